@@ -1,0 +1,1 @@
+"""An event-driven emulator of an MPLS traffic-engineering control plane."""

@@ -1,0 +1,1 @@
+"""The SimPy processes: routers, the route server and the channels between them."""

@@ -1,0 +1,94 @@
+"""What all commands share: their common arguments, their two output streams and their exit codes."""
+
+import functools
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import orjson
+import typer
+from rich.console import Console
+
+from emulator.network.errors import InputError, printable
+
+if TYPE_CHECKING:
+    from emulator.scenario.model import Scenario
+
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+ScenarioArgument = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A YAML file, or the name of a bundled scenario.")
+]
+LogArgument = Annotated[Path, typer.Argument(metavar="LOG", help="The log of a run.")]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key, as in routing.mode=ideal."),
+]
+SeedOption = Annotated[int | None, typer.Option(help="Use this seed in place of the scenario's.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
+PluginOption = Annotated[
+    list[Path] | None, typer.Option("--plugin", metavar="FILE.py", help="Load your own algorithms.")
+]
+
+# Users' names must stay text, so nothing that is printed is read as markup. Style with rich.text.Text.
+out = Console(markup=False, emoji=False, highlight=False)
+err = Console(markup=False, emoji=False, highlight=False, stderr=True)
+
+
+def print_json(value: Any) -> None:
+    sys.stdout.buffer.write(orjson.dumps(value, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE))
+    sys.stdout.flush()
+
+
+def warn(notes: Iterable[str]) -> None:
+    for note in notes:
+        err.print(f"note: {printable(note)}", style="yellow", soft_wrap=True)
+
+
+def complain(text: str) -> None:
+    err.print(printable(text), style="red", soft_wrap=True)
+
+
+def load_plugins(plugins: Iterable[Path] | None) -> None:
+    from emulator.routing.plugins import load_plugin
+
+    for plugin in plugins or ():
+        load_plugin(plugin)
+
+
+def open_scenario(
+    source: str, overrides: list[str] | None, seed: int | None = None, plugins: list[Path] | None = None
+) -> "Scenario":
+    """Load a scenario as the command line describes it, and say what was assumed."""
+    from emulator.scenario import load_scenario
+
+    load_plugins(plugins)
+    scenario = load_scenario(source, overrides or (), seed=seed)
+    warn(scenario.notes)
+    return scenario
+
+
+def guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn bad input into a message and exit code 2, with no traceback."""
+
+    @functools.wraps(command)
+    def run(*args: Any, **kwargs: Any) -> None:
+        try:
+            command(*args, **kwargs)
+        except InputError as error:
+            complain(f"error: {error}")
+            raise typer.Exit(BAD_INPUT) from None
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            complain(f"error: {place}{error.strerror or error}")
+            raise typer.Exit(BAD_INPUT) from None
+        except KeyboardInterrupt:
+            complain("interrupted")
+            raise typer.Exit(INTERRUPTED) from None
+
+    return run

@@ -1,0 +1,1 @@
+"""Wires a scenario into a running network, with its traffic, faults and observer."""

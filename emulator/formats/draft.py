@@ -1,0 +1,114 @@
+"""A network as a file gives it, gaps and all. Every reader returns one."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from emulator.network.errors import InputError
+from emulator.network.topology import Circuit, Demand, Direction, Node, Topology
+from emulator.network.units import DELAY_PER_KM, MAX_BANDWIDTH, MILLISECOND, UNIT
+
+
+@dataclass(frozen=True, slots=True)
+class DraftDirection:
+    capacity: int | None = None
+    delay: int | None = None
+    cost: int | None = None
+
+
+NOTHING_GIVEN = DraftDirection()
+
+
+@dataclass(slots=True)
+class DraftLink:
+    a: str
+    b: str
+    forward: DraftDirection = NOTHING_GIVEN
+    backward: DraftDirection = NOTHING_GIVEN
+    """Only what differs from `forward`."""
+    one_way: bool = False
+    id: str | None = None
+    length_km: float | None = None
+    srlgs: tuple[str, ...] = ()
+    colors: tuple[str, ...] = ()
+    loss: float = 0.0
+    line: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class DraftLsp:
+    name: str
+    src: str
+    dst: str
+    bandwidth: int
+
+
+@dataclass(slots=True)
+class Draft:
+    source: str
+    """The file or built-in name, for messages."""
+    nodes: dict[str, Node] = field(default_factory=dict)
+    """A link's ends need not be listed."""
+    links: list[DraftLink] = field(default_factory=list)
+    demands: list[Demand] = field(default_factory=list)
+    pairs: list[tuple[str, str]] = field(default_factory=list)
+    lsps: list[DraftLsp] = field(default_factory=list)
+    geographic: bool = False
+    notes: list[str] = field(default_factory=list)
+    """What the reader assumed or dropped, one sentence a kind."""
+
+    def complete(self, defaults: DraftDirection = NOTHING_GIVEN, scale: Fraction = Fraction(1)) -> Topology:
+        """Fill the gaps from the defaults, name the links, and multiply every capacity by `scale`."""
+        nodes = {end: Node(end) for link in self.links for end in (link.a, link.b)} | self.nodes
+        circuits = [
+            self._circuit(link, id, defaults, scale) for link, id in zip(self.links, self.ids(), strict=True)
+        ]
+        scaled = (
+            node if node.capacity is None else Node(node.name, round(node.capacity * scale), node.position)
+            for node in nodes.values()
+        )
+        return Topology(scaled, circuits, demands=self.demands, pairs=self.pairs, geographic=self.geographic)
+
+    def ids(self) -> list[str]:
+        """Each link's own id, or else `A-B`, `A-B.2`, `A-B.3` and so on."""
+        taken: set[str] = set()
+        for link in self.links:
+            if link.id in taken:
+                raise InputError(f"two links have the id {link.id!r}", self.source, link.line)
+            if link.id is not None:
+                taken.add(link.id)
+        ids = []
+        uses: dict[str, int] = {}
+        for link in self.links:
+            id = link.id
+            if id is None:
+                id = stem = f"{link.a}-{link.b}"
+                while id in taken:
+                    uses[stem] = uses.get(stem, 1) + 1
+                    id = f"{stem}.{uses[stem]}"
+                taken.add(id)
+            ids.append(id)
+        return ids
+
+    def _circuit(self, link: DraftLink, id: str, defaults: DraftDirection, scale: Fraction) -> Circuit:
+        by_length = None if link.length_km is None else round(link.length_km * DELAY_PER_KM)
+
+        def direction(own: DraftDirection) -> Direction:
+            capacity = _first(own.capacity, link.forward.capacity, defaults.capacity, -1)
+            if capacity < 0:
+                cause = f"the link between {link.a!r} and {link.b!r} has no capacity"
+                raise InputError(cause, self.source, link.line, "set topology.defaults.capacity")
+            if scale != 1 and (capacity := round(capacity * scale)) > MAX_BANDWIDTH:
+                raise InputError(
+                    f"scaled, link {id!r} is above the largest bandwidth", self.source, link.line
+                )
+            delay = _first(own.delay, link.forward.delay, by_length, defaults.delay, MILLISECOND)
+            return Direction(capacity, delay, _first(own.cost, link.forward.cost, defaults.cost, UNIT))
+
+        backward = None if link.one_way else direction(link.backward)
+        return Circuit(
+            id, link.a, link.b, direction(link.forward), backward, link.srlgs, link.colors, link.loss
+        )
+
+
+def _first(*values: int | None) -> int:
+    return next(value for value in values if value is not None)

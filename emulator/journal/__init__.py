@@ -1,0 +1,1 @@
+"""Events, the log, and the fold from events to state and metrics."""

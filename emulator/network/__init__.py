@@ -1,0 +1,1 @@
+"""The vocabulary of every other package: topology, link, request, path and units."""

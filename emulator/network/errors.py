@@ -1,0 +1,48 @@
+"""The one error for bad input, and helpers that word it."""
+
+import difflib
+import re
+from collections.abc import Iterable
+from os import PathLike
+
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+class InputError(ValueError):
+    """Bad input: its cause, where it stands, and the likely fix."""
+
+    def __init__(
+        self,
+        cause: str,
+        file: str | PathLike[str] | None = None,
+        line: int | None = None,
+        fix: str | None = None,
+    ) -> None:
+        super().__init__(cause, file, line, fix)
+        self.cause = cause
+        self.file = None if file is None else str(file)
+        self.line = line
+        self.fix = fix
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.file, self.line) if part is not None)
+        text = f"{place}: {self.cause}" if place else self.cause
+        return printable(f"{text}; {self.fix}" if self.fix else text)
+
+    def at(self, file: str | PathLike[str] | None, line: int | None = None) -> "InputError":
+        """The same error with its place filled in, unless it knows one already."""
+        return self if self.file else InputError(self.cause, file, self.line or line, self.fix)
+
+
+def suggest(typed: str, valid: Iterable[str]) -> str | None:
+    """A fix that names the nearest valid name, or lists them where they are few."""
+    names = {name.casefold(): name for name in valid}
+    nearest = difflib.get_close_matches(typed.casefold(), names, n=1, cutoff=0.55)
+    if nearest:
+        return f"did you mean {names[nearest[0]]!r}?"
+    return f"choose from {', '.join(names.values())}" if 0 < len(names) <= 20 else None
+
+
+def printable(text: str) -> str:
+    """Users' text with its control characters spelt out, so that it cannot steer a terminal."""
+    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)

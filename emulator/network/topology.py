@@ -1,0 +1,253 @@
+"""A network's routers and links, numbered for use in arrays.
+
+Routers are numbered in the natural order of their names. A circuit is a link as users know it; each of
+its directions is a `Link`. Arrays of bandwidth hold one entry a *resource*:
+
+- `0 .. len(links)`: the links;
+- `.. port_count`: the way back over each one-way link, which carries control messages only;
+- `.. resource_count`: the routers, if any of them has a capacity.
+
+A *port* is a resource of the first two kinds: a way to send a message.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from emulator.network.errors import InputError, suggest
+from emulator.network.units import MILLISECOND, UNIT
+
+Path = tuple[int, ...]
+"""Link numbers, from the ingress to the egress."""
+
+NO_LINK = -1
+DOWN = -1
+"""The residual of a resource that is down. No request fits it, not even one of zero bandwidth."""
+UNLIMITED = 2**61
+"""The capacity of a router that has none, and the limit on the sum of a router's links."""
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    name: str
+    capacity: int | None = None
+    position: tuple[float, float] | None = None
+    """Longitude and latitude if the topology is geographic, else x and y."""
+
+
+@dataclass(frozen=True, slots=True)
+class Direction:
+    capacity: int
+    delay: int = MILLISECOND
+    cost: int = UNIT
+
+
+@dataclass(frozen=True, slots=True)
+class Circuit:
+    id: str
+    a: str
+    b: str
+    forward: Direction
+    backward: Direction | None
+    """None on a one-way link."""
+    srlgs: tuple[str, ...] = ()
+    colors: tuple[str, ...] = ()
+    loss: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Demand:
+    src: str
+    dst: str
+    bandwidth: int
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """One direction of a circuit."""
+
+    index: int
+    circuit: Circuit
+    src: int
+    dst: int
+    capacity: int
+    delay: int
+    cost: int
+    back: int
+    """The opposite port."""
+
+
+def natural_key(name: str) -> tuple[list[tuple[int, str] | str], str]:
+    """Sorts 2 before 10, and R2 before R10."""
+    parts = re.split(r"([0-9]+)", name)
+    return [(len(p.lstrip("0")), p.lstrip("0")) if i % 2 else p for i, p in enumerate(parts)], name
+
+
+class Topology:
+    """An immutable network. Circuits must have distinct ids and join two distinct, listed nodes."""
+
+    def __init__(
+        self,
+        nodes: Iterable[Node],
+        circuits: Iterable[Circuit],
+        *,
+        demands: Iterable[Demand] = (),
+        pairs: Iterable[tuple[str, str]] = (),
+        geographic: bool = False,
+    ) -> None:
+        self.nodes = tuple(sorted(nodes, key=lambda node: natural_key(node.name)))
+        self.circuits = tuple(circuits)
+        self.demands = tuple(demands)
+        self.pairs = tuple(pairs)
+        self.geographic = geographic
+        self.names = tuple(node.name for node in self.nodes)
+        self._numbers = {name: number for number, name in enumerate(self.names)}
+        self.links, returns = self._number_links()
+        self.ports = self.links + returns
+        self.port_count = len(self.ports)
+        self.limits_routers = any(node.capacity is not None for node in self.nodes)
+        self.resource_count = self.port_count + len(self.nodes) * self.limits_routers
+        self._check_sums()
+
+    def _number_links(self) -> tuple[tuple[Link, ...], tuple[Link, ...]]:
+        count = sum(2 if circuit.backward else 1 for circuit in self.circuits)
+        links: list[Link] = []
+        returns: list[Link] = []
+        for circuit in self.circuits:
+            a, b, out, home = self.node(circuit.a), self.node(circuit.b), circuit.forward, circuit.backward
+            index = len(links)
+            back = index + 1 if home else count + len(returns)
+            links.append(Link(index, circuit, a, b, out.capacity, out.delay, out.cost, back))
+            if home:
+                links.append(Link(back, circuit, b, a, home.capacity, home.delay, home.cost, index))
+            else:
+                returns.append(Link(back, circuit, b, a, 0, out.delay, out.cost, index))
+        return tuple(links), tuple(returns)
+
+    def _check_sums(self) -> None:
+        for name, ports in zip(self.names, self.ports_of, strict=True):
+            if sum(self.ports[port].capacity for port in ports) >= UNLIMITED:
+                raise InputError(
+                    f"the links of {name!r} add up to more than 2e15",
+                    fix="state all bandwidths in a larger unit",
+                )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Topology) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash((self.names, len(self.links)))
+
+    def __repr__(self) -> str:
+        return f"<Topology of {len(self.nodes)} routers and {len(self.circuits)} links>"
+
+    def _content(self) -> tuple[object, ...]:
+        return self.nodes, self.circuits, self.demands, self.pairs, self.geographic
+
+    def node(self, name: str) -> int:
+        """The number of a router."""
+        if name not in self._numbers:
+            raise InputError(f"there is no node {name!r}", fix=suggest(name, self.names))
+        return self._numbers[name]
+
+    def circuit(self, id: str) -> tuple[int, int]:
+        """The two ports of the circuit with this id."""
+        if id not in self._circuit_ports:
+            raise InputError(f"there is no link with the id {id!r}", fix=suggest(id, self._circuit_ports))
+        return self._circuit_ports[id]
+
+    def circuits_between(self, a: str, b: str) -> tuple[str, ...]:
+        """The id of the link between two routers, or the ids of two opposite one-way links."""
+        far = self.node(b)
+        ports = [self.ports[port] for port in self.ports_of[self.node(a)] if self.ports[port].dst == far]
+        ids = tuple(port.circuit.id for port in ports)
+        if not ids:
+            neighbours = dict.fromkeys(
+                self.names[self.ports[port].dst] for port in self.ports_of[self.node(a)]
+            )
+            fix = f"{a!r} is linked to {', '.join(neighbours)}" if neighbours else None
+            raise InputError(f"there is no link between {a!r} and {b!r}", fix=fix)
+        opposite = len(ids) == 2 and ports[0].circuit.a != ports[1].circuit.a
+        if len(ids) > 1 and not (opposite and not any(port.circuit.backward for port in ports)):
+            raise InputError(
+                f"{a!r} and {b!r} are joined by {len(ids)} parallel links",
+                fix=f"name one by its id: {', '.join(ids)}",
+            )
+        return ids
+
+    def srlg(self, name: str) -> tuple[str, ...]:
+        """The ids of the circuits in a shared-risk link group."""
+        if name not in self.srlgs:
+            raise InputError(f"no link is in the SRLG {name!r}", fix=suggest(name, self.srlgs))
+        return self.srlgs[name]
+
+    @cached_property
+    def srlgs(self) -> dict[str, tuple[str, ...]]:
+        groups: dict[str, list[str]] = {}
+        for circuit in self.circuits:
+            for group in circuit.srlgs:
+                groups.setdefault(group, []).append(circuit.id)
+        return {group: tuple(ids) for group, ids in groups.items()}
+
+    @cached_property
+    def _circuit_ports(self) -> dict[str, tuple[int, int]]:
+        return {link.circuit.id: (link.index, link.back) for link in self.links if link.index < link.back}
+
+    @cached_property
+    def ports_of(self) -> tuple[tuple[int, ...], ...]:
+        """Each router's outgoing ports."""
+        ports: list[list[int]] = [[] for _ in self.nodes]
+        for port in self.ports:
+            ports[port.src].append(port.index)
+        return tuple(map(tuple, ports))
+
+    @cached_property
+    def capacities(self) -> tuple[int, ...]:
+        """The capacity of each resource."""
+        routers = self.nodes if self.limits_routers else ()
+        limits = (UNLIMITED if node.capacity is None else node.capacity for node in routers)
+        return (*(port.capacity for port in self.ports), *limits)
+
+    @cached_property
+    def resource_names(self) -> tuple[str, ...]:
+        """A distinct name for each resource: `A->B`, `A->B [id]` among parallel links, or `router A`."""
+        plain = [f"{self.names[port.src]}->{self.names[port.dst]}" for port in self.ports]
+        uses = Counter(plain)
+        names = [
+            name if uses[name] == 1 else f"{name} [{port.circuit.id}]"
+            for name, port in zip(plain, self.ports, strict=True)
+        ]
+        names += [f"router {name}" for name in self.names if self.limits_routers]
+        uses = Counter(names)  # Routers' own names may hold an arrow.
+        return tuple(name if uses[name] == 1 else f"{name} #{i}" for i, name in enumerate(names))
+
+    def owner(self, resource: int) -> int:
+        """The router that books and advertises a resource."""
+        return self.ports[resource].src if resource < self.port_count else resource - self.port_count
+
+    def resources_at(self, router: int, entry: int, exit: int, symmetric: bool) -> list[int]:
+        """What one router books for an LSP that comes in and leaves by these links (or `NO_LINK`)."""
+        resources = [] if exit == NO_LINK else [exit]
+        if symmetric and entry != NO_LINK:
+            resources.append(self.ports[entry].back)
+        if self.nodes[router].capacity is not None:
+            resources.append(self.port_count + router)
+        return resources
+
+    def resources(self, path: Path, symmetric: bool = False) -> tuple[int, ...]:
+        """All that an LSP on this path books, router by router."""
+        if not symmetric and not self.limits_routers:
+            return path
+        hops = zip(self.routers(path), (NO_LINK, *path), (*path, NO_LINK), strict=True)
+        return tuple(resource for hop in hops for resource in self.resources_at(*hop, symmetric))
+
+    def routers(self, path: Path) -> list[int]:
+        return [self.ports[path[0]].src, *(self.ports[link].dst for link in path)] if path else []
+
+    def router_names(self, path: Path) -> list[str]:
+        return [self.names[router] for router in self.routers(path)]
+
+    def delay(self, path: Path) -> int:
+        return sum(self.ports[link].delay for link in path)

@@ -1,0 +1,1 @@
+"""Bounds, the oracle and capacity provisioning."""

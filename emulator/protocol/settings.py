@@ -1,0 +1,52 @@
+"""What a scenario sets for the protocols. Times are in nanoseconds, and None switches a timer off."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from emulator.network.units import MILLISECOND, SECOND
+
+Trigger = Literal["capacity", "relative", "bands", "always", "none"]
+
+CISCO_BANDS = (0.15, 0.3, 0.45, 0.6, 0.75, 0.8, 0.85, 0.9, 0.95, 0.96, 0.97, 0.98, 0.99, 1.0)
+
+
+@dataclass(frozen=True, slots=True)
+class FloodingSettings:
+    trigger: Trigger = "capacity"
+    threshold: float = 0.1
+    bands: tuple[float, ...] = CISCO_BANDS
+    """Reserved shares of a link, ascending."""
+    min_interval: int = 5 * SECOND
+    period: int | None = 180 * SECOND
+
+    @property
+    def eager(self) -> bool:
+        """Whether every change is advertised the moment that it happens."""
+        return self.trigger == "always" and self.min_interval == 0
+
+
+@dataclass(frozen=True, slots=True)
+class SignalingSettings:
+    retries: int = 2
+    feedback: bool = False
+    refresh: int | None = 30 * SECOND
+    retry_timer: int | None = None
+    timeout: int = 15 * SECOND
+    """How long an ingress waits for the answer to a Path."""
+
+
+@dataclass(frozen=True, slots=True)
+class RouterSettings:
+    processing_delay: int = 0
+    compute_time: int = 0
+    detection_delay: int = 50 * MILLISECOND
+
+
+@dataclass(frozen=True, slots=True)
+class ServerSettings:
+    node: int | None = None
+    """None for the most central router."""
+    stateful: bool = True
+    compute_time: int = 0
+    timeout: int = 5 * SECOND
+    fallback: Literal["local", "none"] = "local"

@@ -1,0 +1,1 @@
+"""What one log has to tell: stories, moments and the HTML page."""

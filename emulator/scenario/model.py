@@ -1,0 +1,140 @@
+"""A validated scenario: every name looked up, every quantity exact."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from emulator.network.request import PLAIN, Pair, Service
+from emulator.network.topology import Topology
+from emulator.protocol.settings import FloodingSettings, RouterSettings, ServerSettings, SignalingSettings
+from emulator.routing.settings import RoutingSettings
+
+
+@dataclass(frozen=True, slots=True)
+class Holding:
+    kind: Literal["forever", "fixed", "exponential", "weibull", "pareto"] = "forever"
+    mean: int = 0
+    shape: float = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Sizes:
+    """The bandwidths of random requests: one of `values`, or anything between its two."""
+
+    kind: Literal["choice", "uniform"]
+    values: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class RandomTraffic:
+    pairs: tuple[tuple[int, int], ...]
+    rates: tuple[float, ...]
+    """Poisson arrivals a second for each pair. Their sum is positive."""
+    holding: Holding
+    bandwidth: Sizes
+    requests: int | None = None
+    """None if `stop` or the scenario's `until` ends the block instead."""
+    warmup: int = 0
+    start: int = 0
+    stop: int | None = None
+    service: Service = PLAIN
+
+
+@dataclass(frozen=True, slots=True)
+class TraceTraffic:
+    """Timed requests in a CSV file, which is read as the run goes."""
+
+    file: Path
+    warmup: int = 0
+    service: Service = PLAIN
+
+
+@dataclass(frozen=True, slots=True)
+class NamedLsp:
+    name: str
+    src: int
+    dst: int
+    bandwidth: int
+    at: int = 0
+    hold: int | None = None
+    service: Service = PLAIN
+    resizes: tuple[tuple[int, int], ...] = ()
+    """Times, ascending, each with a new bandwidth."""
+
+
+Element = Literal["link", "node", "srlg", "server"]
+
+
+@dataclass(frozen=True, slots=True)
+class ScriptedFault:
+    at: int
+    element: Element
+    targets: tuple[str, ...]
+    """Circuit ids, a router's name or an SRLG's name; empty for the route server."""
+    up: bool
+
+
+@dataclass(frozen=True, slots=True)
+class ScriptedLoss:
+    """From this time on, the circuits lose this share of their messages."""
+
+    at: int
+    targets: tuple[str, ...]
+    loss: float
+
+
+@dataclass(frozen=True, slots=True)
+class RandomFaults:
+    """Each element of the kind fails and is repaired on its own, after exponential times."""
+
+    element: Element
+    mtbf: int
+    mttr: int
+    start: int = 0
+    stop: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class SummaryExpectation:
+    key: str
+    """Dotted, as in `requests.rejection_ratio`."""
+    minimum: float | None = None
+    maximum: float | None = None
+    equals: float | str | None = None
+    place: str = field(default="", compare=False)
+    """The file and line, for the message."""
+
+
+@dataclass(frozen=True, slots=True)
+class LspExpectation:
+    lsp: str
+    at: int | None = None
+    """None for the end of the run."""
+    state: str | None = None
+    path: tuple[str, ...] | None = None
+    place: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Made by `load_scenario`. Only `name`, `seed`, `topology`, `notes` and `document` are public."""
+
+    name: str
+    seed: int
+    until: int | None
+    topology: Topology
+    pairs: tuple[Pair, ...]
+    traffic: tuple[RandomTraffic | TraceTraffic, ...]
+    lsps: tuple[NamedLsp, ...]
+    routing: RoutingSettings
+    flooding: FloodingSettings
+    signaling: SignalingSettings
+    routers: RouterSettings
+    route_server: ServerSettings
+    faults: tuple[ScriptedFault | ScriptedLoss | RandomFaults, ...]
+    expectations: tuple[SummaryExpectation | LspExpectation, ...]
+    document: Mapping[str, Any] = field(compare=False, repr=False)
+    """The whole scenario as JSON data, topology and defaults included. Loading it gives this scenario."""
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    """What was assumed or dropped while reading it."""
