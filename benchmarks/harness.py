@@ -1,0 +1,53 @@
+"""What every benchmark shares. Targets are ratios within one run, so they hold on any machine."""
+
+import gc
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import simpy
+
+
+@dataclass(frozen=True)
+class Row:
+    work: str
+    measured: float | None
+    """None if it could not be measured here; `note` then says why."""
+    unit: str
+    at_most: float | None = None
+    at_least: float | None = None
+    note: str = ""
+
+    @property
+    def missed(self) -> bool:
+        if self.measured is None:
+            return False
+        too_high = self.at_most is not None and self.measured > self.at_most
+        return too_high or (self.at_least is not None and self.measured < self.at_least)
+
+
+def best_of(repeats: int, work: Callable[[], object]) -> float:
+    """The least processor time, in seconds, of several runs of the work."""
+    times = []
+    for _ in range(repeats):
+        gc.collect()
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def tick() -> float:
+    """The seconds that one bare SimPy timeout with a callback takes."""
+    count = 100_000
+
+    def chain() -> None:
+        env = simpy.Environment()
+
+        def again(_: object) -> None:
+            env.timeout(1).callbacks.append(again)
+
+        again(None)
+        env.run(until=count)
+
+    return best_of(5, chain) / count
