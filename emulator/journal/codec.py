@@ -1,0 +1,121 @@
+"""Events to and from the fields of a log line: names for numbers, seconds, and the user's units."""
+
+import dataclasses
+import types
+import typing
+from collections.abc import Callable
+from functools import cache, lru_cache
+from typing import Annotated, Any, Literal, Union
+
+from emulator.journal.events import EVENTS, Event
+from emulator.network.request import Service
+from emulator.network.topology import Topology
+from emulator.network.units import from_seconds, from_units, to_seconds, to_units
+
+Convert = Callable[[Any], Any]
+
+_REQUIRED = dataclasses.MISSING
+
+
+class Codec:
+    def __init__(self, topology: Topology) -> None:
+        self._topology = topology
+        names = topology.resource_names
+        numbers = {name: number for number, name in enumerate(names)}
+        routers = {name: number for number, name in enumerate(topology.names)}
+        self._writers: dict[str, Convert] = {
+            "router": topology.names.__getitem__,
+            "resource": names.__getitem__,
+            "resources": lru_cache(4096)(lambda links: [names[link] for link in links]),
+            "amount": to_units,
+            "time": to_seconds,
+            "service": lambda service: self._convert_service(_service_fields(service), self._writers),
+        }
+        self._readers: dict[str, Convert] = {
+            "router": routers.__getitem__,
+            "resource": numbers.__getitem__,
+            "resources": lambda links: tuple(map(numbers.__getitem__, links)),
+            "amount": from_units,
+            "time": from_seconds,
+            "service": self._read_service,
+        }
+        self._plans = {kind: self._plan(kind) for kind in EVENTS.values()}
+        self._readings = {
+            name: (kind, {field: self._reader(hint) for field, hint, _ in _fields(kind)})
+            for name, kind in EVENTS.items()
+        }
+
+    def encode(self, event: Event) -> dict[str, Any]:
+        """The line's fields, `t` and `event` first. Those at their default are left out."""
+        line = {"t": event.t / 1e9, "event": event.name}
+        for name, write, default in self._plans[type(event)]:
+            value = getattr(event, name)
+            if default is _REQUIRED or (value is not default and value != default):
+                line[name] = value if write is None or value is None else write(value)
+        return line
+
+    def decode(self, line: dict[str, Any]) -> Event:
+        """Raises KeyError, TypeError or ValueError on a line that no run wrote."""
+        kind, readers = self._readings[line.pop("event")]
+        for name, value in line.items():
+            line[name] = readers[name](value)
+        return kind(**line)
+
+    def _plan(self, kind: type[Event]) -> list[tuple[str, Convert | None, Any]]:
+        return [(name, self._writers.get(_tag(hint)), default) for name, hint, default in _fields(kind)[1:]]
+
+    def _reader(self, hint: Any) -> Convert:
+        options = typing.get_args(hint) if typing.get_origin(hint) in (Union, types.UnionType) else (hint,)
+        if type(None) in options:
+            read = self._reader(options[0]) if len(options) == 2 else _checker(options)
+            return lambda value: None if value is None else read(value)
+        return self._readers.get(_tag(hint)) or _checker(options)
+
+    def _read_service(self, fields: dict[str, Any]) -> Service:
+        read = self._convert_service(fields, self._readers)
+        return Service(**{k: tuple(v) if isinstance(v, list) else v for k, v in read.items()})  # type: ignore[arg-type]
+
+    @staticmethod
+    def _convert_service(fields: dict[str, Any], by: dict[str, Convert]) -> dict[str, Any]:
+        converters: dict[str, Convert] = {
+            "max_delay": by["time"],
+            "route": by["resources"],
+            "avoid_nodes": lambda routers: list(map(by["router"], routers)),
+        }
+        return {
+            name: converters[name](value) if name in converters else value for name, value in fields.items()
+        }
+
+
+def _service_fields(service: Service) -> dict[str, Any]:
+    fields = (field for field in dataclasses.fields(Service) if field.init)
+    return {f.name: getattr(service, f.name) for f in fields if getattr(service, f.name) != f.default}
+
+
+@cache
+def _fields(kind: type[Event]) -> list[tuple[str, Any, Any]]:
+    return [(field.name, field.type, field.default) for field in dataclasses.fields(kind)]
+
+
+def _tag(hint: Any) -> str:
+    """How a field of this type is shown, or "" if as it is."""
+    for option in (hint, *typing.get_args(hint)):
+        if typing.get_origin(option) is Annotated:
+            return str(option.__metadata__[0])
+    return ""
+
+
+def _checker(options: tuple[Any, ...]) -> Convert:
+    """Passes on a value of one of these plain types, so that a damaged line is found where it stands."""
+    origin = typing.get_origin(options[0])
+    if origin is tuple:
+        return tuple
+    choices = typing.get_args(options[0]) if origin is Literal else ()
+    allowed = (origin,) if origin is dict else (*options, int) if float in options else options
+
+    def check(value: Any) -> Any:
+        if value in choices if choices else type(value) in allowed:
+            return value
+        raise ValueError(f"unexpected value {value!r}")
+
+    return check

@@ -1,0 +1,243 @@
+"""The fold from events to state and counts. A live run and a replay both go through it.
+
+Its memory holds the live and the named LSPs, and does not grow with the length of a run.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from emulator.journal import events as ev
+from emulator.journal.samples import Samples
+from emulator.network.request import LspId
+from emulator.network.topology import Path, Topology
+from emulator.network.units import SECOND
+
+State = Literal["up", "down", "rejected", "lost", "ended"]
+
+ERROR_SCALE = 10**9
+
+
+class LspRecord:
+    """One LSP's state. It is `down` both before its first set-up and while it is broken."""
+
+    # Most LSPs never leave these defaults, and a class attribute costs nothing to make.
+    state: State = "down"
+    path: Path = ()
+    backup: Path = ()
+    cause: ev.Cause | None = None
+    setup_time: int | None = None
+    broken: ev.Down | None = None
+    outage = 0
+
+    def __init__(self, request: ev.Requested, ordinal: int) -> None:
+        self.request = request
+        self.ordinal = ordinal
+        self.bandwidth = request.bandwidth
+
+
+@dataclass
+class Breaks:
+    """What became of the LSPs that broke for one reason."""
+
+    affected: int = 0
+    restored: int = 0
+    lost: int = 0
+    ended: int = 0
+    outage: Samples = field(default_factory=lambda: Samples(SECOND))
+
+
+class Fold:
+    def __init__(self, topology: Topology) -> None:
+        self.topology = topology
+        self.now = 0
+        self.complete = False
+        self.lsps: dict[LspId, LspRecord] = {}
+        self.reserved = [0] * topology.resource_count
+        self.down: set[int] = set()
+        """Resources that are down."""
+        self.crashed: set[int] = set()
+        self.server_up = True
+        self.carried = 0
+        self.offered = self.accepted = 0
+        self.offered_bandwidth = self.accepted_bandwidth = self.rejected_bandwidth = 0
+        self.first_rejected: int | None = None
+        """Among those that have stopped trying."""
+        self.causes: Counter[str] = Counter()
+        self.pairs: dict[tuple[int, int], list[int]] = {}
+        """Offered and rejected."""
+        self.setup_time = Samples(SECOND)
+        self.view_age = Samples(SECOND)
+        self.view_error = Samples(ERROR_SCALE)
+        self.breaks = {reason: Breaks() for reason in ("failure", "preempted", "pppo")}
+        self.counts: Counter[str] = Counter()
+        self.searches_by_moves: Counter[int] = Counter()
+        self.tally = ev.Tally(0, {})
+        self._warming = False
+        self._since = self._changed = self._area = 0.0
+        self.handlers: dict[type[ev.Event], Callable[[Any], None]] = {
+            kind: getattr(self, f"_on_{name}", self._count) for name, kind in ev.EVENTS.items()
+        }
+
+    def apply(self, event: ev.Event) -> None:
+        self.now = event.t
+        self.handlers[type(event)](event)
+
+    def throughput(self, now: int) -> float:
+        """The time-mean bandwidth carried since the warm-up."""
+        span = now / SECOND - self._since
+        if span <= 0:
+            return self.carried
+        return (self._area + self.carried * (now / SECOND - self._changed)) / span
+
+    def _carry(self, t: int, change: int) -> None:
+        # In float seconds, as the log has them, so that a replay agrees to the last digit.
+        seconds = t / SECOND
+        self._area += self.carried * (seconds - self._changed)
+        self._changed = seconds
+        self.carried += change
+
+    def _count(self, event: ev.Event) -> None:
+        self.counts[event.name] += 1
+
+    def _on_request(self, event: ev.Requested) -> None:
+        if event.warmup:
+            self._warming = True
+        else:
+            if self._warming:
+                self._warming, self._area = False, 0.0
+                self._since = self._changed = event.t / SECOND
+            self.offered += 1
+            self.offered_bandwidth += event.bandwidth
+            try:
+                self.pairs[event.ingress, event.egress][0] += 1
+            except KeyError:
+                self.pairs[event.ingress, event.egress] = [1, 0]
+        self.lsps[event.lsp] = LspRecord(event, self.offered)
+
+    def _on_decision(self, event: ev.Decided) -> None:
+        if not self._warming:
+            self.view_age.add(event.age)
+            self.view_error.add(round(event.error * ERROR_SCALE))
+
+    def _on_reserve(self, event: ev.Reserved) -> None:
+        reserved, change = self.reserved, event.change
+        for link in event.links:
+            reserved[link] += change
+
+    def _on_up(self, event: ev.Up) -> None:
+        lsp = self.lsps[event.lsp]
+        if lsp.cause:
+            self._count_rejection(lsp, -1)
+            lsp.cause = None
+        if event.bandwidth is not None:
+            lsp.bandwidth = event.bandwidth
+        lsp.state, lsp.path, lsp.setup_time = "up", event.path, event.setup_time
+        self._carry(event.t, lsp.bandwidth)
+        if not lsp.request.warmup:
+            self.accepted += 1
+            self.accepted_bandwidth += lsp.request.bandwidth
+            self.setup_time.add(event.setup_time)
+
+    def _on_rejected(self, event: ev.Rejected) -> None:
+        lsp = self.lsps[event.lsp]
+        if lsp.cause:
+            self._count_rejection(lsp, -1)
+        lsp.state, lsp.cause = "rejected", event.cause
+        self._count_rejection(lsp, 1)
+        if not event.retrying:
+            if not lsp.request.warmup:
+                self.first_rejected = min(lsp.ordinal, self.first_rejected or lsp.ordinal)
+            self._retire(event.lsp)
+
+    def _count_rejection(self, lsp: LspRecord, sign: int) -> None:
+        request = lsp.request
+        if lsp.cause and not request.warmup:
+            self.causes[lsp.cause] += sign
+            self.rejected_bandwidth += sign * request.bandwidth
+            self.pairs[request.ingress, request.egress][1] += sign
+
+    def _on_down(self, event: ev.Down) -> None:
+        lsp = self.lsps[event.lsp]
+        lsp.state, lsp.path, lsp.broken = "down", (), event
+        self._carry(event.t, -lsp.bandwidth)
+        self.breaks[event.reason].affected += 1
+
+    def _on_restored(self, event: ev.Restored) -> None:
+        lsp = self.lsps[event.lsp]
+        breaks = self._end_break(lsp, event.outage)
+        breaks.restored += 1
+        breaks.outage.add(event.outage)
+        if event.bandwidth is not None:
+            lsp.bandwidth = event.bandwidth
+        lsp.state, lsp.path = "up", event.path
+        self._carry(event.t, lsp.bandwidth)
+
+    def _end_break(self, lsp: LspRecord, outage: int) -> Breaks:
+        if lsp.broken is None:
+            raise ValueError("the LSP was not down")
+        breaks, lsp.broken = self.breaks[lsp.broken.reason], None
+        lsp.outage += outage
+        return breaks
+
+    def _on_moved(self, event: ev.Moved) -> None:
+        lsp = self.lsps[event.lsp]
+        self.counts["moved"] += event.path != lsp.path
+        lsp.path = event.path
+        if event.bandwidth is not None:
+            self.counts["resized"] += 1
+            self._carry(event.t, event.bandwidth - lsp.bandwidth)
+            lsp.bandwidth = event.bandwidth
+
+    def _on_backup(self, event: ev.Protected) -> None:
+        self.lsps[event.lsp].backup = event.path
+
+    def _on_lost(self, event: ev.Lost) -> None:
+        lsp = self.lsps[event.lsp]
+        self._end_break(lsp, 0).lost += 1
+        lsp.state, lsp.cause, lsp.backup = "lost", event.cause, ()
+        self._retire(event.lsp)
+
+    def _on_ended(self, event: ev.Ended) -> None:
+        lsp = self.lsps[event.lsp]
+        if lsp.broken:
+            self._end_break(lsp, lasted(lsp.broken, event.t)).ended += 1
+        elif lsp.state == "up":
+            self._carry(event.t, -lsp.bandwidth)
+        if type(event.lsp) is int:
+            del self.lsps[event.lsp]
+        elif lsp.state != "rejected":
+            lsp.state, lsp.path, lsp.backup = "ended", (), ()
+
+    def _retire(self, lsp: LspId) -> None:
+        if type(lsp) is int:
+            del self.lsps[lsp]
+
+    def _on_pppo(self, event: ev.Searched) -> None:
+        self.searches_by_moves[len(event.moves)] += 1
+        self.counts["exhausted"] += event.exhausted
+
+    def _on_fault(self, event: ev.Fault) -> None:
+        self.down = self.down.difference(event.links) if event.up else self.down.union(event.links)
+        if event.element == "server":
+            self.server_up = event.up
+        elif event.element == "node":
+            (self.crashed.discard if event.up else self.crashed.add)(self.topology.node(event.target))
+
+    def _on_tally(self, event: ev.Tally) -> None:
+        self.tally = ev.Tally(
+            event.t,
+            {kind: int(count) for kind, count in event.messages.items()},
+            event.refreshes,
+            event.retransmissions,
+            event.dropped,
+        )
+
+    def _on_end(self, event: ev.Finished) -> None:
+        self.complete = True
+
+
+def lasted(down: ev.Down, until: int) -> int:
+    """How long a break has lasted, by the two times as the log shows them."""
+    return round((until / SECOND - down.t / SECOND) * SECOND)

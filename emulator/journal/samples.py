@@ -1,0 +1,57 @@
+"""Mean and percentiles of a stream of durations or shares, in bounded memory."""
+
+import math
+
+EXACT_VALUES = 4096
+"""Up to this many distinct values are kept exactly; beyond it, each to 10 bits (within 0.1%)."""
+
+
+class Samples:
+    def __init__(self, scale: int) -> None:
+        """Samples are whole numbers, and are reported divided by `scale`."""
+        self._scale = scale
+        self._counts: dict[int, int] = {}
+        self._exact = True
+        self._coarse_total = 0
+        self._coarse_max = 0
+
+    def add(self, value: int) -> None:
+        counts = self._counts
+        if value in counts:
+            counts[value] += 1
+        elif self._exact and len(counts) < EXACT_VALUES:
+            counts[value] = 1
+        else:
+            if self._exact:
+                self._exact, self._counts = False, {}
+                for kept, count in counts.items():
+                    self._add_coarsely(kept, count)
+            self._add_coarsely(value, 1)
+
+    def _add_coarsely(self, value: int, count: int) -> None:
+        shift = max(0, value.bit_length() - 10)
+        bucket = value >> shift << shift | (1 << shift >> 1)
+        self._counts[bucket] = self._counts.get(bucket, 0) + count
+        self._coarse_total += (value - bucket) * count
+        self._coarse_max = max(self._coarse_max, value)
+
+    def summary(self) -> dict[str, float]:
+        """Percentiles are by nearest rank. Without samples, all is zero."""
+        size = sum(self._counts.values())
+        if not size:
+            return {"mean": 0.0, "p50": 0.0, "p99": 0.0, "max": 0.0}
+        total = self._coarse_total + sum(value * count for value, count in self._counts.items())
+        largest = max(self._counts) if self._exact else self._coarse_max
+        return {
+            "mean": total / (size * self._scale),
+            "p50": min(self._ranked(math.ceil(size / 2)), largest) / self._scale,
+            "p99": min(self._ranked(math.ceil(size * 99 / 100)), largest) / self._scale,
+            "max": largest / self._scale,
+        }
+
+    def _ranked(self, rank: int) -> int:
+        for value in sorted(self._counts):
+            rank -= self._counts[value]
+            if rank <= 0:
+                break
+        return value

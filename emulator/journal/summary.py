@@ -1,0 +1,133 @@
+"""The summary of a run, as JSON data in seconds and the user's units."""
+
+from typing import Any, get_args
+
+from emulator.journal import events as ev
+from emulator.journal.fold import Breaks, Fold, LspRecord, lasted
+from emulator.network.units import UNIT, to_seconds, to_units
+
+Summary = dict[str, Any]
+
+MESSAGE_KINDS = (
+    "lsa",
+    "path",
+    "resv",
+    "path_err",
+    "path_tear",
+    "pc_req",
+    "pc_rep",
+    "pc_rpt",
+    "pc_upd",
+    "db_description",
+    "ack",
+)
+
+
+def summarize(fold: Fold, now: int | None = None, tally: ev.Tally | None = None) -> Summary:
+    """The summary at `now`, by default the time of the last event."""
+    now = fold.now if now is None else now
+    tally = tally or fold.tally
+    names = fold.topology.names
+    messages = {kind: tally.messages.get(kind, 0) for kind in MESSAGE_KINDS}
+    return {
+        "time": to_seconds(now),
+        "requests": _requests(fold),
+        "throughput": fold.throughput(now) / UNIT,
+        "carried": to_units(fold.carried),
+        "pairs": [
+            {"from": names[src], "to": names[dst], "offered": offered, "rejected": rejected}
+            for (src, dst), (offered, rejected) in sorted(fold.pairs.items())
+        ],
+        "setup_time": fold.setup_time.summary(),
+        "failures": _breaks(fold.breaks["failure"]),
+        "preempted": fold.breaks["preempted"].affected,
+        "preemption": _breaks(fold.breaks["preempted"]),
+        "moved": fold.counts["moved"] + fold.breaks["pppo"].restored,
+        "resized": fold.counts["resized"],
+        "resize_failed": fold.counts["resize_failed"],
+        "capacity_requests": fold.counts["capacity_request"],
+        "pppo": _pppo(fold),
+        "messages": messages | {"total": sum(messages.values())},
+        "signaling": {
+            "refusals": fold.counts["refusal"],
+            "timeouts": fold.counts["timeout"],
+            "refreshes": tally.refreshes,
+            "retransmissions": tally.retransmissions,
+            "dropped": tally.dropped,
+        },
+        "flooding": {
+            "originated": fold.counts["advert"],
+            "staleness": {"age": fold.view_age.summary(), "error": fold.view_error.summary()},
+        },
+        "links": _links(fold),
+        "lsps": {id: describe_lsp(fold, lsp, now) for id, lsp in fold.lsps.items() if isinstance(id, str)},
+    }
+
+
+def describe_lsp(fold: Fold, lsp: LspRecord, now: int) -> dict[str, Any]:
+    outage = lsp.outage + (lasted(lsp.broken, now) if lsp.broken else 0)
+    return {
+        "state": lsp.state,
+        "path": fold.topology.router_names(lsp.path),
+        "links": [fold.topology.ports[link].circuit.id for link in lsp.path],
+        "backup": fold.topology.router_names(lsp.backup),
+        "bandwidth": to_units(lsp.bandwidth),
+        "cause": lsp.cause,
+        "setup_time": None if lsp.setup_time is None else to_seconds(lsp.setup_time),
+        "outage": None if lsp.state == "lost" else to_seconds(outage),
+    }
+
+
+def _requests(fold: Fold) -> dict[str, Any]:
+    rejected = fold.causes.total()
+    firsts = [lsp.ordinal for lsp in fold.lsps.values() if lsp.state == "rejected" and not lsp.request.warmup]
+    firsts += [fold.first_rejected] if fold.first_rejected else []
+    return {
+        "offered": fold.offered,
+        "accepted": fold.accepted,
+        "rejected": rejected,
+        "pending": fold.offered - fold.accepted - rejected,
+        "rejection_ratio": rejected / (fold.offered or 1),
+        "bandwidth_rejection_ratio": fold.rejected_bandwidth / (fold.offered_bandwidth or 1),
+        "accepted_bandwidth": to_units(fold.accepted_bandwidth),
+        "first_rejected": min(firsts, default=None),
+        "rejected_by_cause": {cause: fold.causes[cause] for cause in get_args(ev.Cause)},
+    }
+
+
+def _breaks(breaks: Breaks) -> dict[str, Any]:
+    return {
+        "affected": breaks.affected,
+        "restored": breaks.restored,
+        "lost": breaks.lost,
+        "ended": breaks.ended,
+        "down": breaks.affected - breaks.restored - breaks.lost - breaks.ended,
+        "outage": breaks.outage.summary(),
+    }
+
+
+def _pppo(fold: Fold) -> dict[str, Any]:
+    by_moves = fold.searches_by_moves
+    return {
+        "searches": by_moves.total(),
+        "failed": by_moves[0],
+        "budget_exhausted": fold.counts["exhausted"],
+        "by_moves": {str(moves): by_moves[moves] for moves in sorted({1, 2, 3, *by_moves} - {0})},
+        "rolled_back": fold.counts["rollback"],
+        "breaks": _breaks(fold.breaks["pppo"]),
+    }
+
+
+def _links(fold: Fold) -> list[dict[str, Any]]:
+    names = fold.topology.names
+    return [
+        {
+            "id": link.circuit.id,
+            "from": names[link.src],
+            "to": names[link.dst],
+            "capacity": to_units(link.capacity),
+            "reserved": to_units(fold.reserved[link.index]),
+            "up": link.index not in fold.down,
+        }
+        for link in fold.topology.links
+    ]
