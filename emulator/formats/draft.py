@@ -1,11 +1,16 @@
 """A network as a file gives it, gaps and all. Every reader returns one."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from emulator.network.errors import InputError
 from emulator.network.topology import Circuit, Demand, Direction, Node, Topology
-from emulator.network.units import DELAY_PER_KM, MAX_BANDWIDTH, MILLISECOND, UNIT
+from emulator.network.units import (
+    DELAY_PER_KM,
+    MAX_BANDWIDTH,
+    MILLISECOND,
+    UNIT,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,15 +63,35 @@ class Draft:
 
     def complete(self, defaults: DraftDirection = NOTHING_GIVEN, scale: Fraction = Fraction(1)) -> Topology:
         """Fill the gaps from the defaults, name the links, and multiply every capacity by `scale`."""
-        nodes = {end: Node(end) for link in self.links for end in (link.a, link.b)} | self.nodes
         circuits = [
             self._circuit(link, id, defaults, scale) for link, id in zip(self.links, self.ids(), strict=True)
         ]
         scaled = (
             node if node.capacity is None else Node(node.name, round(node.capacity * scale), node.position)
-            for node in nodes.values()
+            for node in self.all_nodes().values()
         )
         return Topology(scaled, circuits, demands=self.demands, pairs=self.pairs, geographic=self.geographic)
+
+    def require_capacities(self, how: str) -> None:
+        """Refuse a link without one, and say `how` to give it where there is no scenario to do so."""
+        for link in self.links:
+            if link.forward.capacity is None:
+                raise self._no_capacity(link, f"give {how}, or in a scenario topology.defaults.capacity")
+
+    def _no_capacity(self, link: DraftLink, fix: str) -> InputError:
+        cause = f"the link between {link.a!r} and {link.b!r} has no capacity"
+        return InputError(cause, self.source, link.line, fix)
+
+    def fill_capacities(self, capacity: int) -> None:
+        """Give this capacity to the links that have none."""
+        for link in self.links:
+            if link.forward.capacity is None:
+                link.forward = replace(link.forward, capacity=capacity)
+
+    def all_nodes(self) -> dict[str, Node]:
+        """Those listed, in their order, and then the other ends of links."""
+        ends = (end for link in self.links for end in (link.a, link.b))
+        return self.nodes | {end: Node(end) for end in ends if end not in self.nodes}
 
     def ids(self) -> list[str]:
         """Each link's own id, or else `A-B`, `A-B.2`, `A-B.3` and so on."""
@@ -95,8 +120,7 @@ class Draft:
         def direction(own: DraftDirection) -> Direction:
             capacity = _first(own.capacity, link.forward.capacity, defaults.capacity, -1)
             if capacity < 0:
-                cause = f"the link between {link.a!r} and {link.b!r} has no capacity"
-                raise InputError(cause, self.source, link.line, "set topology.defaults.capacity")
+                raise self._no_capacity(link, "set topology.defaults.capacity")
             if scale != 1 and (capacity := round(capacity * scale)) > MAX_BANDWIDTH:
                 raise InputError(
                     f"scaled, link {id!r} is above the largest bandwidth", self.source, link.line

@@ -15,3 +15,10 @@ MAX_PAIRS = 2_000_000
 """The ingress-egress pairs of one block of traffic."""
 MAX_LSPS = 2_000_000
 """The named LSPs that a mesh expands to."""
+MAX_DEMANDS = 5_000_000
+MAX_ELEMENTS = 20_000_000
+"""The elements of an XML file, the values of a GML file, or the lists and objects of a JSON file."""
+MAX_LINES_ABOVE_HEADER = 100
+"""Titles and comments at the top of a CSV file."""
+MAX_WAXMAN_NODES = 5000
+"""Waxman's model weighs every pair of nodes."""

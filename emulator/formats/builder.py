@@ -1,0 +1,219 @@
+"""What all readers share: values checked at their line, limits, and one note for each kind of assumption."""
+
+import functools
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import PurePath
+
+from emulator.formats.arcs import all_have_opposites, pair_arcs
+from emulator.formats.draft import Draft, DraftDirection, DraftLink
+from emulator.formats.geography import Point, distance_km, on_the_globe
+from emulator.formats.limits import MAX_DEMANDS, MAX_LINKS, MAX_NAME_LENGTH, MAX_NODES
+from emulator.formats.vocabulary import parse_flag, with_unit
+from emulator.network.errors import InputError, printable, suggest
+from emulator.network.topology import Demand, Node
+from emulator.network.units import SECOND, parse_bandwidth, parse_cost, parse_share, parse_time
+
+_KM_PER = {"": 1.0, "km": 1.0, "m": 0.001, "mi": 1.609344}
+_LONGEST_KM = 1e9
+
+_cost = functools.lru_cache(4096)(parse_cost)
+_time = functools.lru_cache(4096)(parse_time)
+
+
+class Builder:
+    """Fills a draft. A reader sets `line` as it goes, and an error inside `reading` gets that line."""
+
+    def __init__(self, source: str) -> None:
+        self.draft = Draft(source)
+        self.line: int | None = None
+        self._tallies: dict[str, tuple[int, int | None]] = {}
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise error.at(self.draft.source, self.line) from None
+
+    def note(self, text: str) -> None:
+        self.draft.notes.append(f"{PurePath(self.draft.source).name}: {text}")
+
+    def tally(self, text: str) -> None:
+        """Count one more case of a kind that gets a single note."""
+        count, line = self._tallies.get(text, (0, self.line))
+        self._tallies[text] = count + 1, line
+
+    def bandwidth(self, text: str, unit: str = "") -> int:
+        amount, exact = _bandwidth(with_unit(text, unit))
+        if not exact:
+            self.tally("bandwidths were rounded to 0.001")
+        return amount
+
+    def known(self, name: str) -> str:
+        if name not in self.draft.nodes:
+            raise InputError(f"there is no node {name!r}", fix=suggest(name, self.draft.nodes))
+        return name
+
+    def add_node(self, name: str, position: Point | None = None, capacity: int | None = None) -> None:
+        if name in self.draft.nodes:
+            raise InputError(f"the node {name!r} is listed twice")
+        _within(len(self.draft.nodes), MAX_NODES, "nodes")
+        self.draft.nodes[name] = Node(checked_name(name), capacity, position)
+
+    def place(self, name: str, position: Point | None) -> None:
+        self.draft.nodes[name] = Node(name, self.draft.nodes[name].capacity, position)
+
+    def add_link(self, a: str, b: str, values: Mapping[str, str]) -> DraftLink:
+        """A link from the text of its fields (`fields.LINK_ATTRIBUTES`). Ends not yet listed are added."""
+        for end in (a, b):
+            if end not in self.draft.nodes:
+                self.add_node(end)
+        link = DraftLink(a, b, self._direction(values), line=self.line)
+        if "id" in values:
+            link.id = checked_name(values["id"])
+        if "length" in values:
+            link.length_km = _length_km(values["length"])
+        if "loss" in values:
+            link.loss = parse_share(values["loss"])
+        if "one_way" in values:
+            link.one_way = parse_flag(values["one_way"])
+        link.srlgs, link.colors = _listed(values.get("srlgs")), _listed(values.get("colors"))
+        if a == b:
+            self.tally("links from a node to itself were dropped")
+        else:
+            _within(len(self.draft.links), MAX_LINKS, "links")
+            self.draft.links.append(link)
+        return link
+
+    def _direction(self, values: Mapping[str, str]) -> DraftDirection:
+        delay = _time(values["delay"]) if "delay" in values else None
+        if delay and delay >= SECOND and values["delay"][-1].isdigit():
+            self.tally("delays with no unit were read as seconds; for milliseconds, call the field delay_ms")
+        capacity = self.bandwidth(values["capacity"]) if "capacity" in values else None
+        return DraftDirection(capacity, delay, _cost(values["cost"]) if "cost" in values else None)
+
+    def add_demand(self, src: str, dst: str, bandwidth: int) -> None:
+        if self.known(src) != self.known(dst):
+            _within(len(self.draft.demands), MAX_DEMANDS, "demands")
+            self.draft.demands.append(Demand(src, dst, bandwidth))
+        elif bandwidth:
+            self.tally("demands from a node to itself were dropped")
+
+    def pair_directions(self, *, by_id_only: bool = False) -> None:
+        """The links so far are directed arcs."""
+        declared = sum(arc.one_way for arc in self.draft.links)
+        self.draft.links = pair_arcs(self.draft.links, by_id_only=by_id_only)
+        if single := sum(link.one_way for link in self.draft.links) - declared:
+            self.note(f"directions with no opposite became one-way links ({single})")
+
+    def pair_if_listed_both_ways(self) -> bool:
+        if both_ways := all_have_opposites(self.draft.links):
+            self.note("every link is listed both ways, so each entry was read as one direction")
+            self.pair_directions()
+        return both_ways
+
+    def locate(self, *, geographic: bool) -> None:
+        """Settle what the nodes' positions are. On the globe, they give the links their lengths."""
+        points = {name: node.position for name, node in self.draft.nodes.items() if node.position}
+        self.draft.geographic = geographic and bool(points) and on_the_globe(points.values())
+        if self.draft.geographic:
+            for link in self.draft.links:
+                if link.length_km is None and link.a in points and link.b in points:
+                    link.length_km = distance_km(points[link.a], points[link.b])
+        elif points and geographic:
+            self.note("the coordinates are not longitudes and latitudes, so they only serve drawings")
+
+    def forget_origin(self) -> None:
+        """For formats that write 0, 0 where they know no position."""
+        for name, node in self.draft.nodes.items():
+            if node.position == (0, 0):
+                self.place(name, None)
+
+    def finish(self) -> Draft:
+        for text, (count, line) in self._tallies.items():
+            place = "" if line is None else f", {'from' if count > 1 else 'on'} line {line}"
+            self.note(f"{text} ({count}{place})")
+        lengths = [link.length_km for link in self.draft.links if link.forward.delay is None]
+        if unknown := lengths.count(None):
+            self.note(f"links with no delay or length take the default delay, 1 ms unless set ({unknown})")
+        if measured := len(lengths) - unknown:
+            self.note(f"delays were worked out from distances, at 5 µs/km ({measured})")
+        return self.draft
+
+
+class DistinctNames:
+    """Hands out `A`, `A.2`, `A.3` for a repeated name, and never one that the file uses elsewhere."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._taken = set(names)
+        self._uses: dict[str, int] = {}
+
+    def __call__(self, name: str) -> str:
+        distinct = name
+        while name in self._uses and distinct in self._taken:
+            self._uses[name] += 1
+            distinct = f"{name}.{self._uses[name]}"
+        self._uses.setdefault(name, 1)
+        self._taken.add(distinct)
+        return distinct
+
+
+def checked_name(name: str) -> str:
+    if len(name) > MAX_NAME_LENGTH:
+        raise InputError(f"the name {name[:20]!r}... is above the limit of {MAX_NAME_LENGTH} characters")
+    if not name:
+        raise InputError("a name is empty")
+    if not name.isprintable() and ("\n" in name or printable(name) != name):
+        raise InputError(f"the name {name!r} holds a control character")
+    return name
+
+
+def parse_number(text: str, what: str = "a number") -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"{text!r} is not {what}")
+    return number
+
+
+def parse_point(x: str, y: str) -> Point:
+    return parse_number(x, "a coordinate"), parse_number(y, "a coordinate")
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that are neither blank nor comments."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.lstrip()[:1] not in ("", "#"):
+            yield number, line
+
+
+@functools.lru_cache(4096)
+def _bandwidth(text: str) -> tuple[int, bool]:
+    try:
+        return parse_bandwidth(text), True
+    except InputError:
+        return parse_bandwidth(text, rounded=True), False
+
+
+def _length_km(text: str) -> float:
+    number = text.casefold().rstrip("kmi")
+    unit = text.casefold()[len(number) :]
+    km = parse_number(number, "a length") * _KM_PER.get(unit, -1)
+    if not 0 <= km <= _LONGEST_KM:
+        raise InputError(f"{text!r} is not a length", fix="give kilometres")
+    return km
+
+
+def _listed(text: str | None) -> tuple[str, ...]:
+    names = (name.strip() for name in re.split("[,;|]", text)) if text else ()
+    return tuple(dict.fromkeys(checked_name(name) for name in names if name))
+
+
+def _within(count: int, limit: int, what: str) -> None:
+    if count >= limit:
+        raise InputError(f"the file is above the limit of {limit:,} {what}")

@@ -1,0 +1,29 @@
+"""From a draft to a topology for callers in Python, who have no scenario to fill the gaps."""
+
+import logging
+from fractions import Fraction
+
+from emulator.formats.draft import Draft, DraftDirection
+from emulator.network.errors import printable
+from emulator.network.topology import Topology
+from emulator.network.units import Quantity, parse_bandwidth, parse_cost, parse_time
+
+
+def finished(
+    draft: Draft,
+    capacity: Quantity | None,
+    delay: Quantity | None,
+    cost: Quantity | None,
+    scale: Fraction = Fraction(1),
+) -> Topology:
+    """The notes go to the logger `emulator`, which prints them on standard error unless told otherwise."""
+    if capacity is None:
+        draft.require_capacities("capacity=")
+    defaults = DraftDirection(
+        None if capacity is None else parse_bandwidth(capacity),
+        None if delay is None else parse_time(delay),
+        None if cost is None else parse_cost(cost),
+    )
+    for note in draft.notes:
+        logging.getLogger("emulator").warning("%s", printable(note))
+    return draft.complete(defaults, scale)

@@ -1,0 +1,76 @@
+"""To and from NetworkX graphs."""
+
+from typing import TYPE_CHECKING, Any
+
+from emulator.formats.attributed import AttributedGraph, Edge, Vertex, as_text, draft_from_graph
+from emulator.formats.builder import Builder
+from emulator.formats.finishing import finished
+from emulator.network.topology import Topology
+from emulator.network.units import Quantity, to_seconds, to_units
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def from_networkx(
+    graph: "nx.Graph[Any]",
+    *,
+    capacity: Quantity | None = None,
+    delay: Quantity | None = None,
+    cost: Quantity | None = None,
+) -> Topology:
+    """The topology of any NetworkX graph. Nodes are named `str(node)`; opposite arcs become one link.
+
+    Edges may have `capacity`, `delay` (seconds) and `cost` or `weight`; the arguments serve those without.
+    """
+    attributed = AttributedGraph(graph.graph)
+    attributed.vertices = [Vertex(str(node), _named(data)) for node, data in graph.nodes(data=True)]
+    attributed.edges = [
+        Edge(str(a), str(b), _named(data), graph.is_directed()) for a, b, data in graph.edges(data=True)
+    ]
+    draft = draft_from_graph(attributed, Builder("the NetworkX graph"), use_labels=False)
+    return finished(draft, capacity, delay, cost)
+
+
+def _named(data: dict[Any, Any]) -> dict[str, Any]:
+    return {
+        as_text(key): value.tolist() if hasattr(value, "tolist") else value for key, value in data.items()
+    }
+
+
+def to_networkx(topology: Topology) -> "nx.MultiDiGraph[str]":
+    """One edge a link direction, keyed by the link's id, with `capacity`, `delay` (seconds) and `cost`."""
+    import networkx as nx
+
+    graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
+    if topology.demands:
+        graph.graph["demands"] = [
+            {"from": d.src, "to": d.dst, "bandwidth": to_units(d.bandwidth)} for d in topology.demands
+        ]
+    if topology.pairs:
+        graph.graph["pairs"] = [list(pair) for pair in topology.pairs]
+    axes = ("longitude", "latitude") if topology.geographic else ("x", "y")
+    for node in topology.nodes:
+        graph.add_node(node.name, **dict(zip(axes, node.position or (), strict=False)))
+        if node.capacity is not None:
+            graph.nodes[node.name]["capacity"] = to_units(node.capacity)
+    for link in topology.links:
+        circuit = link.circuit
+        optional = {
+            "one_way": circuit.backward is None,
+            "srlg": list(circuit.srlgs),
+            "colors": list(circuit.colors),
+            "loss": circuit.loss,
+        }
+        graph.add_edge(
+            topology.names[link.src],
+            topology.names[link.dst],
+            key=circuit.id,
+            link_id=circuit.id,
+            link_number=link.index,
+            capacity=to_units(link.capacity),
+            delay=to_seconds(link.delay),
+            cost=to_units(link.cost),
+            **{name: value for name, value in optional.items() if value},
+        )
+    return graph

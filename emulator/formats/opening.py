@@ -1,0 +1,45 @@
+"""A network by its file or its built-in name."""
+
+import os.path
+from os import PathLike
+from pathlib import PurePath
+
+from emulator.formats.builtin import builtin
+from emulator.formats.demands import read_demands
+from emulator.formats.draft import Draft
+from emulator.formats.finishing import finished
+from emulator.formats.native import read_scale
+from emulator.formats.reading import read_topology
+from emulator.network.topology import Topology
+from emulator.network.units import Quantity
+
+
+def is_file(source: str | PathLike[str]) -> bool:
+    """No built-in name has an extension, so one that does is a file even if it is missing."""
+    path = PurePath(source)
+    exists = os.path.exists(path) and not os.path.isdir(path)  # noqa: PTH110, PTH112 (these never raise)
+    return exists or bool(path.suffix) or path.is_absolute() or not isinstance(source, str)
+
+
+def open_network(source: str | PathLike[str], demands: str | PathLike[str] | None = None) -> Draft:
+    draft = read_topology(source) if is_file(source) else builtin(str(source))
+    if demands is not None:
+        draft.demands = read_demands(demands, draft)
+    return draft
+
+
+def load_topology(
+    source: str | PathLike[str],
+    *,
+    demands: str | PathLike[str] | None = None,
+    capacity: Quantity | None = None,
+    delay: Quantity | None = None,
+    cost: Quantity | None = None,
+    scale: Quantity = 1,
+) -> Topology:
+    """The network in a file of any known format, or the built-in one of this name.
+
+    `demands` names a file whose demands replace its own. `capacity`, `delay` and `cost` serve the links
+    that have none, and `scale` multiplies every capacity. What was assumed is logged as warnings.
+    """
+    return finished(open_network(source, demands), capacity, delay, cost, read_scale(str(scale)))

@@ -1,0 +1,114 @@
+"""The names that people give a column or an attribute, and the unit that such a name may end in."""
+
+import functools
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from emulator.network.errors import InputError
+
+
+class Field(NamedTuple):
+    label: str
+    """As the file spells it."""
+    unit: str
+
+
+_UNITS = {
+    **{p + rate: p.upper() + "bps" for p in ("", *"kmgt") for rate in ("bps", "bitps", "bitsps", "bit", "b")},
+    **{p + s: p + "s" for p in ("", *"muμn") for s in ("s", "sec")},
+    **{"seconds": "s", "milliseconds": "ms", "microseconds": "us", "minutes": "min", "hours": "h"},
+    **{"miles": "mi", "pct": "%", "percent": "%"},
+    **{unit: unit for unit in ("min", "h", "km", "mi", "%")},
+    **{prefix: prefix.upper() for prefix in "kmgt"},
+}
+_BYTES = re.compile(r"[kKMGT]i?B(?:/s|ps)?(?![A-Za-z])")
+
+
+def squeezed(label: str) -> str:
+    """`Capacity (Mbit/s)` as `capacitymbitps`."""
+    return re.sub(r"[^\w%]|_", "", label.casefold().replace("/s", "ps"))
+
+
+class Vocabulary:
+    """Fields with their spellings, the best first. Those in `measured` may be followed by a unit."""
+
+    def __init__(self, measured: Iterable[str] = (), **spellings: str) -> None:
+        self._measured = frozenset(measured)
+        self._spellings = {
+            spelling: (name, rank)
+            for name, listed in spellings.items()
+            for rank, spelling in enumerate(listed.split())
+        }
+        self.match = functools.lru_cache(256)(self._match)
+
+    def _match(self, labels: tuple[str, ...]) -> dict[str, Field]:
+        """The label that stands for each field."""
+        best: dict[str, tuple[int, Field]] = {}
+        for label in labels:
+            if found := self._recognise(label):
+                name, rank, unit = found
+                if name not in best or rank < best[name][0]:
+                    best[name] = rank, Field(label, unit)
+        return {name: field for name, (_, field) in best.items()}
+
+    def _recognise(self, label: str) -> tuple[str, int, str] | None:
+        word = squeezed(label)
+        if word in self._spellings:
+            return *self._spellings[word], ""
+        for ending, unit in _UNITS.items():
+            if word.endswith(ending):
+                stem = word.removesuffix(ending)
+                found = self._spellings.get(stem) or self._spellings.get(stem.removesuffix("in"))
+                if found and found[0] in self._measured:
+                    doubtful = _BYTES.search(label)  # Kept as it is, for the message on bytes or bits.
+                    return *found, doubtful[0] if doubtful else unit
+        return None
+
+
+def rate_unit_in(text: str) -> str:
+    """The unit in a caption such as `from/to (Mbit/s)`."""
+    if doubtful := _BYTES.search(text):
+        return doubtful[0]
+    prefix = re.search(r"\b[kmgt](?=bps|bits?/s|b/s)", text, re.I)
+    return prefix[0].upper() if prefix else ""
+
+
+def with_unit(text: str, unit: str) -> str:
+    """A value with its column's unit, unless it has its own."""
+    return f"{text} {unit}" if unit and text[-1:] in "0123456789." and not text[:1].isalpha() else text
+
+
+def parse_flag(text: str) -> bool:
+    if text.casefold() in ("true", "t", "yes", "y", "1", "1.0", "x"):
+        return True
+    if text.casefold() in ("false", "f", "no", "n", "0", "0.0"):
+        return False
+    raise InputError(f"{text!r} is neither true nor false")
+
+
+SOURCE = (
+    "source src from a ingress origin sourcenode srcnode fromnode nodea node1 routera router1 sitea aend "
+    "sourcerouter headend u node router local localnode"
+)
+TARGET = (
+    "target dst to b dest destination egress targetnode dstnode destnode destinationnode tonode nodeb node2 "
+    "nodez routerb router2 siteb sitez zend bend z targetrouter destinationrouter tailend v neighbor "
+    "neighbour remote remotenode peer"
+)
+AMOUNT = "bandwidth bw demand traffic rate volume size load amount value demandvalue"
+
+_OF_A_LINK = {
+    "capacity": "capacity linkspeedraw cap bandwidth bw linkcapacity linkspeed speed rate",
+    "delay": "delay latency linkdelay propagationdelay",
+    "cost": "cost temetric metric igpmetric igpcost ospfcost weight igpweight",
+    "length": "length distance dist km",
+    "id": "linkid circuitid id circuit link name linkname",
+    "srlgs": "srlg srlgs",
+    "colors": "colors colours color colour affinity affinities admingroup admingroups",
+    "loss": "loss",
+    "one_way": "oneway directed unidirectional",
+}
+_MEASURES = ("capacity", "delay", "length", "loss")
+LINK_ATTRIBUTES = Vocabulary(_MEASURES, **_OF_A_LINK)
+LINK_COLUMNS = Vocabulary(_MEASURES, source=SOURCE, target=TARGET, **_OF_A_LINK)
