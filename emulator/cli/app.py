@@ -1,8 +1,11 @@
 """The list of commands. Each imports its machinery only when it runs, so that `--help` is quick."""
 
+from collections.abc import Callable
+
 import typer
 
 from emulator.cli.common import guarded
+from emulator.cli.topology import topology
 
 app = typer.Typer(
     help="Emulate an MPLS traffic-engineering control plane: routers as agents, with the state that they "
@@ -12,7 +15,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-COMMANDS: dict[str, object] = {}
+COMMANDS: dict[str, Callable[..., None]] = {
+    "topology": topology,
+}
 
 for name, command in COMMANDS.items():
     app.command(name)(guarded(command))

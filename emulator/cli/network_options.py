@@ -1,0 +1,37 @@
+"""What `topology` and `init` share: the network that they open, and the files that they write."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emulator.cli.common import err
+from emulator.network.errors import InputError, printable
+
+NetworkArgument = Annotated[
+    str,
+    typer.Argument(metavar="FILE_OR_NAME", help="A network file of any known format, or a built-in name."),
+]
+DemandsOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Take the demands from this list or matrix.")
+]
+CapacityOption = Annotated[
+    str | None, typer.Option(metavar="BANDWIDTH", help="The capacity of links that have none, as in 10G.")
+]
+ForceOption = Annotated[bool, typer.Option("--force", help="Overwrite files that exist.")]
+
+
+def check_free(*paths: Path | None, force: bool) -> None:
+    """Refuse before any work is done."""
+    for path in paths:
+        if path and path.exists() and not force:
+            raise InputError(
+                "this file exists", path, fix="choose another name, or overwrite it with --force"
+            )
+
+
+def save(path: Path, content: bytes, *, force: bool) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("wb" if force else "xb") as file:
+        file.write(content)
+    err.print(f"wrote {printable(str(path))}", soft_wrap=True)

@@ -1,0 +1,128 @@
+"""`mplsemu topology`: describe, draw or convert a network."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from rich.table import Table
+
+from emulator.cli.common import JsonOption, out, print_json, warn
+from emulator.cli.network_options import (
+    CapacityOption,
+    DemandsOption,
+    ForceOption,
+    NetworkArgument,
+    check_free,
+    save,
+)
+from emulator.network.errors import InputError, printable
+from emulator.network.units import format_bandwidth, format_time, parse_bandwidth
+
+if TYPE_CHECKING:
+    from emulator.formats.draft import Draft
+
+_MOST_LISTED = 8
+
+
+def topology(
+    network: NetworkArgument,
+    json: JsonOption = False,
+    demands: DemandsOption = None,
+    capacity: CapacityOption = None,
+    draw: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it: .svg, .png or .pdf.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write it: .yaml or .graphml.")
+    ] = None,
+    force: ForceOption = False,
+) -> None:
+    """Describe a network, draw it, or write it as YAML or GraphML."""
+    from emulator.formats.description import describe_network, outline
+    from emulator.formats.opening import open_network
+
+    picture_format = _format(draw, "svg", "png", "pdf")
+    file_format = _format(output, "yaml", "yml", "graphml")
+    check_free(draw, output, force=force)
+    draft = open_network(network, demands)
+    if capacity is not None:
+        draft.fill_capacities(parse_bandwidth(capacity))
+    description = describe_network(draft)
+    warn(draft.notes)
+    if output:
+        save(output, _converted(draft, file_format).encode(), force=force)
+    if draw:
+        from emulator.report.drawing import draw as picture
+
+        save(draw, picture(outline(draft), Path(draft.source).name, picture_format), force=force)
+    if json:
+        print_json(description)
+        return
+    out.print(printable(draft.source), style="bold", soft_wrap=True)
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="dim")
+    table.add_column(overflow="fold")
+    for row in _rows(description):
+        table.add_row(row[0], printable(row[1]))
+    out.print(table)
+
+
+def _format(path: Path | None, *known: str) -> str:
+    format = path.suffix[1:].casefold() if path else ""
+    if path and format not in known:
+        raise InputError("this name does not tell the format", path, fix=f"end it in .{' or .'.join(known)}")
+    return format
+
+
+def _converted(draft: "Draft", format: str) -> str:
+    from emulator.formats.writing import to_graphml, to_yaml
+
+    draft.require_capacities("--capacity")
+    complete = draft.complete()
+    if format != "graphml":
+        return to_yaml(complete, draft.lsps)
+    if draft.lsps:
+        warn([f"GraphML has no place for LSPs, so they were left out ({len(draft.lsps)})"])
+    return to_graphml(complete)
+
+
+def _rows(about: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    kind = "longitude and latitude" if about["geographic"] else "a position"
+    yield (
+        "nodes",
+        f"{about['nodes']}" + (f", {about['positioned']} with {kind}" if about["positioned"] else ""),
+    )
+    extras = [f"{about[key]} {key.replace('_', '-')}" for key in ("one_way", "parallel") if about[key]]
+    yield "links", ", ".join([f"{about['circuits']} ({about['links']} directions)", *extras])
+    yield "degree", _spread(about["degree"], "{:.3g}".format)
+    pieces = about["pieces"]
+    yield "pieces", "1" if len(pieces) == 1 else f"{len(pieces)}, of {_some(pieces)} nodes"
+    for label, names in (("bridges", about["bridges"]), ("cut nodes", about["cut_nodes"])):
+        yield label, f"{len(names)}: {_some(names)}" if names else "none"
+    yield "capacities", _capacities(about["capacities"], about["without_capacity"])
+    if about["links"]:
+        yield "delay", _spread(about["delay"], format_time)
+        yield "cost", _spread(about["cost"], "{:g}".format)
+    total = f", {format_bandwidth(about['total_demand'])} in all" if about["demands"] else ""
+    yield "demands", f"{about['demands'] or 'none'}{total}"
+    yield from (
+        (label, str(about[label.lower()])) for label in ("pairs", "SRLGs", "LSPs") if about[label.lower()]
+    )
+
+
+def _spread(spread: dict[str, float], show: Callable[[float], str]) -> str:
+    low, mean, high = (show(spread[key]) for key in ("min", "mean", "max"))
+    return low if low == high else f"{low} to {high}, mean {mean}"
+
+
+def _some(items: list[Any]) -> str:
+    return ", ".join(map(str, items[:_MOST_LISTED])) + (", ..." if len(items) > _MOST_LISTED else "")
+
+
+def _capacities(classes: list[dict[str, Any]], missing: int) -> str:
+    parts = [f"{format_bandwidth(each['capacity'])} on {each['links']}" for each in classes]
+    if len(classes) > _MOST_LISTED:
+        low, high = (format_bandwidth(each["capacity"]) for each in (classes[0], classes[-1]))
+        parts = [f"{low} to {high} on {sum(each['links'] for each in classes)}"]
+    if not missing:
+        return f"{', '.join(parts)} directions" if parts else "none"
+    return ", ".join([*parts, f"none on {missing} directions (set topology.defaults.capacity)"])

@@ -1,0 +1,60 @@
+"""What a network is like: its size, its pieces, its weak points and its capacities."""
+
+from collections import Counter
+from typing import Any
+
+import networkx as nx
+
+from emulator.formats.draft import Draft, DraftDirection
+from emulator.network.topology import Topology, natural_key
+from emulator.network.units import to_seconds, to_units
+
+
+def outline(draft: Draft) -> Topology:
+    """The network with zero for each missing capacity: enough to describe or draw it."""
+    return draft.complete(DraftDirection(capacity=0))
+
+
+def describe_network(draft: Draft) -> dict[str, Any]:
+    topology = outline(draft)
+    graph: nx.Graph[str] = nx.Graph()
+    graph.add_nodes_from(topology.names)
+    graph.add_edges_from((circuit.a, circuit.b) for circuit in topology.circuits)
+    parallel = Counter(frozenset((circuit.a, circuit.b)) for circuit in topology.circuits)
+    # A block of two nodes is a bridge, unless parallel links join them.
+    blocks = [frozenset(block) for block in nx.biconnected_components(graph)]
+    bridged = {block for block in blocks if parallel[block] == 1}
+    in_blocks = Counter(name for block in blocks for name in block)
+    missing = {
+        c.id for c, link in zip(topology.circuits, draft.links, strict=True) if link.forward.capacity is None
+    }
+    capacities = Counter(link.capacity for link in topology.links if link.circuit.id not in missing)
+    return {
+        "nodes": len(topology.nodes),
+        "links": len(topology.links),
+        "circuits": len(topology.circuits),
+        "one_way": sum(circuit.backward is None for circuit in topology.circuits),
+        "parallel": len(topology.circuits) - len(parallel),
+        "degree": _spread([len(ports) for ports in topology.ports_of]),
+        "pieces": sorted(map(len, nx.connected_components(graph)), reverse=True),
+        "bridges": [c.id for c in topology.circuits if frozenset((c.a, c.b)) in bridged],
+        "cut_nodes": sorted((name for name, count in in_blocks.items() if count > 1), key=natural_key),
+        "capacities": [
+            {"capacity": to_units(size), "links": capacities[size]} for size in sorted(capacities)
+        ],
+        "without_capacity": len(topology.links) - capacities.total(),
+        "delay": _spread([to_seconds(link.delay) for link in topology.links]),
+        "cost": _spread([to_units(link.cost) for link in topology.links]),
+        "positioned": sum(node.position is not None for node in topology.nodes),
+        "geographic": topology.geographic,
+        "srlgs": len(topology.srlgs),
+        "demands": len(topology.demands),
+        "total_demand": to_units(sum(demand.bandwidth for demand in topology.demands)),
+        "pairs": len(topology.pairs),
+        "lsps": len(draft.lsps),
+        "notes": draft.notes,
+    }
+
+
+def _spread(values: list[float]) -> dict[str, float] | None:
+    return {"min": min(values), "mean": sum(values) / len(values), "max": max(values)} if values else None

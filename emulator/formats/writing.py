@@ -1,0 +1,83 @@
+"""Writes a network as our YAML or as GraphML. Both read back equal."""
+
+import io
+import json
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from emulator.formats.draft import DraftLsp
+from emulator.formats.nx_graph import to_networkx
+from emulator.network.document import topology_to_data
+from emulator.network.errors import InputError
+from emulator.network.topology import Topology
+from emulator.network.units import UNIT, from_seconds, to_units
+
+_PLAIN = re.compile(r"[A-Za-z_][\w./-]*", re.A)
+_KEYWORDS = {"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def to_yaml(topology: Topology, lsps: Sequence[DraftLsp] = ()) -> str:
+    """One node, link, demand or LSP a line."""
+    data = topology_to_data(topology)
+    if lsps:
+        data["lsps"] = [
+            {"name": lsp.name, "from": lsp.src, "to": lsp.dst, "bandwidth": to_units(lsp.bandwidth)}
+            for lsp in lsps
+        ]
+    lines = []
+    for key, value in data.items():
+        if value and isinstance(value, list):
+            lines += [f"{key}:", *(f"  - {flow(item)}" for item in value)]
+        else:
+            lines.append(f"{key}: {flow(value)}")
+    return "\n".join(lines) + "\n"
+
+
+def flow(value: Any, key: str = "") -> str:
+    """A value as YAML on one line, which any YAML reader takes for the same."""
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{name}: {flow(item, name)}" for name, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(flow, value)) + "]"
+    if isinstance(value, str):
+        return value if _PLAIN.fullmatch(value) and value.casefold() not in _KEYWORDS else _quoted(value)
+    if key == "delay":
+        milliseconds, rest = divmod(from_seconds(value), 10**6)
+        return f"{milliseconds}.{rest:06}".rstrip("0").rstrip(".") + "ms"
+    if key in ("capacity", "bandwidth") and isinstance(value, int):
+        return exact_bandwidth(value * UNIT)
+    return json.dumps(value)
+
+
+def exact_bandwidth(amount: int) -> str:
+    """As short as it can be written without loss: `10G`, `9953.28M`, `155`."""
+    for prefix, size in (("T", 10**12), ("G", 10**9), ("M", 10**6)):
+        if amount >= size * UNIT and amount % size == 0:
+            return f"{to_units(amount // size)}{prefix}"
+    return str(to_units(amount))
+
+
+def _quoted(text: str) -> str:
+    escaped = text.replace("\\", "\\\\").replace('"', '\\"')
+    return '"' + "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in escaped) + '"'
+
+
+def to_graphml(topology: Topology) -> str:
+    """The graph of `to_networkx`, with its lists as JSON."""
+    import networkx as nx
+
+    for name in (*topology.names, *(circuit.id for circuit in topology.circuits)):
+        if _NOT_IN_XML.search(name) or name != name.strip():
+            raise InputError(f"GraphML cannot hold the name {name!r}", fix="write YAML instead")
+    graph = to_networkx(topology)
+    for attributes in (graph.graph, *(data for *_, data in graph.edges(data=True))):
+        attributes |= {key: json.dumps(value) for key, value in attributes.items() if isinstance(value, list)}
+    # GraphML wants a distinct id for each edge, where NetworkX would write a link's for both directions.
+    numbered: nx.MultiDiGraph[str] = nx.MultiDiGraph(**graph.graph)
+    numbered.add_nodes_from(graph.nodes(data=True))
+    numbered.add_edges_from((a, b, f"e{data['link_number']}", data) for a, b, data in graph.edges(data=True))
+    file = io.BytesIO()
+    nx.write_graphml_xml(numbered, file, infer_numeric_types=True, named_key_ids=False)
+    return file.getvalue().decode()
