@@ -7,6 +7,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from emulator.graph.cache import KernelCache
+
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
@@ -15,4 +17,22 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    return cast(Function, numba.njit(cache=True)(function))
+    return _compile(function, allocates=True)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that makes and returns no array. It counts no references, so it compiles and runs faster."""
+    return _compile(function, allocates=False)
+
+
+def _compile(function: Function, allocates: bool) -> Function:
+    dispatcher: Any = numba.njit(_nrt=allocates, no_cfunc_wrapper=True)(function)  # type: ignore[call-overload]
+    if dispatcher is function:  # NUMBA_DISABLE_JIT is set.
+        return function
+    dispatcher._cache = KernelCache(dispatcher)
+    template = dispatcher.get_call_template
+    # Numba would compile a kernel once more for each constant that another kernel passes to it.
+    dispatcher.get_call_template = lambda args, names: template(
+        tuple(map(numba.types.unliteral, args)), names
+    )
+    return cast(Function, dispatcher)

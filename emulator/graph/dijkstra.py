@@ -1,0 +1,101 @@
+"""Dijkstra's algorithm: least weight, then fewest hops, then the predecessor that comes first.
+
+Here and in the other searches, weights are not negative, and an arc can be used if `room[arc] >= need`.
+"""
+
+import numpy as np
+
+from emulator.graph.arcs import (
+    DISTANCE,
+    FIRST_OUT,
+    HEAD,
+    HEAP_DISTANCE,
+    HEAP_HOPS,
+    HEAP_NODE,
+    HOPS,
+    NODES,
+    NONE,
+    OUT,
+    SIZE,
+    TAIL,
+    UNBOUNDED,
+    VIA,
+    build_scratch,
+)
+from emulator.graph.compiled import Bools, Ints, lean_kernel
+
+
+def shortest_tree(graph: Ints, weight: Ints, usable: Bools, source: int) -> tuple[Ints, Ints]:
+    """Each node's distance from the source (or `UNBOUNDED`), and the arc that reaches it (or `NONE`)."""
+    work, nodes = build_scratch(graph), graph[SIZE, NODES]
+    grow_tree(graph, work, weight, usable.astype(np.int64), 1, source, NONE)
+    return work[DISTANCE, :nodes].copy(), work[VIA, :nodes].copy()
+
+
+@lean_kernel
+def grow_tree(graph: Ints, work: Ints, weight: Ints, room: Ints, need: int, source: int, target: int) -> None:
+    """Fill the rows DISTANCE, HOPS and VIA, for all nodes or until the target is settled."""
+    for node in range(graph[SIZE, NODES]):
+        work[DISTANCE, node] = UNBOUNDED
+        work[VIA, node] = NONE
+    work[DISTANCE, source] = work[HOPS, source] = 0
+    _place(work, 0, 0, 0, source)
+    size = 1
+    while size:
+        distance, hops, node = work[HEAP_DISTANCE, 0], work[HEAP_HOPS, 0], work[HEAP_NODE, 0]
+        if node == target:
+            return
+        size -= 1
+        _sink_last(work, size)
+        if distance != work[DISTANCE, node] or hops != work[HOPS, node]:
+            continue
+        hops += 1
+        for slot in range(graph[FIRST_OUT, node], graph[FIRST_OUT, node + 1]):
+            arc = graph[OUT, slot]
+            if room[arc] < need:
+                continue
+            head, further = graph[HEAD, arc], distance + weight[arc]
+            if further > work[DISTANCE, head]:
+                continue
+            if further < work[DISTANCE, head] or hops < work[HOPS, head]:
+                work[DISTANCE, head], work[HOPS, head], work[VIA, head] = further, hops, arc
+                _rise(work, size, further, hops, head)
+                size += 1
+            elif hops == work[HOPS, head] and node < graph[TAIL, work[VIA, head]]:
+                work[VIA, head] = arc
+
+
+@lean_kernel
+def _place(work: Ints, slot: int, distance: int, hops: int, node: int) -> None:
+    work[HEAP_DISTANCE, slot], work[HEAP_HOPS, slot], work[HEAP_NODE, slot] = distance, hops, node
+
+
+@lean_kernel
+def _precedes(work: Ints, slot: int, distance: int, hops: int) -> bool:
+    """Free of branches, which the processor would guess wrong half of the time."""
+    return bool(work[HEAP_DISTANCE, slot] - (work[HEAP_HOPS, slot] < hops) < distance)
+
+
+@lean_kernel
+def _rise(work: Ints, slot: int, distance: int, hops: int, node: int) -> None:
+    while slot:
+        parent = (slot - 1) >> 1
+        if _precedes(work, parent, distance, hops + 1):
+            break
+        _place(work, slot, work[HEAP_DISTANCE, parent], work[HEAP_HOPS, parent], work[HEAP_NODE, parent])
+        slot = parent
+    _place(work, slot, distance, hops, node)
+
+
+@lean_kernel
+def _sink_last(work: Ints, size: int) -> None:
+    """Replace the top of the heap by the entry just past its end."""
+    distance, hops = work[HEAP_DISTANCE, size], work[HEAP_HOPS, size]
+    slot, child = 0, 1
+    while child < size:
+        child += _precedes(work, child + 1, work[HEAP_DISTANCE, child], work[HEAP_HOPS, child])
+        if not _precedes(work, child, distance, hops):
+            break
+        _place(work, slot, work[HEAP_DISTANCE, child], work[HEAP_HOPS, child], work[HEAP_NODE, child])
+        slot, child = child, 2 * child + 1
+    _place(work, slot, distance, hops, work[HEAP_NODE, size])

@@ -1,0 +1,194 @@
+"""Maximum flows, their repair after a change of capacity, and the arcs of all minimum cuts.
+
+A flow network is a graph with two *steps* for each arc a: 2a along it, and 2a + 1 against it.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from emulator.graph.arcs import (
+    CAPACITY,
+    FIRST_OUT,
+    HEAD,
+    NODES,
+    NONE,
+    OUT,
+    SIZE,
+    TAIL,
+    UNBOUNDED,
+    build_graph,
+)
+from emulator.graph.compiled import Ints, lean_kernel
+
+Members = NDArray[np.int32]
+"""A set of arcs: its size, and then its members."""
+
+# The rows of the scratch array. _REACHED is all zero between calls.
+_REACHED, _QUEUE, _COMPONENT, _ORDER, _LOW, _CURSOR, _CALLS, _TRIAL = range(8)
+
+
+def build_flow_network(nodes: int, tails: ArrayLike, heads: ArrayLike, capacities: ArrayLike) -> Ints:
+    ends = np.array([tails, heads], np.int64).T
+    return build_graph(nodes, ends.ravel(), ends[:, ::-1].ravel(), 0, np.repeat(capacities, 2))
+
+
+@lean_kernel
+def _spare(capacity: Ints, flow: Ints, step: int) -> int:
+    spare: int = flow[step >> 1] if step & 1 else capacity[step >> 1] - flow[step >> 1]
+    return spare
+
+
+@lean_kernel
+def augment(network: Ints, work: Ints, capacity: Ints, flow: Ints, source: int, sink: int, limit: int) -> int:
+    """Add up to `limit` to the flow along shortest augmenting paths, and return how much went."""
+    sent = limit if source == sink else 0
+    while sent < limit:
+        work[_QUEUE, 0], work[_REACHED, source] = source, NONE
+        done, queued = 0, 1
+        while done < queued and not work[_REACHED, sink]:
+            node = work[_QUEUE, done]
+            done += 1
+            for slot in range(network[FIRST_OUT, node], network[FIRST_OUT, node + 1]):
+                step = network[OUT, slot]
+                head = network[HEAD, step]
+                if not work[_REACHED, head] and _spare(capacity, flow, step) > 0:
+                    work[_REACHED, head], work[_QUEUE, queued] = step + 1, head
+                    queued += 1
+        amount = _send(network, work, capacity, flow, sink, limit - sent) if work[_REACHED, sink] else 0
+        for slot in range(queued):
+            work[_REACHED, work[_QUEUE, slot]] = 0
+        if not amount:
+            break
+        sent += amount
+    return sent
+
+
+@lean_kernel
+def _send(network: Ints, work: Ints, capacity: Ints, flow: Ints, sink: int, amount: int) -> int:
+    step = work[_REACHED, sink] - 1
+    while step >= 0:
+        amount = min(amount, _spare(capacity, flow, step))
+        step = work[_REACHED, network[TAIL, step]] - 1
+    step = work[_REACHED, sink] - 1
+    while step >= 0:
+        flow[step >> 1] += -amount if step & 1 else amount
+        step = work[_REACHED, network[TAIL, step]] - 1
+    return amount
+
+
+@lean_kernel
+def repair(network: Ints, work: Ints, capacity: Ints, flow: Ints, source: int, sink: int) -> int:
+    """Make any flow a maximum flow under these capacities, and return the change in its value."""
+    lost = 0
+    for arc in range(len(flow)):
+        excess = flow[arc] - capacity[arc]
+        if excess > 0:
+            tail, head = network[TAIL, 2 * arc], network[HEAD, 2 * arc]
+            flow[arc] = capacity[arc]
+            excess -= augment(network, work, capacity, flow, tail, head, excess)
+            augment(network, work, capacity, flow, tail, source, excess)
+            augment(network, work, capacity, flow, sink, head, excess)
+            lost += excess
+    return augment(network, work, capacity, flow, source, sink, UNBOUNDED) - lost
+
+
+@lean_kernel
+def find_critical(
+    network: Ints, work: Ints, capacity: Ints, flow: Ints, delta: int, critical: Members
+) -> None:
+    """List the arcs that cannot lose `delta` without lowering this maximum flow; 1 gives all minimum cuts.
+
+    They are those whose tail cannot send `delta` more to their head. What a cut has to spare is the same
+    under every maximum flow, so the list is too. An arc that could not hold `delta` even if empty is listed.
+    """
+    _strong_components(network, work, capacity, flow, delta)
+    count = 0
+    for arc in range(len(flow)):
+        tail, head = network[TAIL, 2 * arc], network[HEAD, 2 * arc]
+        listed = 0 < network[CAPACITY, 2 * arc] < delta
+        tight = capacity[arc] > 0 and capacity[arc] - flow[arc] < delta
+        if tight and not listed and work[_COMPONENT, tail] != work[_COMPONENT, head]:
+            listed = delta == 1 or not _can_send(network, work, capacity, flow, tail, head, delta)
+        if listed:
+            count += 1
+            critical[count] = arc
+    critical[0] = count
+
+
+@lean_kernel
+def _can_send(
+    network: Ints, work: Ints, capacity: Ints, flow: Ints, tail: int, head: int, amount: int
+) -> bool:
+    trial = work[_TRIAL]
+    for arc in range(len(flow)):
+        trial[arc] = flow[arc]
+    return augment(network, work, capacity, trial, tail, head, amount) == amount
+
+
+@lean_kernel
+def _strong_components(network: Ints, work: Ints, capacity: Ints, flow: Ints, least: int) -> None:
+    """Tarjan's algorithm over the steps that have at least this much to spare."""
+    nodes = network[SIZE, NODES]
+    for node in range(nodes):
+        work[_ORDER, node] = work[_COMPONENT, node] = NONE
+    visited = stacked = 0
+    for root in range(nodes):
+        depth = 0 if work[_ORDER, root] == NONE else -1
+        work[_CALLS, 0] = root
+        while depth >= 0:
+            node = work[_CALLS, depth]
+            if work[_ORDER, node] == NONE:
+                work[_ORDER, node] = work[_LOW, node] = visited
+                work[_CURSOR, node], work[_QUEUE, stacked] = network[FIRST_OUT, node], node
+                visited, stacked = visited + 1, stacked + 1
+            child = NONE
+            for slot in range(work[_CURSOR, node], network[FIRST_OUT, node + 1]):
+                step = network[OUT, slot]
+                head = network[HEAD, step]
+                if work[_COMPONENT, head] == NONE and _spare(capacity, flow, step) >= least:
+                    if work[_ORDER, head] == NONE:
+                        child, work[_CURSOR, node] = head, slot  # This step is looked at again on return.
+                        break
+                    work[_LOW, node] = min(work[_LOW, node], work[_LOW, head])
+            if child != NONE:
+                depth += 1
+                work[_CALLS, depth] = child
+                continue
+            depth -= 1
+            while work[_LOW, node] == work[_ORDER, node] and work[_COMPONENT, node] == NONE:
+                stacked -= 1
+                work[_COMPONENT, work[_QUEUE, stacked]] = node
+
+
+@lean_kernel
+def update_flows(
+    network: Ints,
+    work: Ints,
+    wanted: Ints,
+    state: Ints,
+    pairs: Ints,
+    flows: Ints,
+    critical: Members,
+    delta: int,
+) -> None:
+    """Bring many pairs' flows and critical arcs to the `wanted` capacities, repairing only those touched.
+
+    A row of `pairs` is a source, a sink and the flow's value. The three rows of `state` are the capacities
+    as of the last call (negative before the first), and scratch for the arcs that changed.
+    """
+    capacity, changed, lower = state[0], state[1], state[2]
+    changes = 0
+    for arc in range(len(capacity)):
+        now = max(wanted[arc], 0)
+        if now != capacity[arc]:
+            changed[changes], lower[changes] = arc, min(now, capacity[arc])
+            capacity[arc] = now
+            changes += 1
+    for pair in range(len(pairs)):
+        flow = flows[pair]
+        for change in range(changes):
+            # An arc with delta to spare, before and after, is in no cut that matters.
+            if lower[change] - flow[changed[change]] < delta:
+                pairs[pair, 2] += repair(network, work, capacity, flow, pairs[pair, 0], pairs[pair, 1])
+                find_critical(network, work, capacity, flow, delta, critical[pair])
+                break

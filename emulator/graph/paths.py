@@ -1,0 +1,85 @@
+"""One best path under bounds on hops and delay.
+
+Each search leaves the path's arcs in the scratch row PATH and returns their number, or `NONE`.
+"""
+
+import numpy as np
+
+from emulator.graph.arcs import ARCS, DELAY, HOPS, NONE, PATH, SIZE, SPARE, TAIL, UNBOUNDED, VIA
+from emulator.graph.compiled import Ints, kernel, lean_kernel
+from emulator.graph.dijkstra import grow_tree
+from emulator.graph.labels import FIRST, Rules, label_search
+
+
+@lean_kernel
+def shortest_path(
+    graph: Ints,
+    work: Ints,
+    weight: Ints,
+    room: Ints,
+    source: int,
+    target: int,
+    need: int,
+    max_hops: int,
+    max_delay: int,
+    ties: int,
+    salt: int,
+) -> int:
+    """The path of least weight, then fewest hops, among all that keep within the bounds."""
+    if ties == FIRST:
+        grow_tree(graph, work, weight, room, need, source, target)
+        if work[VIA, target] == NONE:
+            return NONE
+        hops: int = work[HOPS, target]
+        node, delay = target, 0
+        for hop in range(hops - 1, -1, -1):
+            arc = work[PATH, hop] = work[VIA, node]
+            node, delay = graph[TAIL, arc], delay + graph[DELAY, arc]
+        if hops <= max_hops and delay <= max_delay:
+            return hops
+    return _by_labels(graph, work, weight, room, source, target, (need, max_hops, max_delay, ties), salt)
+
+
+@kernel
+def _by_labels(
+    graph: Ints, work: Ints, weight: Ints, room: Ints, source: int, target: int, rules: Rules, salt: int
+) -> int:
+    weights = np.empty((graph[SIZE, ARCS], 1), np.int64)
+    for arc in range(len(weights)):
+        weights[arc, 0] = weight[arc]
+    return label_search(graph, work, weights, room, source, target, rules, salt)
+
+
+@lean_kernel
+def widest_path(
+    graph: Ints,
+    work: Ints,
+    weight: Ints,
+    room: Ints,
+    source: int,
+    target: int,
+    rules: Rules,
+    slack: int,
+    salt: int,
+) -> int:
+    """The widest of the paths that weigh at most `slack` more than the lightest; the lightest of those.
+
+    It asks for a shortest path wider than the last until there is none, which stays exact under bounds.
+    """
+    need, max_hops, max_delay, ties = rules
+    kept = lightest = NONE
+    while True:
+        hops = shortest_path(graph, work, weight, room, source, target, need, max_hops, max_delay, ties, salt)
+        total, width = 0, UNBOUNDED
+        for hop in range(hops):
+            total, width = total + weight[work[PATH, hop]], min(width, room[work[PATH, hop]])
+        if kept == NONE:
+            lightest = total
+        if hops == NONE or total - lightest > slack:
+            break
+        for hop in range(hops):
+            work[SPARE, hop] = work[PATH, hop]
+        kept, need, salt = hops, width + 1, salt + 1
+    for hop in range(kept):
+        work[PATH, hop] = work[SPARE, hop]
+    return kept

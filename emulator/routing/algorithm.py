@@ -1,0 +1,35 @@
+"""What every algorithm is: a query in, a path or none out."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from emulator.graph.compiled import Ints
+from emulator.network.request import Pair
+from emulator.network.topology import Path
+from emulator.routing.options import TIE_RULES
+from emulator.routing.search import Query, Search
+
+
+class Algorithm(ABC):
+    """Each computing agent makes its own, when it first needs a path."""
+
+    def __init__(self, search: Search, pairs: Sequence[Pair], options: Mapping[str, Any]) -> None:
+        self.search = search
+        self.pairs = pairs
+        self.ties = TIE_RULES.index(options.get("ties", "first"))
+        self.length: Ints = search.cost
+        """What makes one path longer than another, for trunk reservation."""
+        self.capacity_requests: list[tuple[Path, float]] = []
+        self.configure(options)
+
+    def configure(self, options: Mapping[str, Any]) -> None:  # noqa: B027
+        """Read the options, which are resolved, and set up whatever the algorithm keeps."""
+
+    @abstractmethod
+    def choose(self, query: Query) -> Path | None:
+        """A path on `query.room` within the request's bounds. One request may be asked about several times."""
+
+    def overlapping_backup(self, query: Query, primary: Path, least_shared: Path) -> Path:
+        """The backup for a primary that has no fully disjoint one."""
+        return least_shared

@@ -1,0 +1,163 @@
+"""The built-in algorithms and their options. Reading this list loads none of their code."""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from emulator.routing.options import (
+    BANDWIDTH,
+    COST,
+    FLAG,
+    SHARE,
+    TIE_RULES,
+    Option,
+    choice,
+    name_or_list,
+    number,
+    pair_list,
+)
+
+if TYPE_CHECKING:
+    from emulator.routing.algorithm import Algorithm
+
+
+@dataclass(frozen=True)
+class AlgorithmInfo:
+    name: str
+    summary: str
+    options: tuple[Option, ...]
+    make: Callable[..., "Algorithm"]
+    origin: str = "built in"
+    needs_holdings: bool = False
+
+
+def _entry(name: str, place: str, summary: str, *options: Option, holdings: bool = False) -> AlgorithmInfo:
+    def make(*arguments: Any) -> "Algorithm":
+        module, _, kind = place.partition(".")
+        made: Algorithm = getattr(importlib.import_module(f"emulator.routing.{module}"), kind)(*arguments)
+        return made
+
+    return AlgorithmInfo(name, summary, options, make, needs_holdings=holdings)
+
+
+_TIES = Option("ties", choice(*TIE_RULES), "first", "which of equally good paths to take")
+_PROTECT = Option("protect", pair_list(), None, "the pairs to protect, as [from, to]; by default all")
+_AMOUNTS = pair_list(number(0, 1e15))
+_DELTA = Option(
+    "delta", BANDWIDTH, 0, "a link is critical if losing this much lowers a max-flow; 0 for any loss"
+)
+_EVERY = Option("every", number(1, 1e15, whole=True), 1, "find the critical links once in this many requests")
+
+
+def _smira(k: int, discount: str, value: str) -> tuple[Option, ...]:
+    return (
+        Option("k", number(1, 1000, whole=True), k, "the most critical paths of a pair"),
+        Option("procedure", choice("wsp", "swp"), "wsp", "how critical paths are found"),
+        Option("discount", choice("constant", "linear"), discount, "path i counts 1, or (k - i + 1) / k"),
+        Option(
+            "value", choice("step", "inverse"), value, "bottlenecks count 1, or links bottleneck / residual"
+        ),
+        Option("scale", number(0, 1e9), 2, "the weight of interference against cost"),
+        Option(
+            "weights",
+            name_or_list(choice("equal", "rate"), _AMOUNTS),
+            "equal",
+            "of pairs; or [from, to, weight]",
+        ),
+        _PROTECT,
+        _TIES,
+    )
+
+
+BUILT_IN = (
+    _entry("cspf", "shortest.Cspf", "Least cost, then fewest hops.", _TIES),
+    _entry("min-hop", "shortest.MinHop", "Fewest hops, whatever the cost.", _TIES),
+    _entry(
+        "wsp",
+        "shortest.WidestShortest",
+        "The widest of the paths of least cost.",
+        Option("slack", COST, 0, "how much more than the least a path may cost"),
+        _TIES,
+    ),
+    _entry("swp", "shortest.ShortestWidest", "The cheapest of the widest paths.", _TIES),
+    _entry(
+        "dlc",
+        "load_cost.DiscreteLinkCost",
+        "Discrete link cost: a link's cost rises in steps with its utilisation.",
+        Option("levels", number(1, 1e9, whole=True), 100, "the number of steps, C"),
+        Option("alpha", number(0, 100), 1, "the exponent of utilisation"),
+        Option("u_min", SHARE, 0.0, "the utilisation up to which a link costs least"),
+        _TIES,
+    ),
+    _entry(
+        "exponential",
+        "load_cost.ExponentialCost",
+        "A link costs base ^ utilisation.",
+        Option("base", number(1, 1e9), 100, "what a full link costs, where an empty one costs 1"),
+        _TIES,
+    ),
+    _entry(
+        "pbr",
+        "pbr.ProfileBased",
+        "Profile-based routing: each pair keeps to its share of a multicommodity flow.",
+        Option("profile", pair_list(BANDWIDTH), None, "[from, to, bandwidth]; by default from the traffic"),
+        Option("scale", number(0, 1e9), 1, "multiplies the profile"),
+        Option("overflow", FLAG, False, "a pair beyond its share may use capacity that the plan left over"),
+        _TIES,
+        holdings=True,
+    ),
+    _entry(
+        "s-mira",
+        "mira.SumMira",
+        "Minimum interference: avoids the links in other pairs' minimum cuts.",
+        Option(
+            "weights",
+            name_or_list(choice("equal", "rate", "inverse_max_flow"), _AMOUNTS),
+            "equal",
+            "of pairs; or [from, to, weight]",
+        ),
+        Option("divide_by_residual", FLAG, False, "divide each link's weight by its residual"),
+        _DELTA,
+        _EVERY,
+        _PROTECT,
+        _TIES,
+    ),
+    _entry(
+        "l-mira",
+        "mira.LexicographicMira",
+        "Minimum interference that protects the pair of least max-flow first.",
+        _DELTA,
+        _EVERY,
+        _PROTECT,
+        _TIES,
+    ),
+    _entry(
+        "smira",
+        "smira.Smira",
+        "Simple minimum interference: avoids other pairs' k critical paths.",
+        *_smira(4, "constant", "inverse"),
+    ),
+    _entry(
+        "mi-bla", "smira.Smira", "The smira that avoids bottleneck links.", *_smira(6, "constant", "step")
+    ),
+    _entry("mi-pa", "smira.Smira", "The smira that avoids whole paths.", *_smira(4, "linear", "inverse")),
+    _entry(
+        "pcibr",
+        "pcibr.PathCriticality",
+        "The least critical of the k shortest paths.",
+        Option("k", number(1, 1000, whole=True), 5, "the paths of a pair to start with"),
+        Option("k_max", number(1, 1000, whole=True), 16, "how far k may grow"),
+        Option("tr1", number(0), None, "k grows until a path's index is at most this; by default tr2"),
+        Option("tr2", number(0), None, "a path above this is refused and reported; by default tr1"),
+        _PROTECT,
+    ),
+    _entry(
+        "rfr",
+        "rfr.ReducedFlow",
+        "Reduced flow routing: the shortest path that takes least from other pairs' shortest paths.",
+        Option("weighted", FLAG, False, "weigh each pair by its arrival rate"),
+        Option("max_paths", number(1, 1000, whole=True), 32, "the most tied paths to compare"),
+        _PROTECT,
+    ),
+)

@@ -1,0 +1,84 @@
+"""The one way in to path computation, for whoever holds a view.
+
+A view is `residual`: one entry a resource, at the request's set-up priority, `DOWN` where down. It is never
+written to or kept.
+"""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cached_property
+
+from emulator.graph.compiled import Bools, Ints
+from emulator.network.request import Pair, Request
+from emulator.network.topology import Path, Topology
+from emulator.routing.algorithm import Algorithm
+from emulator.routing.protection import Protection, without_route
+from emulator.routing.registry import find_algorithm, resolve_algorithm
+from emulator.routing.search import Query, Search
+from emulator.routing.settings import RoutingSettings
+from emulator.routing.trunk import TrunkReservation
+
+
+class PathFinder:
+    """One agent's path computation. It costs next to nothing until it is first asked."""
+
+    def __init__(self, topology: Topology, pairs: Sequence[Pair], settings: RoutingSettings) -> None:
+        self._search = Search.of(topology)
+        self._pairs = pairs
+        self._settings = settings
+        self._info = find_algorithm(settings.algorithm)
+        self.needs_holdings = self._info.needs_holdings
+        """Whether `find` must be told what the request's pair holds already; see `Holdings`."""
+        self.capacity_requests: list[tuple[Path, float]] = []
+        """Paths that the algorithm wants more capacity for, each with its index. The caller empties it."""
+
+    def find(
+        self,
+        residual: Ints,
+        request: Request,
+        avoid: Collection[int] = (),
+        salt: int = 0,
+        held: Mapping[int, int] | None = None,
+    ) -> Path | None:
+        """The algorithm's path, clear of the resources in `avoid`. The salt is its only randomness."""
+        search, service = self._search, request.service
+        query = Query(residual, search.room(residual, service, avoid), request, salt, held)
+        if service.route:
+            return search.shortest(query, search.cost)
+        path = self._choose(query)
+        if service.protection == "path" and path is not None:
+            return Protection.of(search).protectable(query, path, self._choose)
+        return path
+
+    def backup(
+        self, residual: Ints, request: Request, primary: Path, avoid: Collection[int] = (), salt: int = 0
+    ) -> Path | None:
+        """Another path, as disjoint from the primary as can be. It need not follow an explicit route."""
+        request = without_route(request)
+        query = Query(residual, self._search.room(residual, request.service, avoid), request, salt)
+        return Protection.of(self._search).backup(query, primary, self._algorithm)
+
+    def bypass(self, residual: Ints, link: int, next_link: int) -> Path | None:
+        """A path of no bandwidth around the router between two links, or else around the first link."""
+        return Protection.of(self._search).bypass(residual, link, next_link)
+
+    def feasible(self, residual: Ints, request: Request, avoid: Collection[int] = ()) -> Path | None:
+        """Some path that meets every constraint, whatever the algorithm and its policy."""
+        return self._search.feasible(
+            Query(residual, self._search.room(residual, request.service, avoid), request)
+        )
+
+    def usable(self, residual: Ints, request: Request) -> Bools:
+        """The links that have room for the request and that its constraints allow."""
+        return self._search.room(residual, request.service)[: self._search.link_count] >= request.bandwidth
+
+    @cached_property
+    def _algorithm(self) -> Algorithm:
+        _, options = resolve_algorithm(self._info.name, self._settings.options, self._search.topology)
+        algorithm = self._info.make(self._search, self._pairs, options)
+        algorithm.capacity_requests = self.capacity_requests
+        return algorithm
+
+    @cached_property
+    def _choose(self) -> Callable[[Query], Path | None]:
+        share = self._settings.trunk_reservation
+        return (TrunkReservation(self._algorithm, share) if share else self._algorithm).choose

@@ -1,0 +1,73 @@
+"""Maximum flows between routers, over links and the routers that have a capacity."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from emulator.graph.arcs import NONE, build_scratch
+from emulator.graph.compiled import Ints
+from emulator.graph.maxflow import build_flow_network, update_flows
+from emulator.network.errors import InputError
+from emulator.network.topology import Topology
+from emulator.routing.search import Search
+
+SOURCE, SINK, VALUE = range(3)
+"""The columns of a table of pairs."""
+
+_MOST_ENTRIES = 2**27
+
+
+class FlowNetwork:
+    """Has an arc for each resource. Where routers have capacities, each is an arc from an entry to an exit."""
+
+    def __init__(self, topology: Topology) -> None:
+        routers = len(topology.nodes)
+        self.exit = routers * topology.limits_routers
+        """What to add to a router's number for the node where its flow leaves."""
+        tails = [port.src + self.exit for port in topology.ports] + list(range(self.exit))
+        heads = [port.dst for port in topology.ports] + list(range(routers, routers + self.exit))
+        self.graph = build_flow_network(routers + self.exit, tails, heads, topology.capacities)
+        self.work = build_scratch(self.graph)
+
+    @staticmethod
+    def of(search: Search) -> "FlowNetwork":
+        return search.memo("flow network", lambda: FlowNetwork(search.topology))
+
+    def table(self, pairs: Sequence[tuple[int, int]]) -> Ints:
+        return np.array([(src, dst + self.exit, 0) for src, dst in pairs], np.int64).reshape(-1, 3)
+
+
+class PairFlows:
+    """Each pair's max-flow and critical resources, repaired from one view to the next.
+
+    The results depend on the last view alone, so agents can share one as a cache.
+    """
+
+    def __init__(self, search: Search, pairs: Sequence[tuple[int, int]], delta: int = 1) -> None:
+        resources = search.topology.resource_count
+        if len(pairs) * resources > _MOST_ENTRIES:
+            raise InputError(
+                f"the flows of {len(pairs):,} pairs over {search.link_count:,} links need over 1 GB",
+                fix="name the pairs that matter in topology.pairs, or in the algorithm's option protect",
+            )
+        self.network = FlowNetwork.of(search)
+        self.pairs = self.network.table(pairs)
+        self.critical = np.zeros((len(pairs), resources + 1), np.int32)
+        self._flows = np.zeros((len(pairs), resources), np.int64)
+        self._state = np.full((3, resources), NONE, np.int64)
+        self._delta = delta
+
+    def update(self, residual: Ints) -> None:
+        graph, work = self.network.graph, self.network.work
+        update_flows(graph, work, residual, self._state, self.pairs, self._flows, self.critical, self._delta)
+
+    def result(self, pair: int) -> tuple[int, tuple[int, ...]]:
+        members = self.critical[pair]
+        return int(self.pairs[pair, VALUE]), tuple(members[1 : members[0] + 1].tolist())
+
+
+def pair_flow(topology: Topology, residual: Ints, src: int, dst: int) -> tuple[int, tuple[int, ...]]:
+    """The max-flow between two routers, and the resources that lie in any minimum cut."""
+    flows = PairFlows(Search.of(topology), [(src, dst)])
+    flows.update(residual)
+    return flows.result(0)

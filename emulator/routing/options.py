@@ -1,0 +1,141 @@
+"""The options of algorithms: how each kind is read from text or from a Python value."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from emulator.network.errors import InputError, suggest
+from emulator.network.topology import Topology
+from emulator.network.units import parse_bandwidth, parse_cost, parse_share, to_units
+
+TIE_RULES = ("first", "random", "least_fill", "most_fill")
+"""In the order in which the kernels number them."""
+
+_TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_NULLS = ("", "null", "none", "~")
+
+
+class OptionError(InputError):
+    """One option of an algorithm is at fault."""
+
+    def __init__(self, option: str, cause: str, fix: str | None = None) -> None:
+        super().__init__(cause, fix=fix)
+        self.option = option
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return OptionError, (self.option, self.cause, self.fix)
+
+
+@dataclass(frozen=True)
+class Kind:
+    read: Callable[[Any, Topology], Any]
+    """From what was typed to JSON data, in the user's units, that reads as itself."""
+    schema: Mapping[str, Any]
+    """A JSON Schema of what may be typed."""
+
+
+@dataclass(frozen=True)
+class Option:
+    name: str
+    kind: Kind
+    default: Any
+    help: str
+
+    def read(self, value: Any, topology: Topology) -> Any:
+        if value is None or (self.default is None and isinstance(value, str) and value.lower() in _NULLS):
+            return self.default
+        return self.kind.read(value, topology)
+
+
+def spelling(name: object) -> str:
+    """Names match whatever their case, and with `_` for `-`."""
+    return str(name).strip().casefold().replace("_", "-")
+
+
+def choice(*names: str) -> Kind:
+    known = {spelling(name): name for name in names}
+
+    def read(value: Any, _: Topology) -> str:
+        if spelling(value) not in known:
+            raise InputError(f"{value!r} is not one of {', '.join(names)}", fix=suggest(str(value), names))
+        return known[spelling(value)]
+
+    return Kind(read, {"enum": list(names)})
+
+
+def number(least: float = -math.inf, most: float = math.inf, whole: bool = False) -> Kind:
+    def read(value: Any, _: Topology) -> int | float:
+        try:
+            amount = float(str(value))
+        except ValueError:
+            amount = math.nan
+        if not math.isfinite(amount) or (whole and not amount.is_integer()):
+            raise InputError(f"{value!r} is not a {'whole ' * whole}number")
+        if not least <= amount <= most:
+            bound = f"at least {least:g}" if amount < least else f"at most {most:g}"
+            raise InputError(f"{value!r} is out of range", fix=f"give {bound}")
+        return int(amount) if amount.is_integer() and abs(amount) < 2**53 else amount
+
+    bounds = {key: bound for key, bound in (("minimum", least), ("maximum", most)) if math.isfinite(bound)}
+    return Kind(read, {"type": "integer" if whole else "number", **bounds})
+
+
+def pair_list(amount: Kind | None = None) -> Kind:
+    """A list of `[from, to]`, or with an amount, of `[from, to, amount]`."""
+    shape, size = ("[from, to, amount]", 3) if amount else ("[from, to]", 2)
+
+    def read(value: Any, topology: Topology) -> list[list[Any]]:
+        if not _is_list(value) or not all(_is_list(entry) and len(entry) == size for entry in value):
+            raise InputError(f"{value!r} is not a list of {shape}")
+        entries: dict[tuple[str, str], list[Any]] = {}
+        for entry in value:
+            src, dst = str(entry[0]), str(entry[1])
+            if topology.node(src) == topology.node(dst):
+                raise InputError(f"a pair leads from {src!r} to itself")
+            if (src, dst) in entries:
+                raise InputError(f"the pair from {src!r} to {dst!r} is given twice")
+            entries[src, dst] = [src, dst, amount.read(entry[2], topology)] if amount else [src, dst]
+        return list(entries.values())
+
+    return Kind(read, {"type": "array", "items": {"type": "array", "minItems": size, "maxItems": size}})
+
+
+def name_or_list(name: Kind, listed: Kind) -> Kind:
+    def read(value: Any, topology: Topology) -> Any:
+        return (name if isinstance(value, str) else listed).read(value, topology)
+
+    return Kind(read, {"anyOf": [name.schema, listed.schema]})
+
+
+def by_pair(entries: Sequence[Sequence[Any]], topology: Topology) -> dict[tuple[int, int], Any]:
+    """A resolved list of pairs, as each one's last item by its routers' numbers."""
+    return {(topology.node(entry[0]), topology.node(entry[1])): entry[-1] for entry in entries}
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, Sequence) and not isinstance(value, str)
+
+
+def _read_flag(value: Any, _: Topology) -> bool:
+    if spelling(value) not in _TRUTHS:
+        raise InputError(f"{value!r} is not true or false")
+    return _TRUTHS[spelling(value)]
+
+
+def _read_data(value: Any, topology: Topology) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _read_data(item, topology) for key, item in value.items()}
+    if _is_list(value):
+        return [_read_data(item, topology) for item in value]
+    return value if value is None or isinstance(value, bool | int | float) else str(value)
+
+
+_QUANTITY = {"type": ["number", "string"]}
+
+FLAG = Kind(_read_flag, {"type": "boolean"})
+TEXT = Kind(lambda value, _: str(value), {"type": "string"})
+DATA = Kind(_read_data, {})
+BANDWIDTH = Kind(lambda value, _: to_units(parse_bandwidth(value)), _QUANTITY)
+COST = Kind(lambda value, _: to_units(parse_cost(value)), {"type": "number", "minimum": 0})
+SHARE = Kind(lambda value, _: parse_share(value), _QUANTITY)

@@ -1,0 +1,198 @@
+"""A topology as arrays, and the searches that algorithms run on it."""
+
+import threading
+from collections.abc import Callable, Collection, Hashable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, TypeVar
+
+import numpy as np
+
+from emulator.graph.arcs import (
+    DISTANCE,
+    HEAD,
+    NONE,
+    PATH,
+    TAIL,
+    UNBOUNDED,
+    build_graph,
+    build_scratch,
+)
+from emulator.graph.compiled import Bools, Ints, lean_kernel
+from emulator.graph.dijkstra import grow_tree
+from emulator.graph.k_paths import k_shortest_paths
+from emulator.graph.labels import FIRST, Rules, label_search
+from emulator.graph.paths import shortest_path, widest_path
+from emulator.network.request import Request, Service
+from emulator.network.topology import DOWN, Path, Topology
+
+T = TypeVar("T")
+
+_MEMOS = 8
+
+
+@dataclass(slots=True)
+class Query:
+    """One question to an algorithm."""
+
+    residual: Ints
+    """The view, one entry a resource."""
+    room: Ints
+    """What each link can give this request, `DOWN` if it is ruled out. Paths must be found on this."""
+    request: Request
+    salt: int = 0
+    held: Mapping[int, int] | None = None
+    """What the other LSPs of the request's pair hold on each link, for an algorithm that needs to know."""
+
+    def within(self, links: Bools) -> "Query":
+        """The same question, with only these links allowed."""
+        room = np.where(links, self.room[: len(links)], DOWN)
+        return Query(self.residual, room, self.request, self.salt, self.held)
+
+    def rules(self, ties: int = FIRST) -> Rules:
+        hops, delay = self.request.service.max_hops, self.request.service.max_delay
+        return (
+            self.request.bandwidth,
+            UNBOUNDED if hops is None else min(hops, UNBOUNDED),
+            UNBOUNDED if delay is None else delay,
+            ties,
+        )
+
+
+class Search:
+    """Holds nothing that changes an answer, so all the agents of a network share one."""
+
+    def __init__(self, topology: Topology) -> None:
+        self.topology = topology
+        self.link_count = len(topology.links)
+        fields = [(k.src, k.dst, k.delay, k.capacity, k.cost, k.back) for k in topology.links]
+        columns = np.array(fields, np.int64).reshape(-1, 6).T.copy()
+        self.tail, self.head, self.delay, self.capacity, self.cost, self.back = columns
+        self.no_weight = np.zeros(self.link_count, np.int64)
+        self.graph = build_graph(len(topology.nodes), self.tail, self.head, self.delay, self.capacity)
+        self.work = build_scratch(self.graph)
+        self.first_router = topology.port_count if topology.limits_routers else NONE
+        self._found = self.work[PATH].data
+        self._allowed: dict[Service, Bools] = {}
+        self._memos: dict[Hashable, Any] = {}
+
+    @staticmethod
+    def of(topology: Topology) -> "Search":
+        return _shared_search(topology, threading.get_ident())
+
+    def memo(self, key: Hashable, make: Callable[[], T]) -> T:
+        """What `make` gave for this key, if it is among the last few asked for."""
+        value: T = self._memos.pop(key) if key in self._memos else make()
+        self._memos[key] = value
+        if len(self._memos) > _MEMOS:
+            del self._memos[next(iter(self._memos))]
+        return value
+
+    def allowed(self, service: Service) -> Bools:
+        """The links that colours, avoided routers, symmetry and an explicit route leave."""
+        allowed = self._allowed.get(service)
+        if allowed is None:
+            allowed = ~(np.isin(self.tail, service.avoid_nodes) | np.isin(self.head, service.avoid_nodes))
+            if service.route:
+                allowed &= self.mask(service.route)
+            if service.symmetric:
+                allowed &= self.back < self.link_count
+            if service.exclude_any or service.include_any or service.include_all:
+                allowed &= np.array([_suits(k.circuit.colors, service) for k in self.topology.links], bool)
+            self._allowed[service] = allowed
+        return allowed
+
+    def mask(self, links: Collection[int]) -> Bools:
+        mask = np.zeros(self.link_count, np.bool_)
+        mask[list(links)] = True
+        return mask
+
+    def room(self, residual: Ints, service: Service, avoid: Collection[int] = ()) -> Ints:
+        """For each link, the least residual of all that an LSP books to cross it. It may be `residual` itself."""
+        if avoid:
+            residual = residual.copy()
+            residual[list(avoid)] = DOWN
+        if not service.constrained and self.first_router == NONE:
+            return residual
+        room = np.empty(self.link_count, np.int64)
+        allowed = self.allowed(service)
+        _measure_room(self.graph, self.back, residual, allowed, service.symmetric, self.first_router, room)
+        return room
+
+    def shortest(self, query: Query, weight: Ints, ties: int = FIRST) -> Path | None:
+        request = query.request
+        max_hops = max_delay = UNBOUNDED
+        if request.service.constrained:
+            _, max_hops, max_delay, _ = query.rules()
+        hops = shortest_path(
+            self.graph,
+            self.work,
+            weight,
+            query.room,
+            request.src,
+            request.dst,
+            request.bandwidth,
+            max_hops,
+            max_delay,
+            ties,
+            query.salt,
+        )
+        return None if hops == NONE else tuple(self._found[:hops])
+
+    def lexicographic(self, query: Query, weights: Ints, ties: int = FIRST) -> Path | None:
+        """The shortest path by the first column of weights, then by the second, and so on."""
+        src, dst, rules = query.request.src, query.request.dst, query.rules(ties)
+        return self._path(
+            label_search(self.graph, self.work, weights, query.room, src, dst, rules, query.salt)
+        )
+
+    def widest(self, query: Query, slack: int, ties: int) -> Path | None:
+        """The widest path that costs at most `slack` more than the cheapest."""
+        src, dst, rules = query.request.src, query.request.dst, query.rules(ties)
+        hops = widest_path(self.graph, self.work, self.cost, query.room, src, dst, rules, slack, query.salt)
+        return self._path(hops)
+
+    def cheapest(self, query: Query, k: int, tied: bool = False) -> Ints:
+        """The table of the k paths of least cost."""
+        src, dst = query.request.src, query.request.dst
+        return k_shortest_paths(
+            self.graph, self.work, self.cost, query.room, src, dst, query.rules(), k, tied
+        )
+
+    def feasible(self, query: Query) -> Path | None:
+        bounds_delay = query.request.service.max_delay is not None
+        return self.shortest(query, self.delay if bounds_delay else self.no_weight)
+
+    def distances(self, residual: Ints, weight: Ints, source: int) -> Ints:
+        """From one router to each, over the links that are up."""
+        grow_tree(self.graph, self.work, weight, residual, 0, source, NONE)
+        distances: Ints = self.work[DISTANCE, : len(self.topology.nodes)].copy()
+        return distances
+
+    def _path(self, hops: int) -> Path | None:
+        return None if hops == NONE else tuple(self._found[:hops])
+
+
+@lru_cache(maxsize=4)
+def _shared_search(topology: Topology, thread: int) -> Search:
+    return Search(topology)
+
+
+def _suits(colors: tuple[str, ...], service: Service) -> bool:
+    has = set(colors)
+    wanted = not service.include_any or not has.isdisjoint(service.include_any)
+    return wanted and has.isdisjoint(service.exclude_any) and has.issuperset(service.include_all)
+
+
+@lean_kernel
+def _measure_room(
+    graph: Ints, back: Ints, residual: Ints, allowed: Bools, symmetric: bool, first_router: int, room: Ints
+) -> None:
+    for link in range(len(room)):
+        least = residual[link] if allowed[link] else DOWN
+        if symmetric:
+            least = min(least, residual[back[link]])
+        if first_router != NONE:
+            least = min(least, residual[first_router + graph[TAIL, link]])
+            least = min(least, residual[first_router + graph[HEAD, link]])
+        room[link] = least
