@@ -20,5 +20,7 @@ MAX_ELEMENTS = 20_000_000
 """The elements of an XML file, the values of a GML file, or the lists and objects of a JSON file."""
 MAX_LINES_ABOVE_HEADER = 100
 """Titles and comments at the top of a CSV file."""
+MAX_COLUMNS = 1000
+"""A CSV list. A matrix may be wider."""
 MAX_WAXMAN_NODES = 5000
 """Waxman's model weighs every pair of nodes."""

@@ -1,4 +1,4 @@
-"""The one place where a user's file becomes text: UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
+"""The one place where a file becomes text: UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
 
 import codecs
 import io

@@ -1,1 +1,5 @@
-"""From YAML to a validated scenario."""
+"""From a YAML file to a validated scenario."""
+
+from emulator.scenario.loading import ScenarioSource, load_scenario, read_sweep
+
+__all__ = ["ScenarioSource", "load_scenario", "read_sweep"]

@@ -1,0 +1,165 @@
+"""The sections that set how the control plane behaves, from `routing` to `route_server`."""
+
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
+
+from emulator.formats.place import Place
+from emulator.formats.yaml_tree import typed
+from emulator.formats.yaml_values import (
+    Bandwidth,
+    Flag,
+    Interval,
+    Maybe,
+    Name,
+    Section,
+    Share,
+    Time,
+    Timer,
+    is_empty,
+    is_off,
+    is_on,
+    one_of,
+    whole,
+    written_as,
+)
+from emulator.network.errors import InputError
+from emulator.network.topology import Topology
+from emulator.protocol.settings import (
+    FloodingSettings,
+    RouterSettings,
+    ServerSettings,
+    SignalingSettings,
+    Trigger,
+)
+from emulator.routing.registry import OptionError, resolve_algorithm
+from emulator.routing.settings import Mode, PppoSettings, RoutingSettings
+
+_ROUTING, _PPPO, _FLOODING = RoutingSettings(), PppoSettings(), FloodingSettings()
+_SIGNALING, _ROUTERS, _SERVER = SignalingSettings(), RouterSettings(), ServerSettings()
+
+
+class AlgorithmSpec(Section):
+    """An algorithm with its options, which `mplsemu list` shows."""
+
+    model_config = ConfigDict(extra="allow")
+
+    name: Name = _ROUTING.algorithm
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {} if is_empty(value) else {"name": value} if isinstance(value, str) else value
+
+
+class PppoSpec(Section):
+    """When the algorithm finds no path, move established LSPs to make one."""
+
+    method: Annotated[Literal["da-rr", "ilp-sr"], one_of("da-rr", "ilp-sr")] = _PPPO.method
+    max_reroutes: Annotated[int, whole(1, 100)] = _PPPO.max_reroutes
+    relationship: Maybe[Annotated[int, whole(0)]] = _PPPO.relationship
+    """The parameter p of ILP-SR's relationship filter."""
+    budget: Annotated[int, whole(1)] = _PPPO.budget
+    """The most steps that one search may take."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {} if is_on(value) else {"method": value} if isinstance(value, str) else value
+
+
+class RoutingSpec(Section):
+    mode: Annotated[Mode, one_of(*get_args(Mode), centralised="centralized")] = _ROUTING.mode
+    algorithm: Annotated[AlgorithmSpec, written_as(AlgorithmSpec | str)] = AlgorithmSpec.model_construct()
+    trunk_reservation: Share = _ROUTING.trunk_reservation
+    """The share of each link that a path longer than the shortest must leave free."""
+    reoptimize: Timer = _ROUTING.reoptimize
+    """How often each LSP looks for a better path."""
+    pppo: Annotated[Maybe[PppoSpec], written_as(PppoSpec | str | bool)] = None
+
+    def settings(self, topology: Topology, stateful_server: bool, place: Place) -> RoutingSettings:
+        if self.pppo and self.mode != "ideal" and not (self.mode == "centralized" and stateful_server):
+            raise (place / "pppo").error(
+                "PPPO moves other ingresses' LSPs, so it needs one place that knows them all",
+                "set routing.mode to ideal, or to centralized with a stateful route server",
+            )
+        with place / "algorithm":
+            try:
+                name, options = resolve_algorithm(
+                    self.algorithm.name, typed(self.algorithm.model_extra), topology
+                )
+            except OptionError as error:
+                raise (place / "algorithm" / error.option).error(error.cause, error.fix) from None
+        pppo = PppoSettings(**dict(self.pppo)) if self.pppo else None
+        return RoutingSettings(self.mode, name, options, self.trunk_reservation, self.reoptimize, pppo)
+
+
+def _ascending(bands: tuple[float, ...]) -> tuple[float, ...]:
+    if not bands:
+        raise InputError("there must be at least one band")
+    return tuple(sorted(set(bands)))
+
+
+class FloodingSpec(Section):
+    trigger: Annotated[Trigger, one_of(*get_args(Trigger), off="none", false="none", null="none")] = (
+        _FLOODING.trigger
+    )
+    """What change in a link's reservation is advertised without waiting for `period`."""
+    threshold: Share = _FLOODING.threshold
+    """A share of the link (trigger: capacity) or of the last advert (trigger: relative)."""
+    bands: Annotated[tuple[Share, ...], AfterValidator(_ascending)] = _FLOODING.bands
+    """The reserved shares whose crossing is advertised (trigger: bands)."""
+    min_interval: Annotated[Time, BeforeValidator(lambda time: 0 if is_off(time) else time)] = (
+        _FLOODING.min_interval
+    )
+    """The least time between two adverts of a link. A change inside it is delayed, not lost."""
+    period: Timer = _FLOODING.period
+    """How often links that have changed are advertised."""
+
+    def settings(self) -> FloodingSettings:
+        return FloodingSettings(**dict(self))
+
+
+class SignalingSpec(Section):
+    retries: Annotated[int, whole(0, 10**6)] = _SIGNALING.retries
+    """Further attempts, each avoiding the links that refused this request."""
+    feedback: Flag = _SIGNALING.feedback
+    """Resv and PathErr carry true residuals, which the ingress keeps."""
+    refresh: Timer = _SIGNALING.refresh
+    retry_timer: Timer = _SIGNALING.retry_timer
+    """Named and broken LSPs that found no path keep trying at this interval."""
+    timeout: Interval = _SIGNALING.timeout
+    """How long an ingress waits for the answer to a Path."""
+
+    def settings(self) -> SignalingSettings:
+        return SignalingSettings(**dict(self))
+
+
+class RoutersSpec(Section):
+    processing_delay: Time = _ROUTERS.processing_delay
+    """For each message."""
+    compute_time: Time = _ROUTERS.compute_time
+    """For each path."""
+    detection_delay: Time = _ROUTERS.detection_delay
+    """From a link's failure or repair until its ends notice."""
+    capacity: Maybe[Bandwidth] = Field(None, exclude=True)
+    """For routers that have none of their own."""
+
+    def settings(self) -> RouterSettings:
+        return RouterSettings(**{key: value for key, value in self if key != "capacity"})
+
+
+class ServerSpec(Section):
+    node: Name | None = None
+    """By default the most central router."""
+    stateful: Flag = _SERVER.stateful
+    compute_time: Time = _SERVER.compute_time
+    timeout: Interval = _SERVER.timeout
+    fallback: Annotated[
+        Literal["local", "none"], one_of("local", "none", reject="none", off="none", false="none")
+    ] = _SERVER.fallback
+    """Whether an ingress that gets no answer computes the path itself."""
+
+    def settings(self, topology: Topology, place: Place) -> ServerSettings:
+        unset = self.node is None or (is_empty(self.node) and self.node not in topology.names)
+        with place / "node":
+            node = None if unset else topology.node(str(self.node))
+        return ServerSettings(**dict(self) | {"node": node})

@@ -1,0 +1,127 @@
+"""The `expect` section: what must be true of the summary, and of named LSPs."""
+
+import contextlib
+import math
+import re
+from collections.abc import Collection, Mapping
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import BeforeValidator, PlainSerializer, PlainValidator, model_validator
+
+from emulator.formats.place import KeyedError, Place, describe
+from emulator.formats.yaml_values import (
+    QUANTITY,
+    Many,
+    Name,
+    Names,
+    Section,
+    Time,
+    keys_of,
+    one_of,
+    read_number,
+    scalar,
+)
+from emulator.network.errors import InputError, suggest
+from emulator.network.topology import Topology
+from emulator.network.units import parse_bandwidth, parse_time, to_seconds, to_units
+from emulator.scenario.model import LspExpectation, SummaryExpectation
+
+State = Literal["up", "down", "rejected", "lost", "ended"]
+
+_COMPARISON = re.compile(r"\s*(<=|>=|==|≤|≥|<|>|=)\s*(.+)", re.S)
+_SIDES = {"<=": "max", "≤": "max", "<": "max", ">=": "min", "≥": "min", ">": "min"}
+
+
+def _read_bound(value: Any) -> float:
+    """In the summary's own terms: a share, seconds, or the user's unit of bandwidth."""
+    text = scalar(value, "a number").strip()
+    if text.endswith("%"):
+        return float(f"{read_number(text[:-1]) / 100:.15g}")
+    with contextlib.suppress(InputError):
+        return read_number(text)
+    with contextlib.suppress(InputError):
+        return to_seconds(parse_time(text))
+    with contextlib.suppress(InputError):
+        return float(to_units(parse_bandwidth(text)))
+    raise InputError(f"{describe(text)} is not a number, a share, a time or a bandwidth")
+
+
+def _read_value(value: Any) -> float | str:
+    text = str(value).lower() if isinstance(value, bool) else scalar(value, "a number or a word")
+    return _read_bound(text) if re.match(r"\s*[-+.0-9]", text) else text
+
+
+def _comparison(value: Any) -> Mapping[str, Any]:
+    """`<= 1%`, `> 0` or a bare value, as a map."""
+    if isinstance(value, Mapping):
+        return value
+    if not (found := isinstance(value, str) and _COMPARISON.fullmatch(value)):
+        return {"equals": value}
+    sign, bound = found.groups()
+    if sign in ("<", ">"):
+        return {_SIDES[sign]: math.nextafter(_read_bound(bound), -math.inf if sign == "<" else math.inf)}
+    return {_SIDES.get(sign, "equals"): bound}
+
+
+Bound = Annotated[float, PlainValidator(_read_bound), PlainSerializer(float), QUANTITY]
+
+
+class ExpectationSpec(Section):
+    """A summary key with its bounds, or a named LSP with its state or path."""
+
+    key: Name | None = None
+    """Dotted, as in requests.rejection_ratio."""
+    min: Bound | None = None
+    max: Bound | None = None
+    equals: Annotated[Any, PlainValidator(_read_value), QUANTITY] | None = None
+    lsp: Name | None = None
+    at: Time | None = None
+    """By default the end of the run."""
+    state: Annotated[State, one_of(*get_args(State))] | None = None
+    path: Names | None = None
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        if isinstance(value, str) and (found := _COMPARISON.search(value)):
+            value = {value[: found.start()].strip(): found[0]}
+        if isinstance(value, Mapping) and len(value) == 1 and not value.keys() & keys_of(cls).keys():
+            [(key, comparison)] = value.items()
+            return {**_comparison(comparison), "key": key}
+        return value
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        subject = self.only_one("key", "lsp")
+        of_keys, of_lsps = ("min", "max", "equals"), ("state", "path")
+        claims, others = (of_keys, ("at", *of_lsps)) if subject == "key" else (of_lsps, of_keys)
+        self.refuse(others, subject)
+        if not self.given(*claims):
+            raise InputError("this expects nothing", fix=f"add {' or '.join(claims)}")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise KeyedError.of("min", "this is above max")
+        return self
+
+    def expectation(
+        self, topology: Topology, lsps: Collection[str], until: int | None, place: Place
+    ) -> SummaryExpectation | LspExpectation:
+        if self.lsp is None:
+            return SummaryExpectation(str(self.key), self.min, self.max, self.equals, str(place))
+        if self.lsp not in lsps:
+            raise (place / "lsp").error(
+                f"there is no LSP named {self.lsp!r}", suggest(self.lsp, sorted(lsps))
+            )
+        if until is not None and (self.at or 0) > until:
+            raise (place / "at").error("this is after the end of the run", "raise until")
+        with place / "path":
+            path = None if self.path is None else tuple(topology.names[topology.node(n)] for n in self.path)
+        return LspExpectation(self.lsp, self.at, self.state, path, str(place))
+
+
+def _as_list(value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        return value
+    return [value] if value.keys() & {"key", "lsp"} else [{key: bound} for key, bound in value.items()]
+
+
+_Written = list[ExpectationSpec | dict[str, Any] | str] | dict[str, Any]
+Expectations = Annotated[Many[ExpectationSpec], BeforeValidator(_as_list, json_schema_input_type=_Written)]

@@ -1,0 +1,197 @@
+"""The `lsps` and `mesh` sections: named LSPs, listed one by one or made from the demands."""
+
+import itertools
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from emulator.formats.limits import MAX_LSPS
+from emulator.formats.place import KeyedError, Place
+from emulator.formats.yaml_values import (
+    Bandwidth,
+    Factor,
+    Many,
+    Maybe,
+    Name,
+    NamePair,
+    Names,
+    Section,
+    Time,
+    is_on,
+    one_or_many,
+)
+from emulator.network.errors import InputError
+from emulator.network.topology import Link, Topology
+from emulator.network.units import MAX_BANDWIDTH, UNIT
+from emulator.scenario.model import NamedLsp
+from emulator.scenario.service import Services, ServiceSpec
+
+
+class ResizeSpec(Section):
+    at: Time
+    bandwidth: Bandwidth
+
+
+class LspSpec(ServiceSpec):
+    name: Name
+    src: Name = Field(alias="from")
+    dst: Name = Field(alias="to")
+    bandwidth: Bandwidth
+    at: Time = 0
+    hold: Maybe[Time] = None
+    """How long it stays once up; by default forever."""
+    route: Names | None = None
+    """The nodes, or the link ids, of an explicit route."""
+    resize: Annotated[Many[ResizeSpec], one_or_many(ResizeSpec)] | None = None
+    """Changes of bandwidth, by make-before-break."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.src == self.dst:
+            raise InputError(f"the LSP {self.name!r} goes from {self.src!r} to itself")
+        for end in (self.src, self.dst):
+            if end in (self.avoid_nodes or ()):
+                raise KeyedError.of("avoid_nodes", f"{end!r} is an end of this LSP, which cannot avoid it")
+        times = [resize.at for resize in self.resize or ()]
+        if len(set(times)) < len(times):
+            raise KeyedError.of("resize", "two resizes are at the same time")
+        if times and min(times) <= self.at:
+            raise KeyedError.of(
+                "resize", "this is not after the LSP's own time", "count from the run's start"
+            )
+        return self
+
+    def lsp(self, topology: Topology, services: Services, place: Place) -> NamedLsp:
+        with place / "from":
+            src = topology.node(self.src)
+        with place / "to":
+            dst = topology.node(self.dst)
+        with place / "route":
+            route = _route(self.route, src, dst, topology) if self.route else ()
+        service = services.resolve(self, place, route)
+        resizes = tuple(sorted((resize.at, resize.bandwidth) for resize in self.resize or ()))
+        return NamedLsp(self.name, src, dst, self.bandwidth, self.at, self.hold, service, resizes)
+
+
+def _route(steps: list[str], src: int, dst: int, topology: Topology) -> tuple[int, ...]:
+    """The links that a route allows. Where its steps could be either, nodes go before link ids."""
+    try:
+        hops = _hops_by_node(steps, src, dst, topology)
+    except InputError:
+        if not any(circuit.id == steps[0] for circuit in topology.circuits):
+            raise
+        hops = list(_hops_by_id(steps, src, topology))
+    visited = [src, *(hop[0].dst for hop in hops)]
+    if len(set(visited)) < len(visited):
+        raise InputError(
+            "this route visits a node twice",
+            fix=f"lead it from {topology.names[src]!r} to {topology.names[dst]!r}",
+        )
+    if visited[-1] != dst:
+        raise InputError(
+            f"this route ends at {topology.names[visited[-1]]!r}, not at {topology.names[dst]!r}"
+        )
+    return tuple(link.index for hop in hops for link in hop)
+
+
+def _leaving(node: int, topology: Topology) -> list[Link]:
+    return [topology.links[port] for port in topology.ports_of[node] if port < len(topology.links)]
+
+
+def _hops_by_node(steps: list[str], src: int, dst: int, topology: Topology) -> list[list[Link]]:
+    nodes = [topology.node(step) for step in steps]
+    nodes = [src] * (nodes[0] != src) + nodes + [dst] * (nodes[-1] != dst)
+    hops = []
+    for here, there in itertools.pairwise(nodes):
+        hops.append([link for link in _leaving(here, topology) if link.dst == there])
+        if not hops[-1]:
+            cause = f"no link leads from {topology.names[here]!r} to {topology.names[there]!r}"
+            raise InputError(cause, fix="list every node of the route, in order")
+    return hops
+
+
+def _hops_by_id(steps: list[str], here: int, topology: Topology) -> Iterator[list[Link]]:
+    for id in steps:
+        ports = topology.circuit(id)
+        hop = [link for link in _leaving(here, topology) if link.index in ports]
+        if not hop:
+            raise InputError(f"the link {id!r} does not lead on from {topology.names[here]!r}")
+        here = hop[0].dst
+        yield hop
+
+
+class MeshSpec(ServiceSpec):
+    """Standing LSPs that carry the topology's demands."""
+
+    scale: Factor = Fraction(1)
+    """Multiplies every demand."""
+    max_size: Maybe[Bandwidth] = None
+    """A larger demand is split into equal LSPs."""
+    at: Time = 0
+    spread: Time = 0
+    """The LSPs are requested evenly over this time."""
+    hold: Maybe[Time] = None
+    skip: Many[NamePair] | None = None
+    """Pairs to leave out; by default those that the topology's own LSPs serve."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {} if is_on(value) else value
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.max_size == 0:
+            raise KeyedError.of("max_size", "this size must be above zero")
+        return self
+
+    def lsps(self, topology: Topology, services: Services, taken: set[str], place: Place) -> list[NamedLsp]:
+        """Named `A-to-B`, or `A-to-B.1`, `A-to-B.2` and so on. Their names join `taken`."""
+        service = services.resolve(self, place)
+        demands = self._demands(topology, place)
+        counts = [-(-amount // (self.max_size or MAX_BANDWIDTH)) for amount in demands.values()]
+        if (total := sum(counts)) > MAX_LSPS:
+            cause = f"this mesh has {total:,} LSPs, above the limit of {MAX_LSPS:,}"
+            raise place.error(cause, "raise max_size, or lower scale")
+        lsps: list[NamedLsp] = []
+        for ((src, dst), amount), count in zip(demands.items(), counts, strict=True):
+            names = _free_names(f"{src}-to-{dst}", count, taken)
+            for name, size in zip(names, _split(amount, count, self.max_size or 0), strict=False):
+                at = self.at + self.spread * len(lsps) // total
+                lsps.append(
+                    NamedLsp(name, topology.node(src), topology.node(dst), size, at, self.hold, service)
+                )
+                taken.add(name)
+        return lsps
+
+    def _demands(self, topology: Topology, place: Place) -> dict[tuple[str, str], int]:
+        if not topology.demands:
+            raise place.error(
+                "a mesh carries the topology's demands, and it has none", "set topology.demands"
+            )
+        with place / "skip":
+            skipped = {(topology.node(src), topology.node(dst)) for src, dst in self.skip or ()}
+        sums: dict[tuple[str, str], int] = {}
+        for demand in topology.demands:
+            if (topology.node(demand.src), topology.node(demand.dst)) not in skipped:
+                sums[demand.src, demand.dst] = sums.get((demand.src, demand.dst), 0) + demand.bandwidth
+        demands: dict[tuple[str, str], int] = {}
+        for (src, dst), amount in sums.items():
+            # One symmetric LSP carries both directions, so it is as large as the larger.
+            ends = (dst, src) if self.symmetric and (dst, src) in demands else (src, dst)
+            if amount:
+                demands[ends] = max(demands.get(ends, 1), round(amount * self.scale))
+        return demands
+
+
+def _free_names(stem: str, count: int, taken: set[str]) -> Iterator[str]:
+    numbered = (f"{stem}.{part}" for part in itertools.count(1))
+    return (name for name in itertools.chain([stem] * (count == 1), numbered) if name not in taken)
+
+
+def _split(amount: int, count: int, largest: int) -> list[int]:
+    """Parts as equal as can be, in whole units where the amount and the largest size are."""
+    step = 1 if amount % UNIT or largest % UNIT else UNIT
+    size, spare = divmod(amount // step, count)
+    return [(size + (part < spare)) * step for part in range(count)]

@@ -1,0 +1,123 @@
+"""The `topology` section: where the network comes from, and what is done to it."""
+
+import functools
+from dataclasses import replace
+from fractions import Fraction
+from typing import Annotated, Any, Self
+
+from pydantic import Field, PlainValidator, TypeAdapter, model_validator
+
+from emulator.formats.builtin import builtin
+from emulator.formats.demands import read_demands
+from emulator.formats.draft import NOTHING_GIVEN, Draft, DraftDirection
+from emulator.formats.generate import GenerateSpec, generate
+from emulator.formats.native import DemandSpec, DirectionSpec, NetworkSpec
+from emulator.formats.place import Place
+from emulator.formats.yaml_values import Bandwidth, Many, Maybe, Name, read_name, written_as
+from emulator.network.topology import Circuit, Direction, Topology
+from emulator.network.units import MAX_BANDWIDTH, UNIT
+from emulator.planning.provisioning import provision
+from emulator.scenario.files import Files
+from emulator.scenario.pairs import Weights
+
+SOURCES = ("builtin", "file", "generate", "links")
+
+_DEMANDS: TypeAdapter[list[DemandSpec]] = TypeAdapter(Many[DemandSpec])
+_builtin = functools.lru_cache(maxsize=16)(builtin)
+
+
+def _read_demands(value: Any) -> str | list[DemandSpec]:
+    return _DEMANDS.validate_python(value) if isinstance(value, list | tuple) else read_name(value)
+
+
+class TopologySpec(NetworkSpec):
+    """One of builtin, file, generate and links, and changes to what it gives."""
+
+    builtin: Name | None = None
+    """kl, sndlib/germany50, topozoo/Abilene ...: `mplsemu list` names them."""
+    file: Name | None = None
+    generate: Annotated[GenerateSpec, written_as(dict[str, Any] | str)] | None = None
+    demands: Annotated[
+        Any, PlainValidator(_read_demands), written_as(str | list[DemandSpec | list[Name]])
+    ] = None
+    """A file, or a list of [from, to, bandwidth]."""
+    force: DirectionSpec = Field(default_factory=DirectionSpec)
+    """For every link, whatever its source gives."""
+    provision: Maybe[Bandwidth] = None
+    """Sizes the links in proportion to the traffic on their shortest paths, to this mean capacity."""
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        return {"builtin": value} if isinstance(value, str) and value else super().expand(value)
+
+    @model_validator(mode="after")
+    def _check_source(self) -> Self:
+        self.only_one(*SOURCES)
+        return self
+
+    def draft(self, files: Files, seed: int, place: Place) -> Draft:
+        """The source with this section's changes. Sources are cached, so they are copied and never changed."""
+        source = self.only_one(*SOURCES)
+        with place / source:
+            if self.builtin is not None:
+                draft = _builtin(self.builtin)
+            elif self.file is not None:
+                draft = files.topology(self.file, place / source)
+            else:
+                draft = generate(self.generate, seed) if self.generate else self.inline(place)
+        draft = self.amend(draft, place)
+        if isinstance(self.demands, str):
+            draft.demands = read_demands(files.find(self.demands, place / "demands"), draft)
+        if (forced := self.force.direction()) != NOTHING_GIVEN:
+            draft.links = [
+                replace(link, forward=_over(forced, link.forward), backward=_over(forced, link.backward))
+                for link in draft.links
+            ]
+        return draft
+
+    def unscaled(self, draft: Draft, place: Place) -> Topology:
+        defaults = self.defaults.direction()
+        with place:
+            return draft.complete(defaults if self.provision is None else replace(defaults, capacity=UNIT))
+
+    def sized(self, topology: Topology, planned: Weights, symmetric: bool, place: Place) -> Topology:
+        """Provisioned for the planned traffic if that is asked for, and then scaled."""
+        if self.provision is not None:
+            with place / "provision":
+                topology = provision(topology, [*planned], [*planned.values()], self.provision, symmetric)
+        if self.scale in (None, 1):
+            return topology
+        with place / "scale":
+            return _scaled(topology, self.scale or Fraction(1), place / "scale")
+
+
+def _over(forced: DraftDirection, own: DraftDirection) -> DraftDirection:
+    given = {
+        key: value for key in ("capacity", "delay", "cost") if (value := getattr(forced, key)) is not None
+    }
+    return replace(own, **given)
+
+
+def _scaled(topology: Topology, scale: Fraction, place: Place) -> Topology:
+    @functools.cache
+    def amount(capacity: int) -> int:
+        scaled = round(capacity * scale)
+        if scaled > MAX_BANDWIDTH:
+            raise place.error("this takes a capacity above the largest bandwidth, 100T")
+        if capacity and not scaled:
+            raise place.error("this takes a capacity below 0.001", "state all bandwidths in a smaller unit")
+        return scaled
+
+    def direction(way: Direction) -> Direction:
+        return Direction(amount(way.capacity), way.delay, way.cost)
+
+    def circuit(old: Circuit) -> Circuit:
+        return replace(old, forward=direction(old.forward), backward=old.backward and direction(old.backward))
+
+    return Topology(
+        (replace(node, capacity=node.capacity and amount(node.capacity)) for node in topology.nodes),
+        map(circuit, topology.circuits),
+        demands=topology.demands,
+        pairs=topology.pairs,
+        geographic=topology.geographic,
+    )

@@ -1,0 +1,155 @@
+"""Changes to a scenario by dotted key, as in `--set routing.mode=ideal`.
+
+The tree is never changed: an override copies the maps and lists on its way down, so it does not reach through
+an alias into another place, and one parsed file serves any number of loads.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from emulator.formats.limits import MAX_DEPTH
+from emulator.formats.place import describe
+from emulator.formats.yaml_tree import Map, Seq, parse_yaml
+from emulator.formats.yaml_values import is_off, is_on
+from emulator.network.errors import InputError, suggest
+from emulator.scenario.network import SOURCES
+
+Overrides = Iterable[str] | Mapping[str, Any]
+
+_DEFAULT = object()
+"""The value of `KEY=`, which removes the key."""
+_BARE_KEYS = {"algorithm": "name", "pppo": "method", "generate": "kind", "topology": "builtin"}
+"""The key that a bare word stands for."""
+_ALTERNATIVES = {
+    "topology": SOURCES,
+    "traffic": ("rate", "load"),
+    "holding": ("fixed", "exponential", "weibull", "pareto"),
+    "bandwidth": ("fixed", "choice", "uniform"),
+    "rate": ("fixed", "uniform"),
+}
+"""Keys of which a map holds one, so that setting one removes the others."""
+_LISTS = ("traffic", "lsps", "faults", "links", "resize")
+"""Where a list is made for `KEY.0`, or one map counts as a list of one."""
+
+
+@dataclass(frozen=True, slots=True)
+class Override:
+    steps: tuple[str, ...]
+    value: Any
+    origin: str
+
+
+def read_overrides(overrides: Overrides) -> list[Override]:
+    if isinstance(overrides, Mapping):
+        return [_override(str(key), value, f"override {key}") for key, value in overrides.items()]
+    return [_parsed(text) for text in ([overrides] if isinstance(overrides, str) else overrides)]
+
+
+def _parsed(text: str) -> Override:
+    origin = f"override {text if len(text) <= 80 else text[:77] + '...'}"
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise InputError("there is no value", origin, fix="write KEY=VALUE, as in routing.mode=ideal")
+    try:
+        return _override(key, parse_yaml(value, origin) if value.strip() else _DEFAULT, origin)
+    except InputError as error:
+        raise InputError(error.cause, origin, fix=error.fix) from None
+
+
+def _override(key: str, value: Any, origin: str) -> Override:
+    steps = re.sub(r"\[(\d+)\]", r".\1", key.strip()).split(".")
+    if not all(steps) or len(steps) > MAX_DEPTH:
+        raise InputError("this is not a dotted key", origin, fix="write one such as routing.mode")
+    # Some keys are dotted keys themselves.
+    if steps[:2] == ["sweep", "vary"] and steps[2:]:
+        steps[2:] = [".".join(steps[2:])]
+    return Override(tuple(steps), value, origin)
+
+
+def apply_overrides(tree: Any, overrides: Iterable[Override]) -> Any:
+    for override in overrides:
+        try:
+            tree = _set(tree, "", override.steps, override)
+        except InputError as error:
+            raise error.at(override.origin) from None
+    return tree
+
+
+def _set(node: Any, parent: str, steps: tuple[str, ...], override: Override) -> Any:
+    """A copy of the node, which stands under the key `parent`, with the value at the end of the steps."""
+    if not steps:
+        return override.value
+    if parent in _LISTS and _index(steps[0]) is not None and not isinstance(node, list | tuple):
+        node = [node] if isinstance(node, Mapping) else []
+    if isinstance(node, list | tuple):
+        return _set_in_list(node, parent, steps, override)
+    step, copy = steps[0], _as_map(node, parent)
+    if override.value is _DEFAULT and (len(steps) == 1 or step not in copy):
+        copy.pop(step, None)
+        return copy
+    if step not in copy and step in _ALTERNATIVES.get(parent, ()):
+        of_links = ("nodes", "geographic") if "links" in copy else ()
+        for other in (*_ALTERNATIVES[parent], *of_links):
+            copy.pop(other, None)
+    if step not in copy or len(steps) == 1:
+        copy.origins[step] = override.origin
+    copy[step] = _set(copy.get(step), step, steps[1:], override)
+    return copy
+
+
+def _as_map(node: Any, parent: str) -> Map:
+    copy = Map()
+    copy.origins = dict(getattr(node, "origins", {}))
+    if isinstance(node, Mapping):
+        copy.update((str(key), value) for key, value in node.items())
+    elif parent in _BARE_KEYS and not is_off(node) and not is_on(node):
+        copy[_BARE_KEYS[parent]] = node
+    elif parent == "nodes" and node is not None:
+        copy["name"] = node
+    return copy
+
+
+def _index(step: str) -> int | None:
+    return int(step) if re.fullmatch(r"-?[0-9]{1,9}", step) else None
+
+
+def _name(item: Any, parent: str) -> str | None:
+    if isinstance(item, Mapping):
+        return next((str(item[key]) for key in ("name", "id") if key in item), None)
+    return str(item) if parent == "nodes" else None
+
+
+def _set_in_list(node: Any, parent: str, steps: tuple[str, ...], override: Override) -> Seq:
+    """The step is an item's name or id, else its index, else a key to set in every item."""
+    copy = Seq(node)
+    copy.origins = dict(getattr(node, "origins", {}))
+    step, names = steps[0], [_name(item, parent) for item in copy]
+    index = names.index(step) if step in names else _index(step)
+    if step not in names and parent == "nodes":
+        index = len(copy)
+        copy.append(step)
+    if index is None:
+        if not copy or not all(isinstance(item, Mapping) for item in copy):
+            raise InputError(
+                f"{parent} is {describe(copy)}, and has no key {step!r}", fix="give an index from 0"
+            )
+        if any(names) and steps[1:] and not any(step in item for item in copy) and step != "reverse":
+            raise InputError(f"{parent} has no item named {step!r}", fix=suggest(step, filter(None, names)))
+        copy[:] = [_set(item, parent, steps, override) for item in copy]
+        return copy
+    removes = override.value is _DEFAULT and len(steps) == 1
+    if not -len(copy) <= index < len(copy) + (not removes):
+        raise InputError(f"{parent} is {describe(copy)}, and has no item {index}", fix="indices start at 0")
+    index = index + len(copy) if index < 0 else index
+    if removes:
+        del copy[index]
+        copy.origins = {at - (at > index): origin for at, origin in copy.origins.items() if at != index}
+        return copy
+    if index == len(copy):
+        copy.append(None)
+    if index >= len(node) or len(steps) == 1:
+        copy.origins[index] = override.origin
+    copy[index] = _set(copy[index], parent, steps[1:], override)
+    return copy

@@ -1,0 +1,90 @@
+"""What each pair is expected to ask for: the traffic profile that algorithms protect and provisioning serves."""
+
+import statistics
+from collections import defaultdict
+from collections.abc import Container, Iterable
+from dataclasses import dataclass
+
+from emulator.formats.trace import read_trace
+from emulator.network.errors import InputError
+from emulator.network.request import Pair
+from emulator.network.topology import Topology
+from emulator.network.units import SECOND
+from emulator.scenario.model import NamedLsp, RandomTraffic, TraceTraffic
+from emulator.scenario.pairs import Ends
+
+
+@dataclass(slots=True)
+class _Offer:
+    rate: float = 0.0
+    demand: float = 0.0
+
+
+class Profile:
+    def __init__(self, topology: Topology) -> None:
+        self._topology = topology
+        self._protected = dict.fromkeys(
+            (topology.node(src), topology.node(dst)) for src, dst in topology.pairs
+        )
+        self._offers: defaultdict[Ends, _Offer] = defaultdict(_Offer)
+
+    def pairs(self) -> tuple[Pair, ...]:
+        """The topology's pairs if it has any, else those that requests use."""
+        chosen = list(self._protected or self._offers)
+        return tuple(Pair(*ends, self._offers[ends].rate, self._offers[ends].demand) for ends in chosen)
+
+    def add_random(self, traffic: RandomTraffic, until: int | None) -> None:
+        mean_size = statistics.fmean(traffic.bandwidth.values)
+        seconds = _seconds_held(traffic, until)
+        for ends, rate in zip(traffic.pairs, traffic.rates, strict=True):
+            self._add(ends, traffic.service.symmetric, rate, rate * seconds * mean_size)
+
+    def add_named(self, lsps: Iterable[NamedLsp]) -> None:
+        for lsp in lsps:
+            self._add((lsp.src, lsp.dst), lsp.service.symmetric, 0.0, lsp.bandwidth)
+
+    def add_trace(self, trace: TraceTraffic, names: set[str], notes: list[str]) -> None:
+        """Read the whole trace. The names of its requests join `names`, where they must be new."""
+        counts: defaultdict[Ends, int] = defaultdict(int)
+        standing: defaultdict[Ends, int] = defaultdict(int)
+        passing: defaultdict[Ends, int] = defaultdict(int)
+        first, last, longest = None, 0, 0
+        for request in read_trace(trace.file, self._topology, notes):
+            ends = request.src, request.dst
+            first, last = request.at if first is None else first, request.at
+            counts[ends] += 1
+            if request.hold is None:
+                standing[ends] += request.bandwidth
+            else:
+                passing[ends] += request.bandwidth * request.hold
+                longest = max(longest, request.hold)
+            if request.name is not None:
+                _check_new(request.name, names)
+                names.add(request.name)
+        if first is None:
+            raise InputError("this trace holds no requests", trace.file)
+        for ends, count in counts.items():
+            demand = standing[ends] + passing[ends] / max(last - first, longest, 1)
+            self._add(ends, trace.service.symmetric, count * SECOND / (last - first or SECOND), demand)
+
+    def _add(self, ends: Ends, symmetric: bool, rate: float, demand: float) -> None:
+        back = ends[1], ends[0]
+        listed = self._protected or self._offers
+        offer = self._offers[back if symmetric and back in listed and ends not in listed else ends]
+        offer.rate += rate
+        offer.demand += demand
+
+
+def _check_new(name: str, names: Container[str]) -> None:
+    if name in names:
+        raise InputError(f"a request of this trace is named {name!r}, as another LSP is", fix="rename one")
+
+
+def _seconds_held(traffic: RandomTraffic, until: int | None) -> float:
+    """The time whose arrivals are all held at once: the mean holding time, or for ever the block's length."""
+    if traffic.holding.kind != "forever":
+        return traffic.holding.mean / SECOND
+    lengths = [max(end - traffic.start, 0) / SECOND for end in (traffic.stop, until) if end is not None]
+    if traffic.requests is not None:
+        lengths.append((traffic.requests + traffic.warmup) / sum(traffic.rates))
+    return min(lengths)

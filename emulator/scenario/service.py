@@ -1,0 +1,87 @@
+"""The keys that traffic, named LSPs and a mesh share: priorities, constraints and protection."""
+
+from typing import Annotated, Self, get_args
+
+from pydantic import model_validator
+
+from emulator.formats.place import KeyedError, Place
+from emulator.formats.yaml_values import Flag, Maybe, Names, Section, Time, one_of, whole
+from emulator.network.errors import suggest
+from emulator.network.request import LOWEST_PRIORITY, PLAIN, Protection, Service
+from emulator.network.topology import Topology
+
+Priority = Annotated[int, whole(0, LOWEST_PRIORITY)]
+
+_COLOR_KEYS = ("exclude_any", "include_any", "include_all")
+
+
+class ServiceSpec(Section):
+    setup_priority: Priority = LOWEST_PRIORITY
+    """0 is the best. An LSP may preempt those whose hold priority is worse than this."""
+    hold_priority: Priority | None = None
+    """By default the set-up priority, and never worse."""
+    symmetric: Flag = False
+    """Reserves both directions."""
+    protection: Annotated[
+        Protection, one_of(*get_args(Protection), off="none", false="none", null="none")
+    ] = "none"
+    max_hops: Maybe[Annotated[int, whole(1, 10**6)]] = None
+    max_delay: Maybe[Time] = None
+    exclude_any: Names | None = None
+    """Colours, none of which a link may have."""
+    include_any: Names | None = None
+    """Colours, one of which each link must have."""
+    include_all: Names | None = None
+    """Colours, all of which each link must have."""
+    avoid_nodes: Names | None = None
+
+    @model_validator(mode="after")
+    def _check_priorities(self) -> Self:
+        if self.hold_priority is not None and self.hold_priority > self.setup_priority:
+            raise KeyedError.of(
+                "hold_priority",
+                f"hold priority {self.hold_priority} is worse than set-up priority {self.setup_priority}, "
+                "so two such LSPs could preempt each other for ever",
+                f"0 is the best: give at most {self.setup_priority}",
+            )
+        return self
+
+
+class Services:
+    """Looks up the names in service keys. Equal services come back as one object."""
+
+    def __init__(self, topology: Topology, notes: list[str]) -> None:
+        self._topology = topology
+        self._notes = notes
+        self._colors = sorted({color for circuit in topology.circuits for color in circuit.colors})
+        self._accounted_for = set(self._colors)
+        self._known = {PLAIN: PLAIN}
+
+    def resolve(self, spec: ServiceSpec, place: Place, route: tuple[int, ...] = ()) -> Service:
+        with place / "avoid_nodes":
+            avoided = tuple(map(self._topology.node, spec.avoid_nodes or ()))
+        exclude_any, include_any, include_all = (self._listed_colors(spec, key, place) for key in _COLOR_KEYS)
+        service = Service(
+            setup_priority=spec.setup_priority,
+            hold_priority=spec.setup_priority if spec.hold_priority is None else spec.hold_priority,
+            symmetric=spec.symmetric,
+            protection=spec.protection,
+            max_hops=spec.max_hops,
+            max_delay=spec.max_delay,
+            exclude_any=exclude_any,
+            include_any=include_any,
+            include_all=include_all,
+            avoid_nodes=avoided,
+            route=route,
+        )
+        return self._known.setdefault(service, service)
+
+    def _listed_colors(self, spec: ServiceSpec, key: str, place: Place) -> tuple[str, ...]:
+        colors = tuple(getattr(spec, key) or ())
+        for color in colors:
+            if color not in self._accounted_for:
+                self._accounted_for.add(color)
+                self._notes.append(
+                    (place / key).note(f"no link has the colour {color!r}", suggest(color, self._colors))
+                )
+        return colors

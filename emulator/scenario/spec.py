@@ -1,0 +1,52 @@
+"""A whole scenario as it is written, before any name in it is looked up."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from emulator.formats.yaml_values import Many, Maybe, Name, Section, Time, one_or_many, whole, written_as
+from emulator.scenario.controls import FloodingSpec, RoutersSpec, RoutingSpec, ServerSpec, SignalingSpec
+from emulator.scenario.expectations import Expectations
+from emulator.scenario.faults import FaultSpec
+from emulator.scenario.lsps import LspSpec, MeshSpec
+from emulator.scenario.network import TopologySpec
+from emulator.scenario.sweep import SweepSettings
+from emulator.scenario.traffic import TrafficSpec
+
+
+class ScenarioSpec(Section):
+    """A network, its requests, its control plane and its faults."""
+
+    name: Name | None = None
+    """By default that of the file."""
+    description: str | None = None
+    seed: Annotated[int, whole(0, 2**63 - 1)] = 1
+    until: Maybe[Time] = None
+    """Without it, the run ends once the last request and scripted fault is answered."""
+    topology: Annotated[TopologySpec, written_as(TopologySpec | str)]
+    traffic: Annotated[Many[TrafficSpec], one_or_many(TrafficSpec)] = Field([])
+    lsps: Annotated[Many[LspSpec], one_or_many(LspSpec)] | None = None
+    mesh: Annotated[Maybe[MeshSpec], written_as(MeshSpec | bool)] = None
+    routing: RoutingSpec = Field(default_factory=RoutingSpec)
+    flooding: FloodingSpec = Field(default_factory=FloodingSpec)
+    signaling: SignalingSpec = Field(default_factory=SignalingSpec)
+    routers: RoutersSpec = Field(default_factory=RoutersSpec)
+    route_server: ServerSpec = Field(default_factory=ServerSpec)
+    faults: Annotated[Many[FaultSpec], one_or_many(FaultSpec)] = Field([])
+    expect: Expectations = Field([])
+    sweep: Maybe[SweepSettings] = None
+
+    @classmethod
+    def expand(cls, value: Any) -> Any:
+        if not isinstance(value, Mapping):
+            return value
+        # Keys that start with x- are the user's own, to hang anchors on.
+        return {key: section for key, section in value.items() if not str(key).startswith("x-")}
+
+
+def json_schema() -> dict[str, Any]:
+    """The JSON Schema of a scenario file, for editors."""
+    schema = ScenarioSpec.model_json_schema()
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    return dialect | schema | {"title": "MPLS-TE emulator scenario", "patternProperties": {"^x-": {}}}
