@@ -21,10 +21,14 @@ CapacityOption = Annotated[
 ForceOption = Annotated[bool, typer.Option("--force", help="Overwrite files that exist.")]
 
 
-def check_free(*paths: Path | None, force: bool) -> None:
-    """Refuse before any work is done."""
-    for path in paths:
-        if path and path.exists() and not force:
+def check_free(outputs: list[Path | None], inputs: list[str | Path | None], *, force: bool) -> None:
+    """Refuse before any work is done. Not even `--force` writes over what is being read."""
+    for path in outputs:
+        if path is None or not path.exists():
+            continue
+        if any(source and Path(source).exists() and path.samefile(source) for source in inputs):
+            raise InputError("this is also the file to read", path, fix="choose another name")
+        if not force:
             raise InputError(
                 "this file exists", path, fix="choose another name, or overwrite it with --force"
             )

@@ -42,7 +42,7 @@ def topology(
 
     picture_format = _format(draw, "svg", "png", "pdf")
     file_format = _format(output, "yaml", "yml", "graphml")
-    check_free(draw, output, force=force)
+    check_free([draw, output], [network, demands], force=force)
     draft = open_network(network, demands)
     if capacity is not None:
         draft.fill_capacities(parse_bandwidth(capacity))
@@ -101,7 +101,7 @@ def _rows(about: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "capacities", _capacities(about["capacities"], about["without_capacity"])
     if about["links"]:
         yield "delay", _spread(about["delay"], format_time)
-        yield "cost", _spread(about["cost"], "{:g}".format)
+        yield "cost", _spread(about["cost"], lambda cost: f"{round(cost, 3):g}")
     total = f", {format_bandwidth(about['total_demand'])} in all" if about["demands"] else ""
     yield "demands", f"{about['demands'] or 'none'}{total}"
     yield from (

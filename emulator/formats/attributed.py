@@ -166,7 +166,7 @@ def _texts(attributes: Mapping[str, Any], fields: dict[str, Field]) -> dict[str,
 
 def as_text(value: Any) -> str:
     if isinstance(value, list | tuple):
-        return ",".join(map(as_text, value))
+        return ",".join(map(str, value))
     return "" if value is None else str(value).strip()
 
 

@@ -120,7 +120,7 @@ def _add_matrix(table: Table, builder: Builder) -> None:
     for cells in table.rows():
         builder.line = table.line
         for at, target in columns if is_node(cells[0], sources) else ():
-            given = cells[at].casefold() not in _NO_DEMAND
+            given = at < len(cells) and cells[at].casefold() not in _NO_DEMAND
             if given and (bandwidth := builder.bandwidth(table.number(cells[at]), unit)):
                 builder.add_demand(cells[0], target, bandwidth)
     builder.note("the matrix was read as demands from each row to each column")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from emulator.formats.attributed import AttributedGraph, Edge, Vertex, draft_from_graph
 from emulator.formats.builder import Builder
 from emulator.formats.draft import Draft
+from emulator.formats.limits import MAX_ELEMENTS
 from emulator.formats.xml_tree import Element
 from emulator.network.errors import InputError
 
@@ -13,6 +14,7 @@ class _Keys:
     """The declared attributes, with their defaults."""
 
     def __init__(self, root: Element) -> None:
+        self._handed_out = 0
         self._names: dict[str, str] = {}
         self._defaults: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
         for key in root.all("key"):
@@ -23,6 +25,11 @@ class _Keys:
 
     def of(self, element: Element) -> dict[str, str]:
         values = dict(self._defaults[element.tag])
+        self._handed_out += len(values)
+        if self._handed_out > MAX_ELEMENTS:
+            raise InputError(
+                f"the keys' defaults expand above the limit of {MAX_ELEMENTS:,}", line=element.line
+            )
         for data in element.all("data"):
             if data.children:
                 values = dict(_drawn(data)) | values

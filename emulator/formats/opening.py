@@ -8,8 +8,8 @@ from emulator.formats.builtin import builtin
 from emulator.formats.demands import read_demands
 from emulator.formats.draft import Draft
 from emulator.formats.finishing import finished
-from emulator.formats.native import read_scale
 from emulator.formats.reading import read_topology
+from emulator.formats.yaml_values import read_factor
 from emulator.network.topology import Topology
 from emulator.network.units import Quantity
 
@@ -42,4 +42,4 @@ def load_topology(
     `demands` names a file whose demands replace its own. `capacity`, `delay` and `cost` serve the links
     that have none, and `scale` multiplies every capacity. What was assumed is logged as warnings.
     """
-    return finished(open_network(source, demands), capacity, delay, cost, read_scale(str(scale)))
+    return finished(open_network(source, demands), capacity, delay, cost, read_factor(str(scale)))

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
-from emulator.formats.limits import MAX_LINE_LENGTH, MAX_LINES_ABOVE_HEADER
+from emulator.formats.limits import MAX_COLUMNS, MAX_LINE_LENGTH, MAX_LINES_ABOVE_HEADER
 from emulator.formats.vocabulary import Field, Vocabulary, with_unit
 from emulator.network.errors import InputError
 
@@ -40,7 +40,7 @@ class Table:
             raise error.at(self._source, self.line) from None
 
     def rows(self) -> Iterator[list[str]]:
-        """The cells of each row that is not empty or a comment, as many as the header has."""
+        """The cells of each row that is not empty or a comment. A row may stop short."""
         above, width = self.line, len(self.header)
         reader = csv.reader(self._rest, delimiter=self._separator, skipinitialspace=True, strict=True)
         while True:
@@ -58,7 +58,7 @@ class Table:
                 cause = f"this row has {len(cells)} cells, and the header {width}"
                 fix = f"put quotes around a value that holds {self._separator!r}"
                 raise InputError(cause, self._source, self.line, fix)
-            yield cells[:width] + [""] * (width - len(cells))
+            yield cells
 
     def records(self, fields: dict[str, Field], numeric: Iterable[str]) -> Iterator[dict[str, str]]:
         """Each row's filled cells by their field; numbers with a decimal point and their column's unit."""
@@ -69,7 +69,9 @@ class Table:
         columns = [(name, self.header.index(field.label)) for name, field in fields.items()]
         units = [(name, fields[name].unit) for name in numeric if name in fields]
         for cells in self.rows():
-            record = {name: cells[column] for name, column in columns if cells[column]}
+            record = {
+                name: cells[column] for name, column in columns if column < len(cells) and cells[column]
+            }
             for name, unit in units:
                 if name in record:
                     record[name] = with_unit(self.number(record[name]), unit)
@@ -122,7 +124,9 @@ def find_table(file: TextIO | str, source: str, is_header: Callable[[list[str]],
 def having(vocabulary: Vocabulary, *needed: str) -> Callable[[list[str]], bool]:
     """Tells a header with these fields. `A,B,10` is a row, though A and B could name columns."""
     return lambda cells: (
-        set(needed) <= vocabulary.match(tuple(cells)).keys() and not any(cell[:1].isdigit() for cell in cells)
+        len(cells) <= MAX_COLUMNS
+        and not any(cell[:1].isdigit() for cell in cells)
+        and set(needed) <= vocabulary.match(tuple(cells)).keys()
     )
 
 

@@ -46,7 +46,7 @@ def draw(topology: Topology, title: str, format: str) -> bytes:
         _name_nodes(axes, topology, points, radius)
     heading = f"{printable(title)}: {count} nodes, {len(topology.circuits)} links"
     axes.text(16, height - 16, heading, size=12, weight="bold", color=_INK, va="top", parse_math=False)
-    axes.legend(handles=keys, loc="lower center", ncols=min(len(keys), 4) or 1, frameon=False, fontsize=9)
+    axes.legend(handles=keys, loc="lower center", ncols=min(len(keys), 5) or 1, frameon=False, fontsize=9)
     file = io.BytesIO()
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(format)
     with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "mplsemu"}), warnings.catch_warnings():
@@ -125,7 +125,8 @@ def _name_nodes(axes: Axes, topology: Topology, points: Points, radius: float) -
         for side in sorted(sides, key=lambda side: (spokes @ side / np.hypot(*side)).max(initial=0)):
             middle = points[node] + side * (half + radius + 1)
             low, high = middle - half, middle + half
-            if not ((boxes[:, :2] < high) & (boxes[:, 2:] > low)).all(axis=1).any():
+            inside = low[0] > 0 and high[0] < axes.get_xlim()[1]
+            if inside and not ((boxes[:, :2] < high) & (boxes[:, 2:] > low)).all(axis=1).any():
                 boxes = np.vstack((boxes, (*low, *high)))
                 backing = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
                 style = {"size": size, "color": _INK, "ha": "center", "va": "center", "bbox": backing}

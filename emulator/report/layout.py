@@ -16,8 +16,9 @@ Points = NDArray[np.float64]
 
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _PIVOTS = 30
-_MOST_TO_REFINE = 600
-"""Kamada and Kawai's layout weighs every pair of nodes."""
+_ROUNDS = 120
+_MOST_TO_RELAX = 800
+"""Each round weighs every pair of nodes."""
 
 
 def positions(topology: Topology) -> list[Point]:
@@ -80,12 +81,23 @@ def _piece_layout(graph: "nx.Graph[int]", piece: list[int]) -> Points:
     # Nodes with the same distances to all pivots start apart.
     turns = np.arange(len(piece)) * _GOLDEN_ANGLE
     points = in_links(points) + 0.05 * np.column_stack((np.cos(turns), np.sin(turns)))
-    if len(piece) <= _MOST_TO_REFINE:
-        alone: nx.Graph[int] = nx.empty_graph(len(piece))
-        alone.add_edges_from(ends.tolist())
-        hops = dict(nx.all_pairs_shortest_path_length(alone))
-        refined = nx.kamada_kawai_layout(alone, dist=hops, pos=dict(enumerate(points)))
-        points = in_links(np.array([refined[place] for place in range(len(piece))]))
+    if len(piece) <= _MOST_TO_RELAX:
+        hops = np.empty((len(piece), len(piece)))
+        for place, node in enumerate(piece):
+            reached = nx.single_source_shortest_path_length(graph, node)
+            hops[place] = [reached[other] for other in piece]
+        points = in_links(_relaxed(points, hops))
+    return points
+
+
+def _relaxed(points: Points, hops: Points) -> Points:
+    """Stress majorisation: distances like hop counts, as in NetworkX's Kamada-Kawai layout but faster."""
+    pull = np.divide(1, hops, out=np.zeros_like(hops), where=hops > 0)
+    weight = pull**2
+    for _ in range(_ROUNDS):
+        x, y = points.T
+        push = pull / np.sqrt((x[:, None] - x) ** 2 + (y[:, None] - y) ** 2 + 1e-12)
+        points = ((weight - push) @ points + push.sum(axis=1)[:, None] * points) / weight.sum(axis=1)[:, None]
     return points
 
 
@@ -102,7 +114,7 @@ def _pivot_scaling(graph: "nx.Graph[int]", piece: list[int]) -> Points:
     squares -= squares.mean(axis=1, keepdims=True)
     axes, weights, _ = np.linalg.svd(squares, full_matrices=False)
     points: Points = axes[:, :2] * np.sqrt(weights[:2])
-    return points
+    return points * np.where(points[0] * (1, -1) > 0, -1, 1)  # The first node goes to the upper left.
 
 
 def _completed(graph: "nx.Graph[int]", known: dict[int, Point]) -> list[Point]:

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from emulator.formats import builder, gml, node_link, xml_tree
+from emulator.formats import builder, gml, graphml, node_link, xml_tree
 from emulator.formats.demands import read_demands
 from emulator.formats.reading import read_topology
 from emulator.formats.trace import read_trace
@@ -87,11 +87,12 @@ def test_every_reader_keeps_to_the_size_limits(tmp_path, monkeypatch, format, li
 
 
 @pytest.mark.parametrize(
-    ("module", "format"), [(gml, "gml"), (xml_tree, "graphml"), (node_link, "node-link")]
+    ("module", "format"),
+    [(gml, "gml"), (graphml, "graphml"), (xml_tree, "graphml"), (node_link, "node-link")],
 )
 def test_trees_have_a_limit_on_their_elements(tmp_path, monkeypatch, module, format):
-    monkeypatch.setattr(module, "MAX_ELEMENTS", 5)
-    with pytest.raises(InputError, match="above the limit of 5"):
+    monkeypatch.setattr(module, "MAX_ELEMENTS", 4)
+    with pytest.raises(InputError, match="above the limit of 4"):
         read(tmp_path, FILES[format])
 
 
