@@ -6,6 +6,7 @@ import typer
 
 from emulator.cli.common import guarded
 from emulator.cli.topology import topology
+from emulator.cli.validate import schema, validate
 
 app = typer.Typer(
     help="Emulate an MPLS traffic-engineering control plane: routers as agents, with the state that they "
@@ -17,6 +18,8 @@ app = typer.Typer(
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "topology": topology,
+    "validate": validate,
+    "schema": schema,
 }
 
 for name, command in COMMANDS.items():

@@ -32,7 +32,8 @@ from emulator.protocol.settings import (
     SignalingSettings,
     Trigger,
 )
-from emulator.routing.registry import OptionError, resolve_algorithm
+from emulator.routing.options import OptionError
+from emulator.routing.registry import resolve_algorithm
 from emulator.routing.settings import Mode, PppoSettings, RoutingSettings
 
 _ROUTING, _PPPO, _FLOODING = RoutingSettings(), PppoSettings(), FloodingSettings()
@@ -140,7 +141,7 @@ class RoutersSpec(Section):
     """For each path."""
     detection_delay: Time = _ROUTERS.detection_delay
     """From a link's failure or repair until its ends notice."""
-    capacity: Maybe[Bandwidth] = Field(None, exclude=True)
+    capacity: Maybe[Bandwidth] = Field(default=None, exclude=True)
     """For routers that have none of their own."""
 
     def settings(self) -> RouterSettings:
@@ -162,4 +163,4 @@ class ServerSpec(Section):
         unset = self.node is None or (is_empty(self.node) and self.node not in topology.names)
         with place / "node":
             node = None if unset else topology.node(str(self.node))
-        return ServerSettings(**dict(self) | {"node": node})
+        return ServerSettings(node, self.stateful, self.compute_time, self.timeout, self.fallback)

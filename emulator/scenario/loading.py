@@ -43,14 +43,10 @@ class ScenarioSource:
 
     def __init__(self, source: Source) -> None:
         self._notes: list[str] = []
+        self._bundled = False
         if isinstance(source, Mapping):
             self._tree: Any = source
-            self._file, self._name, self._files, self._bundled = (
-                "<scenario>",
-                "scenario",
-                Files(Path()),
-                False,
-            )
+            self._file, self._name, self._files = "<scenario>", "scenario", Files(Path())
             return
         path = _find(source)
         self._tree = parse_yaml(read_text(path, self._notes), str(path))

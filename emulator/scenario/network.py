@@ -56,7 +56,7 @@ class TopologySpec(NetworkSpec):
         return self
 
     def draft(self, files: Files, seed: int, place: Place) -> Draft:
-        """The source with this section's changes. Sources are cached, so they are copied and never changed."""
+        """The source with this section's changes, as a copy: sources are cached."""
         source = self.only_one(*SOURCES)
         with place / source:
             if self.builtin is not None:

@@ -23,8 +23,8 @@ _KEYWORDS = ("all", "demands")
 class PairSet(Section):
     """Every pair from one set of nodes to another. A set that is left out, or `all`, holds every node."""
 
-    src: Names | None = Field(None, alias="from")
-    dst: Names | None = Field(None, alias="to")
+    src: Names | None = Field(default=None, alias="from")
+    dst: Names | None = Field(default=None, alias="to")
     weight: Weight = 1.0
     random: Annotated[int, whole(1, MAX_PAIRS)] | None = None
     """Only so many of them, drawn at random. A larger number keeps those of a smaller one."""

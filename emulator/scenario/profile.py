@@ -1,4 +1,4 @@
-"""What each pair is expected to ask for: the traffic profile that algorithms protect and provisioning serves."""
+"""What each pair is expected to ask for: the traffic profile that algorithms protect."""
 
 import statistics
 from collections import defaultdict

@@ -123,7 +123,7 @@ class Block:
         spec, notes = self.spec, []
         if self._endless(until):
             notes.append(
-                f"no requests, stop or until ends this traffic, so it ends after {DEFAULT_REQUESTS:,} requests"
+                f"with no requests, stop or until, this traffic ends after {DEFAULT_REQUESTS:,} requests"
             )
         if until is not None and (spec.start or 0) >= until:
             notes.append("this traffic starts after the run has ended")
@@ -132,7 +132,7 @@ class Block:
         largest = to_units(max((link.capacity for link in topology.links), default=0))
         if not spec.bandwidth and largest >= 10**6:
             notes.append(
-                f"no bandwidth is given, so each request is of 1, on links of up to {format_bandwidth(largest)}"
+                f"with no bandwidth, each request is of 1, on links of up to {format_bandwidth(largest)}"
             )
         return [self.place.note(note) for note in notes]
 

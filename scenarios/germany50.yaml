@@ -1,0 +1,28 @@
+# A real backbone under load loses a busy link, and its routers reroute what crossed it.
+topology:
+  builtin: sndlib/germany50   # 50 cities and 88 links, with distances and a demand matrix
+  defaults: {capacity: 10G}
+
+traffic:
+  pairs: demands   # each pair asks in proportion to its demand
+  load: 40%        # of all capacity, if every request took a shortest path
+  holding: {exponential: 10min}
+  bandwidth: {choice: [250M, 500M, 1G]}
+  requests: 3000
+  warmup: 1000
+
+lsps:
+  - {name: video, from: Koeln, to: Nuernberg, bandwidth: 1G, setup_priority: 0}
+
+routing: {mode: distributed, algorithm: cspf}
+
+faults:
+  - {at: 30min, link_down: [Fulda, Wuerzburg]}
+  - {at: 40min, link_up: [Fulda, Wuerzburg]}
+
+expect:
+  # video preempts whatever is in its way, so it has the one path of fewest hops, before and after.
+  - {lsp: video, at: 29min, path: [Koeln, Koblenz, Frankfurt, Fulda, Wuerzburg, Nuernberg]}
+  - {lsp: video, path: [Koeln, Koblenz, Kaiserslautern, Karlsruhe, Stuttgart, Wuerzburg, Nuernberg]}
+  - {key: lsps.video.outage, min: 50ms, max: 70ms}   # detection, and a few ms of signaling
+  - requests.rejected: "> 0"
