@@ -2,6 +2,8 @@
 
 MAX_FILE_BYTES = 256 * 2**20
 """A file that is read whole. Traces and logs are streamed, and may be of any length."""
+MAX_YAML_LENGTH = 64 * 2**20
+"""The characters of a scenario or a YAML topology: about a million links."""
 MAX_LINE_LENGTH = 2**20
 """One line of a trace."""
 MAX_DEPTH = 100

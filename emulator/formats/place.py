@@ -94,6 +94,8 @@ class Place:
         if fault["type"] == "missing":
             parent = Place(self.tree, self.file, place.path[:-1])
             return parent.error(f"the key {place.path[-1]!r} is missing")
+        if fault["type"] == "extra_forbidden":
+            return place.error(f"unknown key {describe(place.path[-1])}")
         if fault["type"] in _WANTED:
             return place.error(f"expected {_WANTED[fault['type']]}, not {describe(fault['input'])}")
         return place.error(str(error or fault["msg"].replace("Input", describe(fault["input"]), 1)))
@@ -101,7 +103,8 @@ class Place:
     def _find(self) -> tuple[Origin | None, str, Any]:
         """The value, or else the nearest one around it: its origin, its dotted key as written, and itself."""
         node, keys = self.tree, []
-        origin: Origin | None = None
+        lines = (line for line in getattr(node, "origins", {}).values() if isinstance(line, int))
+        origin: Origin | None = min(lines, default=None)
         for before, step in zip(("", *self.path), self.path, strict=False):
             if isinstance(step, int) and not isinstance(node, list | tuple):
                 if not (isinstance(node, Mapping) and before in _LISTS_WRITTEN_AS_MAPS):

@@ -11,7 +11,7 @@ from typing import Any
 
 import yaml
 
-from emulator.formats.limits import MAX_ALIAS_EXPANSION, MAX_DEPTH
+from emulator.formats.limits import MAX_ALIAS_EXPANSION, MAX_DEPTH, MAX_YAML_LENGTH
 from emulator.network.errors import InputError, suggest
 
 Origin = int | str
@@ -35,6 +35,12 @@ class Seq(list[Any]):
 
 def parse_yaml(text: str, source: str) -> Any:
     """The one document of the text: a `Map`, a `Seq` or a string. Whatever is left empty is `""`."""
+    if len(text) > MAX_YAML_LENGTH:
+        raise InputError(f"this is above the limit of {MAX_YAML_LENGTH // 2**20} MiB of YAML", source)
+    # Text copied from a web page has these, and YAML takes them for part of a key.
+    if "\xa0" in text and (found := re.search(r"^ *\xa0", text, re.M)):
+        line = text.count("\n", 0, found.start()) + 1
+        raise InputError("a no-break space is used as indentation", source, line, "indent with plain spaces")
     builder = _Builder(source)
     try:
         for event in _events(text):
@@ -140,6 +146,8 @@ class _Builder:
             parent.merged += self._maps(value, line)
             parent.key = None
         else:
+            if value == "":
+                self._check_comma(parent.value, parent.key, parent.key_line)
             parent.value[parent.key], parent.value.origins[parent.key] = value, parent.key_line
             parent.key = None
 
@@ -149,6 +157,16 @@ class _Builder:
         if key in parent:
             cause = f"the key {key!r} is given twice, first on line {parent.origins[key]}"
             raise InputError(cause, self._source, line, "keep one of them")
+
+    def _check_comma(self, parent: Map, bare_key: str, line: int) -> None:
+        """To YAML, `{capacity: 1,5G}` is a capacity of 1 and a key `5G`."""
+        last = next(reversed(parent), "")
+        before = parent.get(last)
+        split = isinstance(before, str) and before[-1:].isdigit() and bare_key[:1].isdigit()
+        if split and parent.origins[last] == line:
+            cause = f"the comma in '{before},{bare_key}' could mark decimals, thousands or the next key"
+            fix = "write decimals with a point, and thousands with _ or nothing"
+            raise InputError(cause, self._source, line, fix)
 
     def _maps(self, value: Any, line: int) -> tuple[Map, ...]:
         maps = tuple(value) if isinstance(value, Seq) else (value,)
@@ -163,8 +181,6 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> InputE
     line = min(mark.line + 1 if mark else 1, len(text.rstrip().split("\n")))
     if re.match(r"[ -]*\t", lines[line - 1]):
         return InputError("a tab is used as indentation", source, line, "indent with spaces")
-    if re.match(r" *\xa0", lines[line - 1]):
-        return InputError("a no-break space is used as indentation", source, line, "indent with plain spaces")
     cause = f"this is not valid YAML: {error.problem}"
     context, fix = error.context or "", "check the indentation, and quote text that holds a colon or a symbol"
     if error.context_mark and ("flow" in context or "quoted" in context):

@@ -203,9 +203,7 @@ NamePair = Annotated[
 Flag = Annotated[bool, PlainValidator(read_flag, json_schema_input_type=bool)]
 Time = Annotated[int, PlainValidator(read_time), _writes(write_time), QUANTITY]
 Interval = Annotated[int, PlainValidator(read_interval), _writes(write_time), QUANTITY]
-Timer = Annotated[
-    int | None, PlainValidator(_read_timer), _writes(lambda t: "off" if t is None else write_time(t)), SWITCH
-]
+Timer = Annotated[int | None, PlainValidator(_read_timer), _writes(write_time), SWITCH]
 Bandwidth = Annotated[int, PlainValidator(read_bandwidth), _writes(write_bandwidth), QUANTITY]
 Cost = Annotated[
     int, PlainValidator(_quantity(units.parse_cost, "a cost")), _writes(units.to_units), QUANTITY
@@ -227,9 +225,6 @@ def check_keys(given: Mapping[Any, Any], known: Collection[str]) -> None:
         if key in known:
             continue
         text = str(key)
-        if given[key] == "" and text[:1].isdigit():
-            cause = f"a comma comes before {text!r}, and could mark decimals, thousands or the next key"
-            raise KeyedError.of(key, cause, "write decimals with a point, and thousands with _ or nothing")
         fix = "put a space after the colon" if ":" in text else suggest(text[:100], known)
         raise KeyedError.of(key, f"unknown key {describe(text)}", fix)
 
@@ -238,6 +233,12 @@ def check_keys(given: Mapping[Any, Any], known: Collection[str]) -> None:
 def keys_of(model: type[BaseModel]) -> dict[str, str]:
     """Each key of a model as users write it, with its attribute."""
     return {field.alias or name: name for name, field in model.model_fields.items()}
+
+
+@cache
+def _timers(model: type[BaseModel]) -> list[str]:
+    """The keys that must be written even when they are off, as leaving one out may switch it on."""
+    return [name for name, field in model.model_fields.items() if SWITCH in field.metadata]
 
 
 def _show_defaults_as_written(schema: dict[str, Any], model: type[BaseModel]) -> None:
@@ -290,4 +291,5 @@ class Section(BaseModel):
 
     def written(self) -> dict[str, Any]:
         """The section as JSON data that reads back equal."""
-        return self.model_dump(mode="json", by_alias=True, exclude_none=True)
+        data = self.model_dump(mode="json", by_alias=True, exclude_none=True)
+        return data | {key: "off" for key in _timers(type(self)) if key not in data}

@@ -58,7 +58,8 @@ class ScenarioSource:
         changes = read_overrides(overrides)
         if seed is not None and (changes or str(seed) != str(self._tree.get("seed", 1))):
             changes.append(Override(("seed",), seed, "the seed"))
-        tree, notes = apply_overrides(self._tree, changes), list(self._notes)
+        notes = list(self._notes)
+        tree = apply_overrides(self._tree, changes, notes)
         changed = {change.steps[0] for change in changes} - {"sweep", "name"}
         if self._bundled and changed and "expect" not in changed and tree.pop("expect", None):
             notes.append("a bundled scenario's expectations are for it as it stands, so they are not checked")
@@ -68,7 +69,7 @@ class ScenarioSource:
         return replace(scenario, notes=(*notes, *scenario.notes))
 
     def sweep(self, overrides: Overrides = ()) -> SweepSettings | None:
-        tree = apply_overrides(self._tree, read_overrides(overrides))
+        tree = apply_overrides(self._tree, read_overrides(overrides), [])
         if is_off(tree.get("sweep")):
             return None
         return (Place(tree, self._file) / "sweep").validate(SweepSettings, tree["sweep"])

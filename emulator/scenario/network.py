@@ -14,6 +14,7 @@ from emulator.formats.generate import GenerateSpec, generate
 from emulator.formats.native import DemandSpec, DirectionSpec, NetworkSpec
 from emulator.formats.place import Place
 from emulator.formats.yaml_values import Bandwidth, Many, Maybe, Name, read_name, written_as
+from emulator.network.errors import InputError
 from emulator.network.topology import Circuit, Direction, Topology
 from emulator.network.units import MAX_BANDWIDTH, UNIT
 from emulator.planning.provisioning import provision
@@ -77,8 +78,11 @@ class TopologySpec(NetworkSpec):
 
     def unscaled(self, draft: Draft, place: Place) -> Topology:
         defaults = self.defaults.direction()
-        with place:
+        try:
             return draft.complete(defaults if self.provision is None else replace(defaults, capacity=UNIT))
+        except InputError as error:
+            # A built-in or generated network has no line of its own to point at.
+            raise (error if error.line else place.error(error.cause, error.fix)) from None
 
     def sized(self, topology: Topology, planned: Weights, symmetric: bool, place: Place) -> Topology:
         """Provisioned for the planned traffic if that is asked for, and then scaled."""

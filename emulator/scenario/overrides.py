@@ -68,12 +68,14 @@ def _override(key: str, value: Any, origin: str) -> Override:
     return Override(tuple(steps), value, origin)
 
 
-def apply_overrides(tree: Any, overrides: Iterable[Override]) -> Any:
+def apply_overrides(tree: Any, overrides: Iterable[Override], notes: list[str]) -> Any:
     for override in overrides:
         try:
-            tree = _set(tree, "", override.steps, override)
+            before, tree = tree, _set(tree, "", override.steps, override)
         except InputError as error:
             raise error.at(override.origin) from None
+        if override.value is _DEFAULT and tree == before:
+            notes.append(f"{override.origin}: this removes nothing, as the scenario has no such key")
     return tree
 
 
@@ -93,9 +95,10 @@ def _set(node: Any, parent: str, steps: tuple[str, ...], override: Override) -> 
         of_links = ("nodes", "geographic") if "links" in copy else ()
         for other in (*_ALTERNATIVES[parent], *of_links):
             copy.pop(other, None)
-    if step not in copy or len(steps) == 1:
+    old = copy.get(step)
+    if len(steps) == 1 or not (isinstance(old, Mapping | list | tuple) or (old and step in _BARE_KEYS)):
         copy.origins[step] = override.origin
-    copy[step] = _set(copy.get(step), step, steps[1:], override)
+    copy[step] = _set(old, step, steps[1:], override)
     return copy
 
 
@@ -125,7 +128,10 @@ def _set_in_list(node: Any, parent: str, steps: tuple[str, ...], override: Overr
     """The step is an item's name or id, else its index, else a key to set in every item."""
     copy = Seq(node)
     copy.origins = dict(getattr(node, "origins", {}))
-    step, names = steps[0], [_name(item, parent) for item in copy]
+    names = [_name(item, parent) for item in copy]
+    taken = next((count for count in range(len(steps), 1, -1) if ".".join(steps[:count]) in names), 1)
+    step = ".".join(steps[:taken])  # A name may hold dots.
+    steps = (step, *steps[taken:])
     index = names.index(step) if step in names else _index(step)
     if step not in names and parent == "nodes":
         index = len(copy)
