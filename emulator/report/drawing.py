@@ -10,14 +10,14 @@ from typing import Literal
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from emulator.network.errors import printable
 from emulator.network.topology import Circuit, Topology
 from emulator.network.units import format_bandwidth, to_units
-from emulator.report.layout import Points, positions
+from emulator.report.layout import Points, anchors, positions
 
 _INK = "#1f2933"
 _ENDPOINT = "#d55e00"
@@ -26,6 +26,7 @@ _MOST_CLASSES = 6
 _MOST_NAMED = 600
 _LONGEST_NAME = 28
 _POINTS_PER_INCH = 72
+_DETOURS = (0, 6, -6, 12, -12, 18, -18, 26, -26)
 _MARGIN = 70
 """Sizes are in points, which are also the units of the axes."""
 
@@ -41,12 +42,15 @@ def draw(topology: Topology, title: str, format: str) -> bytes:
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))
     axes.set_axis_off()
     radius = max(1.5, min(5, 32 / math.sqrt(count)))
-    keys = _draw_links(axes, topology, points) + _draw_nodes(axes, topology, points, radius)
+    curves = _curves(topology, points, radius)
+    keys = _draw_links(axes, topology, curves) + _draw_nodes(axes, topology, points, radius)
     if count <= _MOST_NAMED:
         _name_nodes(axes, topology, points, radius)
     heading = f"{printable(title)}: {count} nodes, {len(topology.circuits)} links"
     axes.text(16, height - 16, heading, size=12, weight="bold", color=_INK, va="top", parse_math=False)
-    axes.legend(handles=keys, loc="lower center", ncols=min(len(keys), 5) or 1, frameon=False, fontsize=9)
+    columns = min(len(keys), 5) or 1
+    by_rows = [key for column in range(columns) for key in keys[column::columns]]
+    axes.legend(handles=by_rows, loc="lower center", ncols=columns, frameon=False, fontsize=9)
     file = io.BytesIO()
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(format)
     with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "mplsemu"}), warnings.catch_warnings():
@@ -55,8 +59,7 @@ def draw(topology: Topology, title: str, format: str) -> bytes:
     return file.getvalue()
 
 
-def _draw_links(axes: Axes, topology: Topology, points: Points) -> list[Line2D]:
-    curves = _curves(topology, points)
+def _draw_links(axes: Axes, topology: Topology, curves: dict[str, Points]) -> list[Line2D]:
     by_capacity: dict[int, list[Points]] = defaultdict(list)
     for circuit in topology.circuits:
         by_capacity[circuit.forward.capacity].append(curves[circuit.id])
@@ -74,41 +77,64 @@ def _draw_links(axes: Axes, topology: Topology, points: Points) -> list[Line2D]:
         lines = [curve for size in members for curve in by_capacity[size]]
         axes.add_collection(LineCollection(lines, colors=[colour], linewidths=width))
         ends = dict.fromkeys(format_bandwidth(to_units(size)) for size in (members[0], members[-1]))
-        keys.append(Line2D([], [], color=colour, linewidth=width, label=" to ".join(ends)))
+        label = "capacity " * (rank == 0) + " to ".join(ends)
+        keys.append(Line2D([], [], color=colour, linewidth=width, label=label))
     if arrows := [_arrowhead(curves[c.id]) for c in topology.circuits if c.backward is None]:
-        axes.add_collection(LineCollection(arrows, colors=_INK, linewidths=1.2))
+        axes.add_collection(PolyCollection(arrows, facecolors=_INK, edgecolors="white", zorder=2.5))
     return keys
 
 
-def _curves(topology: Topology, points: Points) -> dict[str, Points]:
-    """Each link from its a to its b. Parallel links bow apart."""
+def _curves(topology: Topology, points: Points, radius: float) -> dict[str, Points]:
+    """Each link from its a to its b. Parallel links bow apart, and all bow around other nodes."""
     bundles: dict[tuple[int, ...], list[Circuit]] = defaultdict(list)
     for circuit in topology.circuits:
         bundles[tuple(sorted((topology.node(circuit.a), topology.node(circuit.b))))].append(circuit)
     curves = {}
     for (low, high), bundle in bundles.items():
-        along = np.linspace(0, 1, 17 if len(bundle) > 1 else 3)[:, None]
         span = points[high] - points[low]
-        across = np.array((-span[1], span[0])) / np.hypot(*span) * min(7, 40 / len(bundle))
-        for place, circuit in enumerate(bundle):
-            bow = 4 * along * (1 - along) * (place - (len(bundle) - 1) / 2)
-            curve = points[low] + along * span + bow * across
+        length = np.hypot(*span)
+        across = np.array((-span[1], span[0])) / length
+        gap = min(7, 40 / len(bundle), length / 4)
+        bows = (np.arange(len(bundle)) - (len(bundle) - 1) / 2) * gap
+        if len(points) <= _MOST_NAMED:
+            others = np.delete(points, (low, high), axis=0) - points[low]
+            bows += _detour(others @ span / length**2, others @ across, bows, radius + 3, length / 6)
+        along = np.linspace(0, 1, 25 if bows.any() else 3)[:, None]
+        for bow, circuit in zip(bows, bundle, strict=True):
+            curve = points[low] + along * span + 4 * along * (1 - along) * bow * across
             curves[circuit.id] = curve if topology.node(circuit.a) == low else curve[::-1]
     return curves
 
 
+def _detour(along: Points, aside: Points, bows: Points, clearance: float, most: float) -> float:
+    """The least further bow that touches the fewest nodes, which are so far along the link and aside."""
+    beside = (along > 0) & (along < 1)
+    swing, aside = 4 * (along * (1 - along))[beside], aside[beside]
+
+    def touched(detour: float) -> int:
+        low, high = (swing * (bow + detour) for bow in (bows[0], bows[-1]))
+        return int(((aside > low - clearance) & (aside < high + clearance)).sum())
+
+    return min((detour for detour in _DETOURS if abs(detour) <= most), key=touched) if touched(0) else 0
+
+
 def _arrowhead(curve: Points) -> Points:
     span = curve[-1] - curve[0]
-    ahead = span / np.hypot(*span) * 4
-    tip, aside = curve[len(curve) // 2] + ahead, np.array((-ahead[1], ahead[0]))
+    ahead = span / np.hypot(*span) * 5
+    tip, aside = curve[len(curve) // 2] + ahead, np.array((-ahead[1], ahead[0])) * 0.9
     return np.array((tip - 2 * ahead + aside, tip, tip - 2 * ahead - aside))
 
 
 def _draw_nodes(axes: Axes, topology: Topology, points: Points, radius: float) -> list[Line2D]:
     ends = set(itertools.chain(*topology.pairs))
+    known = anchors(topology) or range(len(points))
     colours = [_ENDPOINT if name in ends else _INK for name in topology.names]
-    axes.scatter(points[:, 0], points[:, 1], (2 * radius) ** 2, colours, edgecolors="white", zorder=3)
-    return [Line2D([], [], color=_ENDPOINT, marker="o", linestyle="", label="end of a pair")] if ends else []
+    faces = [colour if node in known else "white" for node, colour in enumerate(colours)]
+    rims = ["white" if node in known else colour for node, colour in enumerate(colours)]
+    axes.scatter(points[:, 0], points[:, 1], (2 * radius) ** 2, faces, edgecolors=rims, zorder=3)
+    kinds = [("end of a pair", _ENDPOINT, _ENDPOINT)] * bool(ends)
+    kinds += [("position unknown", "white", _INK)] * (len(known) < len(points))
+    return [Line2D([], [], marker="o", ls="", mfc=face, mec=rim, label=label) for label, face, rim in kinds]
 
 
 def _name_nodes(axes: Axes, topology: Topology, points: Points, radius: float) -> None:

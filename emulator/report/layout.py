@@ -17,6 +17,8 @@ Points = NDArray[np.float64]
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _PIVOTS = 30
 _ROUNDS = 120
+_PATIENCE = 40
+"""The steps of a spiral after which nearness to the neighbours counts for more than keeping off links."""
 _MOST_TO_RELAX = 800
 """Each round weighs every pair of nodes."""
 
@@ -28,14 +30,18 @@ def positions(topology: Topology) -> list[Point]:
     graph: nx.Graph[int] = nx.Graph()
     graph.add_nodes_from(range(len(topology.nodes)))
     graph.add_edges_from((link.src, link.dst) for link in topology.links)
-    given = {number: node.position for number, node in enumerate(topology.nodes) if node.position}
-    # A few points among many nodes, or one point for all, say too little to build a picture on.
-    if len(set(given.values())) >= max(2, len(graph) / 10):
+    if given := anchors(topology):
         points = np.array(list(given.values()), float)
         known = dict(zip(given, _fitted(_projected(points) if topology.geographic else points), strict=True))
     else:
         known = _free_layout(graph)
     return _fitted(np.array(_completed(graph, known)))
+
+
+def anchors(topology: Topology) -> dict[int, Point]:
+    """The routers' own positions, or none if they are too few or too alike to build a picture on."""
+    given = {number: node.position for number, node in enumerate(topology.nodes) if node.position}
+    return given if len(set(given.values())) >= max(2, len(topology.nodes) / 10) else {}
 
 
 def _fitted(points: Points) -> list[Point]:
@@ -123,6 +129,9 @@ def _completed(graph: "nx.Graph[int]", known: dict[int, Point]) -> list[Point]:
     room = _Room(spacing)
     placed = {node: room.take(point, spacing / 3) for node, point in known.items()}
     below = (0.5, min(y for _, y in known.values()) - 2 * spacing)
+    if len(known) < len(graph) <= _MOST_TO_RELAX:
+        for a, b in graph.subgraph(known).edges:
+            room.keep_clear(placed[a], placed[b])
     for node in _outwards(graph, list(known)):
         near = [placed[other] for other in graph[node] if other in placed] or [below]
         middle = sum(x for x, _ in near) / len(near), sum(y for _, y in near) / len(near)
@@ -147,6 +156,17 @@ class _Room:
         self._cell = cell
         self._taken: dict[tuple[int, int], list[Point]] = defaultdict(list)
         self._tries: Counter[tuple[Point, float]] = Counter()
+        self._crossed: set[tuple[int, int]] = set()
+
+    def keep_clear(self, start: Point, end: Point) -> None:
+        """Give out no more points on this line: a node there would seem to be joined to its ends."""
+        steps = int(math.dist(start, end) / self._cell * 8) + 2
+        for x, y in np.linspace(start, end, steps).tolist():
+            column, row = self._fine_cell((x, y))
+            self._crossed.update(itertools.product(range(column - 1, column + 2), range(row - 1, row + 2)))
+
+    def _fine_cell(self, point: Point) -> tuple[int, int]:
+        return int(point[0] * 5 // self._cell), int(point[1] * 5 // self._cell)
 
     def take(self, wanted: Point, gap: float) -> Point:
         """The first point on a spiral around the wanted one that keeps this gap from all others."""
@@ -155,6 +175,8 @@ class _Room:
             self._tries[wanted, gap] += 1
             radius, angle = 0.6 * gap * math.sqrt(step), step * _GOLDEN_ANGLE
             point = wanted[0] + radius * math.cos(angle), wanted[1] + radius * math.sin(angle)
+            if step < _PATIENCE and self._fine_cell(point) in self._crossed:
+                continue
             column, row = int(point[0] // self._cell), int(point[1] // self._cell)
             cells = itertools.product(range(column - 1, column + 2), range(row - 1, row + 2))
             if all(math.dist(point, other) >= gap for cell in cells for other in self._taken.get(cell, ())):

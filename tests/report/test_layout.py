@@ -36,6 +36,12 @@ def test_a_node_without_coordinates_sits_by_its_neighbours():
     assert found[3] == pytest.approx((0.5, 0.5), abs=0.1)
 
 
+def test_a_node_without_coordinates_keeps_off_the_links_of_others():
+    start, end, between = positions(placed(nx.cycle_graph(3), {0: (0, 0), 1: (100, 0)}))
+    assert start[1] == end[1]
+    assert 0.01 < abs(between[1] - start[1]) < 0.1
+
+
 def test_a_grid_without_coordinates_is_drawn_as_a_grid():
     topology = from_networkx(nx.grid_2d_graph(6, 6), capacity=1)
     found = positions(topology)
@@ -65,7 +71,18 @@ def test_a_drawing_shows_names_as_text():
     names = ["</svg>", "$\\frac$", "東京"]
     svg = draw(from_networkx(nx.DiGraph(itertools.pairwise(names)), capacity="10G"), "a$b$", "svg")
     texts = {element.text for element in ElementTree.fromstring(svg).findall(".//{*}text")}
-    assert texts == {*names, "10G", "a$b$: 3 nodes, 2 links"}
+    assert texts == {*names, "capacity 10G", "a$b$: 3 nodes, 2 links"}
+
+
+def test_a_link_bows_around_a_node_that_it_does_not_join():
+    in_a_row = placed(nx.cycle_graph(3), {0: (0, 0), 1: (1, 0), 2: (2, 0)})
+    links = ElementTree.fromstring(draw(in_a_row, "", "svg")).findall(".//*[@id='LineCollection_1']/{*}path")
+    heights = [[float(y) for y in path.get("d").split()[2::3]] for path in links]
+    assert sorted(max(each) - min(each) > 8 for each in heights) == [False, False, True]
+
+
+def test_a_drawing_says_which_positions_it_made_up():
+    assert b"position unknown" in draw(placed(nx.path_graph(3), {0: (0, 0), 1: (1, 1)}), "", "svg")
 
 
 @pytest.mark.parametrize(("format", "magic"), [("png", b"\x89PNG"), ("pdf", b"%PDF")])
