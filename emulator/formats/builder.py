@@ -3,6 +3,7 @@
 import functools
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import PurePath
@@ -30,6 +31,8 @@ class Builder:
         self.draft = Draft(source)
         self.line: int | None = None
         self._tallies: dict[str, tuple[int, int | None]] = {}
+        self._lookalike: str | None = None
+        self._spellings: dict[str, str] = {}
 
     @contextmanager
     def reading(self) -> Iterator[None]:
@@ -67,10 +70,11 @@ class Builder:
         self.draft.nodes[name] = Node(name, self.draft.nodes[name].capacity, position)
 
     def add_link(self, a: str, b: str, values: Mapping[str, str]) -> DraftLink:
-        """A link from the text of its fields (`fields.LINK_ATTRIBUTES`). Ends not yet listed are added."""
+        """A link from the text of its fields (`LINK_ATTRIBUTES`). Ends not yet listed are added."""
         for end in (a, b):
             if end not in self.draft.nodes:
                 self.add_node(end)
+                self._compare_spelling(end)
         link = DraftLink(a, b, self._direction(values), line=self.line)
         if "id" in values:
             link.id = checked_name(values["id"])
@@ -87,6 +91,13 @@ class Builder:
             _within(len(self.draft.links), MAX_LINKS, "links")
             self.draft.links.append(link)
         return link
+
+    def _compare_spelling(self, name: str) -> None:
+        """Where only links name the nodes, a slip of the keyboard makes a new one."""
+        plain = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        if (other := self._spellings.setdefault(plain, name)) != name:
+            self._lookalike = self._lookalike or f"{other!r} and {name!r}"
+            self.tally(f"names as alike as {self._lookalike} were read as different nodes")
 
     def _direction(self, values: Mapping[str, str]) -> DraftDirection:
         delay = _time(values["delay"]) if "delay" in values else None

@@ -76,10 +76,15 @@ def _add_yaml(text: str, builder: Builder) -> None:
 
 def _add_table(text: str, builder: Builder) -> None:
     source = builder.draft.source
+    nodes = {
+        name.casefold() for name in builder.draft.nodes
+    }  # A name in the wrong case gets its own message.
+    if not text.strip():
+        raise InputError("the file is empty", source, 1)
     if table := find_table(text, source, having(_COLUMNS, "source", "target", "bandwidth")):
         with table.reading():
             _add_list(table, builder)
-    elif table := find_table(text, source, lambda header: _heads_a_matrix(header, builder.draft.nodes)):
+    elif table := find_table(text, source, lambda header: _heads_a_matrix(header, nodes)):
         with table.reading():
             _add_matrix(table, builder)
     else:
@@ -99,15 +104,16 @@ def _add_list(table: Table, builder: Builder) -> None:
 
 def _heads_a_matrix(header: list[str], nodes: Container[str]) -> bool:
     # The corner is no node; where it is one, this is a row of a list that lacks its header.
-    return (
-        len(header) > 1 and header[0] not in nodes and 2 * sum(n in nodes for n in header) >= len(header) - 1
-    )
+    known = [cell.casefold() in nodes for cell in header]
+    return len(known) > 1 and not known[0] and 2 * sum(known) >= len(known) - 1
 
 
 def _add_matrix(table: Table, builder: Builder) -> None:
     def is_node(name: str, seen: set[str]) -> bool:
         if name.casefold() in _SUMS and name not in builder.draft.nodes:
             return False
+        if not name:
+            raise InputError("a row or a column of this matrix has no name")
         if builder.known(name) in seen:
             raise InputError(f"the matrix has {name!r} twice")
         seen.add(name)

@@ -32,7 +32,8 @@ class _Keys:
             )
         for data in element.all("data"):
             if data.children:
-                values = dict(_drawn(data)) | values
+                for name, value in _drawn(data):
+                    values.setdefault(name, value)
             elif data.text:
                 key = data.needed("key")
                 values[self._names.get(key, key)] = data.text

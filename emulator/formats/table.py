@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -15,6 +16,7 @@ from emulator.network.errors import InputError
 
 _SEPARATORS = ",;\t|"
 _GROUPED = re.compile(r"[1-9]\d{0,2}([ ,.'’\xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?(?![\d.,])")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _DECIMAL_COMMA = re.compile(r"\d*,\d+(?![\d.,])")
 
 
@@ -89,6 +91,8 @@ class Table:
 
 def plain_number(text: str, separator: str) -> str:
     """A number without thousands marks, and with a decimal point. Semicolons imply decimal commas."""
+    if not text.isascii():
+        text = text.translate(_FULL_WIDTH)
     if text.isdigit():
         return text
     if grouped := _GROUPED.match(text):
@@ -145,4 +149,4 @@ def _lines(file: TextIO, source: str) -> Iterator[str]:
             raise InputError(
                 f"this line is above the limit of {MAX_LINE_LENGTH:,} characters", source, number
             )
-        yield line.rstrip(" \n") + "\n"
+        yield unicodedata.normalize("NFC", line.rstrip(" \n")) + "\n"

@@ -1,6 +1,7 @@
 """A CSV of timed requests, read as the run goes."""
 
 import functools
+import itertools
 import re
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
@@ -29,6 +30,10 @@ _NEEDED = ("time", "source", "target", "bandwidth")
 _FOREVER = ("forever", "inf", "infinity", "-")
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_LOCAL_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d|(?:\d+[ -])?[A-Za-z]{3,9}[ -]\d")
+_DAY_NUMBER = re.compile(r"[3-6]\d{4}\.\d{4,}")
+"""A moment of these decades as a spreadsheet holds it."""
+_DATE_FIX = "write it as 2024-03-01 12:00:00"
 _UNIX_TIME = 10**9 * SECOND
 """No run is meant to wait 31 years for its first request: from here on, a time is a date."""
 _EPOCH = datetime.fromtimestamp(0, UTC)
@@ -53,11 +58,20 @@ def read_trace(
             fix = "start it with a line such as time,source,target,bandwidth,hold"
             raise InputError("this trace has no header that names its columns", path, 1, fix)
         fields = _COLUMNS.match(tuple(table.header))
-        if notes is not None and (unused := table.unused(fields)):
-            notes.append(f"{path}: {unused}")
-        reader = _Reader(topology)
+        rows = table.records(fields, ("time", "bandwidth", "hold", "end"))
         with table.reading():
-            yield from map(reader.request, table.records(fields, ("time", "bandwidth", "hold", "end")))
+            first = list(itertools.islice(rows, 1))
+            if notes is not None:
+                notes += [f"{path}: {note}" for note in (table.unused(fields), *map(_doubt, first)) if note]
+            yield from map(_Reader(topology).request, itertools.chain(first, rows))
+
+
+def _doubt(row: dict[str, str]) -> str | None:
+    if _DAY_NUMBER.fullmatch(row.get("time", "")):
+        return (
+            f"times such as {row['time']} were read as seconds; if one is a spreadsheet's date, {_DATE_FIX}"
+        )
+    return None
 
 
 class _Reader:
@@ -114,11 +128,13 @@ def _duration(text: str) -> int:
 
 def _moment(text: str) -> int:
     if not _DATE.match(text):
+        if _LOCAL_DATE.match(text):
+            raise InputError(f"the date {text!r} is in a form that varies between countries", fix=_DATE_FIX)
         return _duration(text)
     try:
         date = datetime.fromisoformat(text)
     except ValueError:
-        raise InputError(f"{text!r} is not a date", fix="write it as 2024-03-01 12:00:00") from None
+        raise InputError(f"{text!r} is not a date", fix=_DATE_FIX) from None
     moment = (date.replace(tzinfo=date.tzinfo or UTC) - _EPOCH) // timedelta(microseconds=1) * 1000
     if not 0 <= moment <= 2 * MAX_TIME:
         raise InputError(f"the date {text!r} is not between 1970 and 2169")

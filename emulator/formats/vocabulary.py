@@ -76,7 +76,8 @@ def rate_unit_in(text: str) -> str:
 
 def with_unit(text: str, unit: str) -> str:
     """A value with its column's unit, unless it has its own."""
-    return f"{text} {unit}" if unit and text[-1:] in "0123456789." and not text[:1].isalpha() else text
+    bare = (text[-1:].isdigit() or text[-1:] in ".") and not text[:1].isalpha()
+    return f"{text} {unit}" if unit and bare else text
 
 
 def parse_flag(text: str) -> bool:

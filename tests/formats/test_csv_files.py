@@ -19,6 +19,7 @@ from tests.support.network_files import G, M, noted, read, write
         "SRC;DST;Capacity (Gbit/s);Latency [ms]\nParis, FR;B;2,5;1,5\n",
         "From\tTo\tbandwidth_mbps\tdelay_us\nParis, FR\tB\t2 500\t1500\n",
         'Core, May\n\nNode A, Node B, BW, Length (km),\n,,,,\n"Paris, FR", B, "2,500,000,000", 300,\n\n',
+        'a,b,capacity_mbps,delay_ms\n"Paris, FR",B,\uff12\uff15\uff10\uff10,\uff11\uff0e\uff15\n',
         "sep=;\nto;from;speed in Mbps;delay\n# planned\nB;Paris, FR;2.500,0;0,0015\n",
     ],
 )
@@ -42,6 +43,19 @@ def test_rows_are_directions_only_if_all_are_listed_both_ways(tmp_path):
     mixed = read(tmp_path, both + "B,C,3\n")
     assert len(mixed.complete().links) == 6
     assert noted(mixed, "parallel links")
+
+
+def test_names_that_look_alike_stay_apart_with_one_note(tmp_path):
+    draft = read(tmp_path, "a,b\nParis,R1-1\nR11,PARIS\nNew York,New\xa0York\n")
+    assert len(draft.nodes) == 6
+    assert noted(draft, "'Paris' and 'PARIS' were read as different nodes (2, from line 3)")
+
+
+def test_an_accent_is_the_same_whether_composed_or_not(tmp_path):
+    topology = read(tmp_path, "a,b,capacity\nZ\xfcrich,A,1\nZu\u0308rich,B,1\n").complete()
+    assert topology.names == ("A", "B", "Z\xfcrich")
+    (request,) = read_trace(write(tmp_path, "t,a,b,bw\n0,A,Zu\u0308rich,1\n"), topology)
+    assert request.dst == 2
 
 
 def test_a_bare_delay_of_seconds_is_pointed_out(tmp_path):
@@ -106,6 +120,9 @@ def test_demands_far_from_the_capacities_are_pointed_out(tmp_path, draft):
     [
         ("a,b,bw\nA,B,1\nA,c,1\n", ":3: there is no node 'c'; did you mean 'C'"),
         (",A,B,D\nA,0,1,1\n", ":1: there is no node 'D'"),
+        (",a,b,c\nA,0,1,1\n", ":1: there is no node 'a'; did you mean 'A'"),
+        (",A,B\n,0,1\n", ":2: .*has no name"),
+        ("\n", "empty"),
         (",A,B\nA,0,1\nA,0,1\n", ":3: .*'A' twice"),
         ("A,B,5\nB,C,5\n", "no header"),
         ("DEMANDS 1\nlabel src dest bw\nd 0 3 1\n", ":3: .*from 0 to 2"),
@@ -138,6 +155,8 @@ def test_a_trace_in_any_dialect(tmp_path, draft, text):
     ("row", "message"),
     [
         ("4,A,B,1", "sort the rows"),
+        ("01/03/2024 10:00,A,B,1", "varies between countries; write it as 2024-03-01"),
+        ("1 Mar 2024,A,B,1", "varies between countries"),
         ("5,A,X,1", "no node 'X'"),
         ("5,A,A,1", "to itself"),
         ("5,A,B,", "no bandwidth"),
@@ -149,3 +168,10 @@ def test_a_trace_is_read_only_as_far_as_needed_and_then_refused_at_its_line(tmp_
     assert [request.at for request in itertools.islice(requests, 2)] == [5 * SECOND] * 2
     with pytest.raises(InputError, match=f":4: .*{message}"):
         next(requests)
+
+
+@pytest.mark.parametrize(("time", "doubts"), [("45352.416667", 1), ("45352.5", 0), ("12.416667", 0)])
+def test_a_time_that_may_be_a_spreadsheets_day_number_is_pointed_out(tmp_path, draft, time, doubts):
+    notes = []
+    next(read_trace(write(tmp_path, f"t,a,b,bw\n{time},A,B,1\n"), draft.complete(), notes))
+    assert sum("read as seconds" in note for note in notes) == doubts
