@@ -21,10 +21,11 @@ from emulator.formats.yaml_values import (
     read_number,
     scalar,
 )
-from emulator.network.errors import InputError, suggest
+from emulator.network.errors import InputError
 from emulator.network.topology import Topology
 from emulator.network.units import parse_bandwidth, parse_time, to_seconds, to_units
 from emulator.scenario.model import LspExpectation, SummaryExpectation
+from emulator.scenario.summary_keys import check_lsp, check_summary_key
 
 State = Literal["up", "down", "rejected", "lost", "ended"]
 
@@ -105,11 +106,11 @@ class ExpectationSpec(Section):
         self, topology: Topology, lsps: Collection[str], until: int | None, place: Place
     ) -> SummaryExpectation | LspExpectation:
         if self.lsp is None:
+            with place / "key":
+                check_summary_key(str(self.key), lsps)
             return SummaryExpectation(str(self.key), self.min, self.max, self.equals, str(place))
-        if self.lsp not in lsps:
-            raise (place / "lsp").error(
-                f"there is no LSP named {self.lsp!r}", suggest(self.lsp, sorted(lsps))
-            )
+        with place / "lsp":
+            check_lsp(self.lsp, lsps)
         if until is not None and (self.at or 0) > until:
             raise (place / "at").error("this is after the end of the run", "raise until")
         with place / "path":

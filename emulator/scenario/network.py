@@ -37,7 +37,7 @@ class TopologySpec(NetworkSpec):
     builtin: Name | None = None
     """kl, sndlib/germany50, topozoo/Abilene ...: `mplsemu list` names them."""
     file: Name | None = None
-    generate: Annotated[GenerateSpec, written_as(dict[str, Any] | str)] | None = None
+    generate: Annotated[GenerateSpec, written_as(GenerateSpec | dict[str, Any] | str)] | None = None
     demands: Annotated[
         Any, PlainValidator(_read_demands), written_as(str | list[DemandSpec | list[Name]])
     ] = None

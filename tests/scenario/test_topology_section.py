@@ -20,8 +20,13 @@ def test_a_delay_is_the_links_own_else_its_length_else_the_default_else_a_millis
 
 
 def test_each_direction_has_its_own_capacity(folder):
-    links = "[{a: A, b: D, capacity: 8, cost: 3, reverse: {capacity: 2}}, {a: D, b: E, capacity: 5, one_way: yes}]"
-    topology = folder.load(f"topology: {{links: {links}}}\n", GOLD).topology
+    network = """\
+        topology:
+          links:
+            - {a: A, b: D, capacity: 8, cost: 3, reverse: {capacity: 2}}
+            - {a: D, b: E, capacity: 5, one_way: yes}
+    """
+    topology = folder.load(network, GOLD).topology
     found = [(topology.resource_names[link.index], link.capacity, link.cost) for link in topology.links]
     assert found == [("A->D", 8000, 3000), ("D->A", 2000, 3000), ("D->E", 5000, 1000)]
 

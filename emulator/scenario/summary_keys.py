@@ -1,0 +1,47 @@
+"""The dotted keys of a summary, so that a misspelt one is refused before the run and not after it."""
+
+import re
+from collections.abc import Collection, Iterator
+from functools import cache
+from typing import Any
+
+from emulator.journal.events import Requested
+from emulator.journal.fold import Fold
+from emulator.journal.summary import summarize
+from emulator.network.errors import InputError, suggest
+from emulator.network.topology import Circuit, Direction, Node, Topology
+
+
+def check_summary_key(key: str, lsps: Collection[str]) -> None:
+    general = re.sub(r"\.[0-9]+(?=\.|$)", ".N", key)
+    if named := re.fullmatch(r"lsps\.(.+)\.([^.]+)", key, re.S):
+        check_lsp(named[1], lsps)
+        general = f"lsps.NAME.{named[2]}"
+    if general in _keys() and ".N." not in f"{key}.".removeprefix("lsps."):
+        return
+    if general == "lsps.NAME.path":
+        raise InputError("a path is not a summary key", fix="write {lsp: NAME, path: [A, B]}")
+    below = [known for known in _keys() if known.startswith(f"{general}.") or known.endswith(f".{general}")]
+    fix = f"choose from {', '.join(below)}" if below else suggest(general, _keys())
+    raise InputError(f"the summary has no value {key!r}", fix=fix or "`mplsemu run --json` shows its keys")
+
+
+def check_lsp(name: str, lsps: Collection[str]) -> None:
+    if name not in lsps:
+        raise InputError(f"there is no LSP named {name!r}", fix=suggest(name, sorted(lsps)))
+
+
+@cache
+def _keys() -> list[str]:
+    """Those of a run with one link and one request, with N for any index and NAME for any LSP."""
+    fold = Fold(Topology([Node("a"), Node("b")], [Circuit("ab", "a", "b", Direction(0), None)]))
+    fold.apply(Requested(0, "NAME", 0, 1, 0))
+    return list(dict.fromkeys(_leaves(summarize(fold), ())))
+
+
+def _leaves(value: Any, steps: tuple[str, ...]) -> Iterator[str]:
+    if not isinstance(value, dict | list):
+        yield ".".join(steps)
+        return
+    for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
+        yield from _leaves(inner, (*steps, "N" if str(key).isdigit() else key))
