@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 import typer
 
+from emulator.cli.bounds import bounds
 from emulator.cli.common import guarded
+from emulator.cli.listing import list_names
 from emulator.cli.topology import topology
 from emulator.cli.validate import schema, validate
 
@@ -17,8 +19,10 @@ app = typer.Typer(
 )
 
 COMMANDS: dict[str, Callable[..., None]] = {
+    "bounds": bounds,
     "topology": topology,
     "validate": validate,
+    "list": list_names,
     "schema": schema,
 }
 

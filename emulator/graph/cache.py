@@ -19,7 +19,9 @@ from types import CodeType, ModuleType
 from typing import Any
 
 import numba
-from numba.core import compiler, runtime, serialize
+import numba.core.runtime
+
+_core: Any = numba.core
 
 
 class KernelCache:
@@ -33,8 +35,8 @@ class KernelCache:
                 content = file.read_bytes()
                 seal, payload = content[:32], content[32:]
                 if seal == self._seal(payload):
-                    runtime.rtsys.initialize(context)
-                    return compiler.CompileResult._rebuild(context, *pickle.loads(payload))
+                    _core.runtime.rtsys.initialize(context)
+                    return _core.compiler.CompileResult._rebuild(context, *pickle.loads(payload))
         _announce()
         context.refresh()
         return None
@@ -42,7 +44,7 @@ class KernelCache:
     def save_overload(self, signature: Any, result: Any) -> None:
         if result.library.has_dynamic_globals:
             return
-        payload = serialize.dumps(result._reduce())
+        payload = _core.serialize.dumps(result._reduce())
         for file in self._files(signature, result.codegen):
             if _write(file, self._seal(payload) + payload):
                 return
@@ -74,7 +76,7 @@ def _ingredients(dispatcher: Any, seen: set[Any]) -> Iterator[object]:
         return
     seen.add(dispatcher)
     function = dispatcher.py_func
-    yield function.__defaults__, sorted(dispatcher.targetoptions.items()), numba.config.BOUNDSCHECK
+    yield function.__defaults__, sorted(dispatcher.targetoptions.items()), _core.config.BOUNDSCHECK
     codes = [function.__code__]
     for code in codes:
         codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]

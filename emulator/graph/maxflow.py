@@ -23,6 +23,9 @@ from emulator.graph.compiled import Ints, lean_kernel
 Members = NDArray[np.int32]
 """A set of arcs: its size, and then its members."""
 
+SOURCE, SINK, VALUE = range(3)
+"""The columns of a table of pairs. The value is that of the pair's flow."""
+
 # The rows of the scratch array. _REACHED is all zero between calls.
 _REACHED, _QUEUE, _COMPONENT, _ORDER, _LOW, _CURSOR, _CALLS, _TRIAL = range(8)
 
@@ -77,10 +80,11 @@ def _send(network: Ints, work: Ints, capacity: Ints, flow: Ints, sink: int, amou
 
 
 @lean_kernel
-def repair(network: Ints, work: Ints, capacity: Ints, flow: Ints, source: int, sink: int) -> int:
-    """Make any flow a maximum flow under these capacities, and return the change in its value."""
+def repair(network: Ints, work: Ints, capacity: Ints, flow: Ints, source: int, sink: int, arcs: Ints) -> int:
+    """Make a flow that may overfill these arcs a maximum flow, and return the change in its value."""
     lost = 0
-    for arc in range(len(flow)):
+    for slot in range(len(arcs)):
+        arc = arcs[slot]
         excess = flow[arc] - capacity[arc]
         if excess > 0:
             tail, head = network[TAIL, 2 * arc], network[HEAD, 2 * arc]
@@ -173,8 +177,8 @@ def update_flows(
 ) -> None:
     """Bring many pairs' flows and critical arcs to the `wanted` capacities, repairing only those touched.
 
-    A row of `pairs` is a source, a sink and the flow's value. The three rows of `state` are the capacities
-    as of the last call (negative before the first), and scratch for the arcs that changed.
+    The three rows of `state` are the capacities as of the last call (negative before the first), and scratch
+    for the arcs that changed.
     """
     capacity, changed, lower = state[0], state[1], state[2]
     changes = 0
@@ -189,6 +193,7 @@ def update_flows(
         for change in range(changes):
             # An arc with delta to spare, before and after, is in no cut that matters.
             if lower[change] - flow[changed[change]] < delta:
-                pairs[pair, 2] += repair(network, work, capacity, flow, pairs[pair, 0], pairs[pair, 1])
+                source, sink = pairs[pair, SOURCE], pairs[pair, SINK]
+                pairs[pair, VALUE] += repair(network, work, capacity, flow, source, sink, changed[:changes])
                 find_critical(network, work, capacity, flow, delta, critical[pair])
                 break

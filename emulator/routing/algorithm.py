@@ -10,6 +10,9 @@ from emulator.network.topology import Path
 from emulator.routing.options import TIE_RULES
 from emulator.routing.search import Query, Search
 
+FLOAT_ERROR = 1e-12
+"""Sums of floats that differ by less than this share are taken as equal."""
+
 
 class Algorithm(ABC):
     """Each computing agent makes its own, when it first needs a path."""
@@ -28,8 +31,14 @@ class Algorithm(ABC):
 
     @abstractmethod
     def choose(self, query: Query) -> Path | None:
-        """A path on `query.room` within the request's bounds. One request may be asked about several times."""
+        """A path on `query.room` within the request's bounds. A request may come up several times."""
 
     def overlapping_backup(self, query: Query, primary: Path, least_shared: Path) -> Path:
-        """The backup for a primary that has no fully disjoint one."""
+        """The backup for a primary that has no link-disjoint one."""
         return least_shared
+
+
+def first_least(scores: Sequence[float]) -> int:
+    """The place of the first score that is least, but for a float's error. None is negative."""
+    bound = min(scores) * (1 + FLOAT_ERROR)
+    return next(place for place, score in enumerate(scores) if score <= bound)

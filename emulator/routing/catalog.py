@@ -31,6 +31,13 @@ class AlgorithmInfo:
     origin: str = "built in"
     needs_holdings: bool = False
 
+    def as_json(self) -> dict[str, Any]:
+        options = [
+            {"name": each.name, "default": each.default, "help": each.help, "schema": each.kind.schema}
+            for each in self.options
+        ]
+        return {"name": self.name, "summary": self.summary, "options": options}
+
 
 def _entry(name: str, place: str, summary: str, *options: Option, holdings: bool = False) -> AlgorithmInfo:
     def make(*arguments: Any) -> "Algorithm":
@@ -44,6 +51,7 @@ def _entry(name: str, place: str, summary: str, *options: Option, holdings: bool
 _TIES = Option("ties", choice(*TIE_RULES), "first", "which of equally good paths to take")
 _PROTECT = Option("protect", pair_list(), None, "the pairs to protect, as [from, to]; by default all")
 _AMOUNTS = pair_list(number(0, 1e15))
+_WEIGHTS = "of pairs, as a list of [from, to, weight] or by name"
 _DELTA = Option(
     "delta", BANDWIDTH, 0, "a link is critical if losing this much lowers a max-flow; 0 for any loss"
 )
@@ -63,7 +71,7 @@ def _smira(k: int, discount: str, value: str) -> tuple[Option, ...]:
             "weights",
             name_or_list(choice("equal", "rate"), _AMOUNTS),
             "equal",
-            "of pairs; or [from, to, weight]",
+            _WEIGHTS,
         ),
         _PROTECT,
         _TIES,
@@ -103,7 +111,7 @@ BUILT_IN = (
         "Profile-based routing: each pair keeps to its share of a multicommodity flow.",
         Option("profile", pair_list(BANDWIDTH), None, "[from, to, bandwidth]; by default from the traffic"),
         Option("scale", number(0, 1e9), 1, "multiplies the profile"),
-        Option("overflow", FLAG, False, "a pair beyond its share may use capacity that the plan left over"),
+        Option("overflow", FLAG, False, "a pair beyond its share may use what the plan left over"),
         _TIES,
         holdings=True,
     ),
@@ -115,7 +123,7 @@ BUILT_IN = (
             "weights",
             name_or_list(choice("equal", "rate", "inverse_max_flow"), _AMOUNTS),
             "equal",
-            "of pairs; or [from, to, weight]",
+            _WEIGHTS,
         ),
         Option("divide_by_residual", FLAG, False, "divide each link's weight by its residual"),
         _DELTA,

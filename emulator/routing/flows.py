@@ -6,19 +6,14 @@ import numpy as np
 
 from emulator.graph.arcs import NONE, build_scratch
 from emulator.graph.compiled import Ints
-from emulator.graph.maxflow import build_flow_network, update_flows
-from emulator.network.errors import InputError
+from emulator.graph.maxflow import VALUE, build_flow_network, update_flows
 from emulator.network.topology import Topology
+from emulator.routing.protected import check_memory
 from emulator.routing.search import Search
-
-SOURCE, SINK, VALUE = range(3)
-"""The columns of a table of pairs."""
-
-_MOST_ENTRIES = 2**27
 
 
 class FlowNetwork:
-    """Has an arc for each resource. Where routers have capacities, each is an arc from an entry to an exit."""
+    """Has an arc for each resource. Where routers have capacities, each is an arc from entry to exit."""
 
     def __init__(self, topology: Topology) -> None:
         routers = len(topology.nodes)
@@ -45,11 +40,7 @@ class PairFlows:
 
     def __init__(self, search: Search, pairs: Sequence[tuple[int, int]], delta: int = 1) -> None:
         resources = search.topology.resource_count
-        if len(pairs) * resources > _MOST_ENTRIES:
-            raise InputError(
-                f"the flows of {len(pairs):,} pairs over {search.link_count:,} links need over 1 GB",
-                fix="name the pairs that matter in topology.pairs, or in the algorithm's option protect",
-            )
+        check_memory(len(pairs), 12 * resources)
         self.network = FlowNetwork.of(search)
         self.pairs = self.network.table(pairs)
         self.critical = np.zeros((len(pairs), resources + 1), np.int32)

@@ -47,8 +47,10 @@ class Protection:
         if path is not None:
             return path
         path = self._least_shared(query, risks)
-        # Every other simple path shares fewer circuits with the primary than the primary does.
-        return None if path in (None, primary) else algorithm.overlapping_backup(query, primary, path or ())
+        if path is None or path == primary:  # Any other path would share fewer of the primary's circuits.
+            return None
+        overlaps = min(risks & self._risks_of(path), default=self._circuit_count) < self._circuit_count
+        return algorithm.overlapping_backup(query, primary, path) if overlaps else path
 
     def protectable(self, query: Query, choice: Path, choose: Callable[[Query], Path | None]) -> Path:
         """The algorithm's choice, unless another primary has a backup that shares less with it."""
@@ -125,9 +127,8 @@ class Protection:
             shared = risks & self._risks_of(other)
             if not shared:
                 return one, other
-            open_cases += min(
-                (self._branches(query, first, second, risk) for risk in sorted(shared)), key=len
-            )
+            fewest = min((self._branches(query, first, second, risk) for risk in sorted(shared)), key=len)
+            open_cases += fewest
         return ()
 
     def _branches(

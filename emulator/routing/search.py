@@ -1,10 +1,10 @@
 """A topology as arrays, and the searches that algorithms run on it."""
 
+import math
 import threading
-from collections.abc import Callable, Collection, Hashable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, TypeVar
 
 import numpy as np
 
@@ -18,17 +18,17 @@ from emulator.graph.arcs import (
     build_graph,
     build_scratch,
 )
-from emulator.graph.compiled import Bools, Ints, lean_kernel
+from emulator.graph.compiled import Bools, Floats, Ints, lean_kernel
 from emulator.graph.dijkstra import grow_tree
 from emulator.graph.k_paths import k_shortest_paths
 from emulator.graph.labels import FIRST, Rules, label_search
 from emulator.graph.paths import shortest_path, widest_path
 from emulator.network.request import Request, Service
 from emulator.network.topology import DOWN, Path, Topology
+from emulator.routing.memo import Memo
 
-T = TypeVar("T")
-
-_MEMOS = 8
+_DIGITS = 14
+"""How many digits of a float are taken as meant."""
 
 
 @dataclass(slots=True)
@@ -69,24 +69,17 @@ class Search:
         columns = np.array(fields, np.int64).reshape(-1, 6).T.copy()
         self.tail, self.head, self.delay, self.capacity, self.cost, self.back = columns
         self.no_weight = np.zeros(self.link_count, np.int64)
+        self.hop = self.no_weight + 1
         self.graph = build_graph(len(topology.nodes), self.tail, self.head, self.delay, self.capacity)
         self.work = build_scratch(self.graph)
         self.first_router = topology.port_count if topology.limits_routers else NONE
         self._found = self.work[PATH].data
         self._allowed: dict[Service, Bools] = {}
-        self._memos: dict[Hashable, Any] = {}
+        self.memo = Memo()
 
     @staticmethod
     def of(topology: Topology) -> "Search":
         return _shared_search(topology, threading.get_ident())
-
-    def memo(self, key: Hashable, make: Callable[[], T]) -> T:
-        """What `make` gave for this key, if it is among the last few asked for."""
-        value: T = self._memos.pop(key) if key in self._memos else make()
-        self._memos[key] = value
-        if len(self._memos) > _MEMOS:
-            del self._memos[next(iter(self._memos))]
-        return value
 
     def allowed(self, service: Service) -> Bools:
         """The links that colours, avoided routers, symmetry and an explicit route leave."""
@@ -108,7 +101,7 @@ class Search:
         return mask
 
     def room(self, residual: Ints, service: Service, avoid: Collection[int] = ()) -> Ints:
-        """For each link, the least residual of all that an LSP books to cross it. It may be `residual` itself."""
+        """For each link, the least residual of all that an LSP books to cross it. May be `residual`."""
         if avoid:
             residual = residual.copy()
             residual[list(avoid)] = DOWN
@@ -118,6 +111,31 @@ class Search:
         allowed = self.allowed(service)
         _measure_room(self.graph, self.back, residual, allowed, service.symmetric, self.first_router, room)
         return room
+
+    def per_link(self, weight: Ints, service: Service) -> Ints:
+        """From weights of resources, the weight of all that an LSP books to cross each link."""
+        if not service.symmetric and self.first_router == NONE:
+            return weight
+        total = weight[: self.link_count].copy()
+        if service.symmetric:
+            total += weight[self.back]
+        if self.first_router != NONE:
+            total += weight[self.first_router + self.head]
+        return total
+
+    def whole(self, values: Floats, terms: int = 1) -> Ints:
+        """Integers in the same proportions, so small that a path can add up `terms` of them at each hop.
+
+        The scale is a power of ten, so that sums of decimals tie when they should. Only zero becomes zero.
+        """
+        digits = min(_DIGITS, 18 - math.log10(len(self.topology.nodes) * max(terms, 1)))
+        power = digits - math.log10(max(float(values.max(initial=0)), 1e-280))
+        whole: Ints = np.maximum(np.rint(values * 10.0 ** math.floor(power)), values > 0).astype(np.int64)
+        return whole
+
+    def up(self, residual: Ints) -> bytes:
+        """One byte a link, 1 if it is up: the key of whatever depends on the topology alone."""
+        return np.greater(residual[: self.link_count], DOWN).tobytes()
 
     def shortest(self, query: Query, weight: Ints, ties: int = FIRST) -> Path | None:
         request = query.request
@@ -141,6 +159,8 @@ class Search:
 
     def lexicographic(self, query: Query, weights: Ints, ties: int = FIRST) -> Path | None:
         """The shortest path by the first column of weights, then by the second, and so on."""
+        if weights.shape[1] == 1:
+            return self.shortest(query, weights.ravel(), ties)
         src, dst, rules = query.request.src, query.request.dst, query.rules(ties)
         return self._path(
             label_search(self.graph, self.work, weights, query.room, src, dst, rules, query.salt)

@@ -17,7 +17,7 @@ class Cspf(Algorithm):
 
 class MinHop(Cspf):
     def configure(self, options: Mapping[str, Any]) -> None:
-        self.length = self.search.no_weight + 1
+        self.length = self.search.hop
 
 
 class WidestShortest(Algorithm):

@@ -22,7 +22,7 @@ class TrunkReservation:
         )
 
     def choose(self, query: Query) -> Path | None:
-        """The algorithm's choice if it is allowed; else its choice of the shortest paths, or of the roomy ones."""
+        """The algorithm's choice if allowed; else its choice of the shortest paths, or of the roomy ones."""
         choose, search, length = self._algorithm.choose, self._search, self._algorithm.length
         path = choose(query)
         if path is None:

@@ -1,0 +1,101 @@
+"""Many pairs' maximum flows, each within its own few arcs, and what other paths would take from them.
+
+Pair i's arcs are `arcs[starts[i] : starts[i + 1]]`, and its flow on them is the same slice of `flows`.
+"""
+
+from emulator.graph.arcs import DISTANCE, FIRST_IN, HOPS, IN, NODES, NONE, PATH, SIZE, TAIL, UNBOUNDED
+from emulator.graph.compiled import Bools, Floats, Ints, lean_kernel
+from emulator.graph.dijkstra import grow_tree
+from emulator.graph.maxflow import SINK, SOURCE, VALUE, repair
+
+
+@lean_kernel
+def shortest_arcs(
+    graph: Ints, work: Ints, cost: Ints, room: Ints, source: int, target: int, grown: bool, arcs: Ints
+) -> int:
+    """List the arcs of all shortest paths, and return their number. `grown` reuses the last call's tree."""
+    if not grown:
+        grow_tree(graph, work, cost, room, 1, source, NONE)
+    distance, seen, stack = work[DISTANCE], work[HOPS], work[PATH]
+    for node in range(graph[SIZE, NODES]):
+        seen[node] = node == target
+    stack[0], stacked, count = target, 1, 0
+    while stacked:
+        stacked -= 1
+        node = stack[stacked]
+        for slot in range(graph[FIRST_IN, node], graph[FIRST_IN, node + 1]):
+            arc = graph[IN, slot]
+            tail = graph[TAIL, arc]
+            if room[arc] > 0 and distance[tail] != UNBOUNDED and distance[tail] + cost[arc] == distance[node]:
+                arcs[count] = arc
+                count += 1
+                if not seen[tail]:
+                    seen[tail], stack[stacked] = 1, tail
+                    stacked += 1
+    return count
+
+
+@lean_kernel
+def flow_losses(
+    network: Ints,
+    work: Ints,
+    scratch: Ints,
+    pairs: Ints,
+    starts: Ints,
+    arcs: Ints,
+    flows: Ints,
+    wanted: Ints,
+    worth: Floats,
+    skip: int,
+    takes: Bools,
+    amount: int,
+    losses: Floats,
+) -> None:
+    """For each row of `takes`, add up each pair's worth × the share of its max-flow that it would lose.
+
+    A row marks the arcs that lose `amount` of their `wanted` capacity. Only the pairs that some row touches
+    have their flows repaired. The three rows of `scratch` are all zero between calls.
+    """
+    capacity, flow, taken = scratch[0], scratch[1], scratch[2]
+    for row in range(len(takes)):
+        for arc in range(len(taken)):
+            taken[arc] |= takes[row, arc]
+    for pair in range(len(pairs)):
+        own, kept = arcs[starts[pair] : starts[pair + 1]], flows[starts[pair] : starts[pair + 1]]
+        touched = 0
+        for slot in range(len(own)):
+            touched |= taken[own[slot]]
+        if pair == skip or not touched:
+            continue
+        source, sink = pairs[pair, SOURCE], pairs[pair, SINK]
+        _spread(own, wanted, kept, capacity, flow)
+        pairs[pair, VALUE] += repair(network, work, capacity, flow, source, sink, own)
+        for slot in range(len(own)):
+            kept[slot] = flow[own[slot]]
+        for row in range(len(takes) if pairs[pair, VALUE] else 0):
+            if _take(own, takes[row], amount, capacity, flow):
+                lost = -repair(network, work, capacity, flow, source, sink, own)
+                losses[row] += worth[pair] * lost / pairs[pair, VALUE]
+            _spread(own, wanted, kept, capacity, flow)
+        for slot in range(len(own)):
+            capacity[own[slot]] = flow[own[slot]] = 0
+    for arc in range(len(taken)):
+        taken[arc] = 0
+
+
+@lean_kernel
+def _spread(arcs: Ints, wanted: Ints, kept: Ints, capacity: Ints, flow: Ints) -> None:
+    for slot in range(len(arcs)):
+        capacity[arcs[slot]], flow[arcs[slot]] = max(wanted[arcs[slot]], 0), kept[slot]
+
+
+@lean_kernel
+def _take(arcs: Ints, marked: Bools, amount: int, capacity: Ints, flow: Ints) -> bool:
+    """Lower the marked arcs, and return whether the flow now overfills any."""
+    overfull = False
+    for slot in range(len(arcs)):
+        arc = arcs[slot]
+        if marked[arc]:
+            capacity[arc] = max(capacity[arc] - amount, 0)
+            overfull |= flow[arc] > capacity[arc]
+    return overfull

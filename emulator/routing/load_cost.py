@@ -1,0 +1,46 @@
+"""Shortest paths under a link cost that rises with utilisation."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from emulator.graph.compiled import Floats, Ints
+from emulator.network.topology import Path
+from emulator.routing.algorithm import FLOAT_ERROR, Algorithm
+from emulator.routing.search import Query
+
+
+class LoadCost(Algorithm):
+    def configure(self, options: Mapping[str, Any]) -> None:
+        self.length = self.search.hop
+        self.options = options
+        self._capacity = np.maximum(self.search.capacity, 1)
+
+    @abstractmethod
+    def cost(self, utilisation: Floats) -> Ints: ...
+
+    def choose(self, query: Query) -> Path | None:
+        search = self.search
+        used = self._capacity - np.minimum(query.residual[: search.link_count], self._capacity)
+        utilisation = np.minimum(used / self._capacity, 1)
+        if query.request.service.symmetric:  # One-way links are ruled out, so their entries do not matter.
+            utilisation = np.maximum(utilisation, utilisation.take(search.back, mode="clip"))
+        return search.shortest(query, self.cost(utilisation), self.ties)
+
+
+class DiscreteLinkCost(LoadCost):
+    """The cost of Shaikh, Rexford and Shin, times its number of levels."""
+
+    def cost(self, utilisation: Floats) -> Ints:
+        levels, alpha, u_min = self.options["levels"], self.options["alpha"], self.options["u_min"]
+        above = np.maximum(utilisation - u_min, 0) / (1 - u_min or 1)
+        steps = np.ceil(above**alpha * ((levels - 1) * (1 - FLOAT_ERROR))).astype(np.int64)
+        cost: Ints = steps * (above > 0) + 1
+        return cost
+
+
+class ExponentialCost(LoadCost):
+    def cost(self, utilisation: Floats) -> Ints:
+        return self.search.whole(self.options["base"] ** utilisation)

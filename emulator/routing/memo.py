@@ -1,0 +1,21 @@
+"""A small cache for what agents derive alike, so that hundreds of them hold one copy."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+_SIZE = 8
+
+
+class Memo:
+    def __init__(self) -> None:
+        self._values: dict[Hashable, Any] = {}
+
+    def __call__(self, key: Hashable, make: Callable[[], T]) -> T:
+        """What `make` gave for this key, if it is among the last few asked for."""
+        value: T = self._values.pop(key) if key in self._values else make()
+        self._values[key] = value
+        if len(self._values) > _SIZE:
+            del self._values[next(iter(self._values))]
+        return value

@@ -1,0 +1,52 @@
+"""The ingress-egress pairs that an algorithm spares."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from emulator.graph.arcs import NONE
+from emulator.graph.compiled import Floats
+from emulator.network.errors import InputError
+from emulator.network.request import Pair, Request
+from emulator.network.topology import Topology
+from emulator.routing.memo import Memo
+from emulator.routing.options import by_pair
+from emulator.routing.search import Search
+
+_MOST_BYTES = 2**31
+
+
+class ProtectedPairs:
+    """The scenario's pairs, as the options `protect` and `weights` narrow and weigh them."""
+
+    def __init__(self, topology: Topology, pairs: Sequence[Pair], protect: Any, weights: Any) -> None:
+        rates = {(pair.src, pair.dst): pair.rate for pair in pairs}
+        given = {} if isinstance(weights, str) else by_pair(weights, topology)
+        self.ends = list(rates | given if protect is None else by_pair(protect, topology))
+        if weights == "rate" and any(rates.values()):
+            given = dict.fromkeys(self.ends, 0.0) | rates
+        self.weights: Floats = np.array([given.get(ends, 1) for ends in self.ends], np.float64)
+        self.memo = Memo()
+        self._numbers = {ends: number for number, ends in enumerate(self.ends)}
+
+    @staticmethod
+    def of(search: Search, pairs: Sequence[Pair], options: Mapping[str, Any]) -> "ProtectedPairs":
+        choice = options["protect"], options.get("weights", "equal")
+        key = "pairs", tuple(pairs), repr(choice)
+        return search.memo(key, lambda: ProtectedPairs(search.topology, pairs, *choice))
+
+    def own(self, request: Request) -> int:
+        """The number of the request's pair, or `NONE`. A symmetric request may name it from either end."""
+        number = self._numbers.get((request.src, request.dst), NONE)
+        if number == NONE and request.service.symmetric:
+            return self._numbers.get((request.dst, request.src), NONE)
+        return number
+
+
+def check_memory(pairs: int, bytes_each: int) -> None:
+    if pairs * bytes_each > _MOST_BYTES:
+        raise InputError(
+            f"protecting {pairs:,} pairs on this network needs {pairs * bytes_each / 2**30:.1f} GB",
+            fix="name the pairs that matter in topology.pairs, or in the algorithm's option protect",
+        )

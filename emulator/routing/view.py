@@ -1,0 +1,116 @@
+"""What users' algorithms see: the network and the request, read-only and in the scenario's own units."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from random import Random
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from emulator.network.request import LspId, Pair
+from emulator.network.units import SECOND, UNIT
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    from emulator.routing.search import Query, Search
+
+
+@dataclass(frozen=True, slots=True)
+class PathRequest:
+    """Colours, avoided routers and router capacities are not here: `View.usable` has applied them."""
+
+    id: LspId
+    src: str
+    dst: str
+    bandwidth: float
+    setup_priority: int
+    symmetric: bool
+    max_hops: int | None
+    max_delay: float | None
+    """In seconds."""
+
+
+class View:
+    """The network as the computing router believes it to be. Arrays hold one entry a link direction."""
+
+    def __init__(self, search: "Search", pairs: Sequence[Pair], query: "Query") -> None:
+        self._search = search
+        self._pairs = pairs
+        self._query = replace(query, residual=query.residual.copy(), room=query.room.copy())
+        self.nodes: tuple[str, ...] = search.topology.names
+        """The routers' names."""
+
+    @cached_property
+    def src(self) -> NDArray[np.int64]:
+        """The router that each link leaves, as an index into `nodes`."""
+        return _frozen(self._search.tail.copy())
+
+    @cached_property
+    def dst(self) -> NDArray[np.int64]:
+        """The router that each link enters."""
+        return _frozen(self._search.head.copy())
+
+    @cached_property
+    def capacity(self) -> NDArray[np.float64]:
+        return _frozen(self._search.capacity / UNIT)
+
+    @cached_property
+    def residual(self) -> NDArray[np.float64]:
+        """What is free at the request's set-up priority; 0 on a link that is down."""
+        return _frozen(np.maximum(self._query.residual[: self._search.link_count], 0) / UNIT)
+
+    @cached_property
+    def cost(self) -> NDArray[np.float64]:
+        return _frozen(self._search.cost / UNIT)
+
+    @cached_property
+    def delay(self) -> NDArray[np.float64]:
+        """In seconds."""
+        return _frozen(self._search.delay / SECOND)
+
+    @cached_property
+    def usable(self) -> NDArray[np.bool_]:
+        """Whether each link is up, has room for the request and meets its constraints."""
+        return _frozen(self._query.room[: self._search.link_count] >= self._query.request.bandwidth)
+
+    @cached_property
+    def pairs(self) -> tuple[tuple[str, str], ...]:
+        """The scenario's ingress-egress pairs."""
+        return tuple((self.nodes[pair.src], self.nodes[pair.dst]) for pair in self._pairs)
+
+    @cached_property
+    def random(self) -> Random:
+        """Seeded by the run. Any other source of chance makes the run unrepeatable."""
+        return Random(self._query.salt)
+
+    def graph(self) -> "nx.MultiDiGraph":
+        """A new graph of the usable links, keyed by number, with id, capacity, residual, cost and delay."""
+        import networkx as nx
+
+        graph = nx.MultiDiGraph()
+        graph.add_nodes_from(self.nodes)
+        columns = {name: getattr(self, name).tolist() for name in ("capacity", "residual", "cost", "delay")}
+        for link, usable in zip(self._search.topology.links, self.usable, strict=True):
+            if usable:
+                values = {name: column[link.index] for name, column in columns.items()}
+                ends = self.nodes[link.src], self.nodes[link.dst]
+                graph.add_edge(*ends, link.index, id=link.circuit.id, **values)
+        return graph
+
+    def shortest_path(self, weights: ArrayLike) -> list[int] | None:
+        """The links of the lightest path that meets every constraint. A weight of infinity bars a link."""
+        weight = np.where(self.usable, np.asarray(weights, np.float64), np.inf)
+        if weight.shape != self.usable.shape or not (weight >= 0).all():
+            raise ValueError("shortest_path needs one weight for each link, none of them negative or NaN")
+        allowed = np.isfinite(weight)
+        whole = self._search.whole(np.where(allowed, weight, 0))
+        path = self._search.shortest(self._query.within(allowed), whole)
+        return None if path is None else list(path)
+
+
+def _frozen(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array
