@@ -3,6 +3,7 @@
 import codecs
 import io
 import stat
+import unicodedata
 from os import PathLike
 from pathlib import Path
 from typing import BinaryIO, TextIO
@@ -29,11 +30,12 @@ def read_text(path: str | PathLike[str], notes: list[str] | None = None) -> str:
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"the file is above the limit of {MAX_FILE_BYTES // 2**20} MiB", path)
     encoding = _encoding(io.BytesIO(data), path, notes)
-    return io.TextIOWrapper(io.BytesIO(data), encoding).read()
+    # macOS may save ü as u and a combining mark, which must not name another node.
+    return unicodedata.normalize("NFC", io.TextIOWrapper(io.BytesIO(data), encoding).read())
 
 
 def open_text(path: str | PathLike[str], notes: list[str] | None = None) -> TextIO:
-    """The same text as `read_text`, as a stream of any length. Reading it raises no decoding error."""
+    """A file of any length as a stream, not yet normalised. Reading it raises no decoding error."""
     file = _open(path)
     try:
         if not stat.S_ISREG(Path(path).stat().st_mode):
@@ -77,6 +79,8 @@ def _encoding(file: BinaryIO, path: str | PathLike[str], notes: list[str] | None
     line = _first_bad_line(file, known or "utf-8")
     if line is None:
         return known or "utf-8"
+    if known is None and _mostly_utf8(file):
+        raise InputError("this line is not UTF-8, as the rest is", path, line, "type its accents again")
     if known or _first_bad_line(file, _LEGACY) is not None:
         raise InputError("this is not text in a known encoding", path, line, "save the file as UTF-8")
     if notes is not None:
@@ -90,6 +94,16 @@ def _unmarked(head: bytes) -> str | None:
     if max(even, odd) > len(head) // 8 and min(even, odd) * 4 < max(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def _mostly_utf8(file: BinaryIO) -> bool:
+    """Whether as many characters beyond ASCII decode as do not, which a code page gives only by chance."""
+    file.seek(0)
+    beyond_ascii = bad = 0
+    for text in codecs.iterdecode(iter(lambda: file.read(_CHUNK), b""), "utf-8", "emulator-nul"):
+        beyond_ascii += len(text) - len(text.encode("ascii", "ignore"))
+        bad += text.count("\0")
+    return beyond_ascii >= bad
 
 
 def _first_bad_line(file: BinaryIO, encoding: str) -> int | None:

@@ -38,9 +38,9 @@ def parse_yaml(text: str, source: str) -> Any:
     if len(text) > MAX_YAML_LENGTH:
         raise InputError(f"this is above the limit of {MAX_YAML_LENGTH // 2**20} MiB of YAML", source)
     # Text copied from a web page has these, and YAML takes them for part of a key.
-    if "\xa0" in text and (found := re.search(r"^ *\xa0", text, re.M)):
+    if "\xa0" in text and (found := re.search(r"^[ -]*(\w+:)?\xa0", text, re.M)):
         line = text.count("\n", 0, found.start()) + 1
-        raise InputError("a no-break space is used as indentation", source, line, "indent with plain spaces")
+        raise InputError("a no-break space stands beside a key", source, line, "use plain spaces")
     builder = _Builder(source)
     try:
         for event in _events(text):

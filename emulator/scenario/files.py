@@ -1,6 +1,7 @@
 """The files that a scenario names."""
 
 import os
+import unicodedata
 from pathlib import Path
 
 from emulator.formats.draft import Draft
@@ -19,7 +20,7 @@ class Files:
     def find(self, name: str, place: Place) -> Path:
         """A name in an override is looked for first in the working folder, where it was typed."""
         folders = [Path(), self._folder] if isinstance(place.origin, str) else [self._folder]
-        spellings = (name, name.replace("\\", "/"))
+        spellings = (name, name.replace("\\", "/"), unicodedata.normalize("NFD", name))
         paths = [folder / os.path.expanduser(spelling) for folder in folders for spelling in spellings]  # noqa: PTH111
         for path in paths:
             if is_file(path):

@@ -5,6 +5,7 @@ an alias into another place, and one parsed file serves any number of loads.
 """
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -49,7 +50,7 @@ def read_overrides(overrides: Overrides) -> list[Override]:
 
 def _parsed(text: str) -> Override:
     origin = f"override {text if len(text) <= 80 else text[:77] + '...'}"
-    key, equals, value = text.partition("=")
+    key, equals, value = unicodedata.normalize("NFC", text).partition("=")
     if not equals:
         raise InputError("there is no value", origin, fix="write KEY=VALUE, as in routing.mode=ideal")
     try:

@@ -44,4 +44,4 @@ def _leaves(value: Any, steps: tuple[str, ...]) -> Iterator[str]:
         yield ".".join(steps)
         return
     for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
-        yield from _leaves(inner, (*steps, "N" if str(key).isdigit() else key))
+        yield from _leaves(inner, (*steps, "N" if str(key).isdigit() else str(key)))

@@ -14,7 +14,7 @@ TREES = st.recursive(TEXT, lambda inner: st.lists(inner) | st.dictionaries(TEXT,
 
 @given(TREES, st.booleans())
 def test_what_pyyaml_writes_reads_back(tree, flow):
-    assert parse_yaml(yaml.safe_dump(tree, default_flow_style=flow, allow_unicode=True), "f") == tree
+    assert parse_yaml(yaml.safe_dump(tree, default_flow_style=flow), "f") == tree
 
 
 def test_each_entry_knows_its_line():

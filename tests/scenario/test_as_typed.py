@@ -1,6 +1,7 @@
 """An ordinary file gives the same scenario as a clean one, and an ambiguous one a message with its line."""
 
 import codecs
+import unicodedata
 
 import pytest
 
@@ -122,6 +123,7 @@ def test_a_misspelling_gets_its_line_and_the_nearest_name(folder, section, line,
         (f"seed: 1\n{GOLD}seed: 2", 10, "given twice, first on line 8"),
         ("traffic:\n\trate: 1", 9, "a tab"),
         ("traffic:\n\xa0\xa0rate: 1\n\xa0\xa0requests: 5", 9, "no-break space"),
+        ("traffic:\n  rate:\xa01", 9, "no-break space"),
         ("lsps:\n" + "- {name: x, from: A, to: D, bandwidth: 1}\n" * 2, 10, "two LSPs have the name 'x'"),
         ("lsps:\n- {name: x, from: A, to: A, bandwidth: 1}", 9, "to itself"),
         ("lsps:\n- {name: x, from: A, to: D}", 9, "'bandwidth' is missing"),
@@ -183,13 +185,30 @@ def test_a_fault_on_parallel_links_must_name_one_by_its_id(folder):
         ACCENTED.encode("cp1252"),
         ACCENTED.replace("\n", "\r\n").encode(),
         ACCENTED.replace("\n", "  \n\n").encode(),
+        unicodedata.normalize("NFD", ACCENTED).encode(),
         f"---\n{ACCENTED}...\n".encode(),
     ],
-    ids=["bom", "utf-16", "big-endian", "unmarked", "windows-1252", "crlf", "blanks", "markers"],
+    ids=[
+        "bom",
+        "utf-16",
+        "big-endian",
+        "unmarked",
+        "windows-1252",
+        "crlf",
+        "blanks",
+        "decomposed",
+        "markers",
+    ],
 )
 def test_a_file_reads_the_same_however_it_was_saved(folder, saved):
     (folder.path / "NET.YAML").write_bytes(saved)
     assert load_scenario(folder.path / "NET.YAML", ["name=net"]) == folder.load(ACCENTED)
+
+
+def test_one_stray_byte_does_not_turn_all_accents_into_others(folder):
+    (folder.path / "mixed.yaml").write_bytes(ACCENTED.encode() + b"# caf\xe9\n")
+    with pytest.raises(InputError, match=":6: this line is not UTF-8"):
+        load_scenario(folder.path / "mixed.yaml")
 
 
 def test_a_guessed_code_page_is_said_once(folder):
