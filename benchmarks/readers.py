@@ -29,7 +29,7 @@ for _ in range(int(sys.argv[2])):
     times.append(time.process_time() - start)
     if len(times) == 1:
         grown = peak() - before
-print(links, min(times), grown)
+print(links, sum(times) / len(times), grown)
 """
 
 Edges = list[tuple[int, int]]
@@ -92,7 +92,7 @@ _WRITERS: dict[str, Callable[[range, Edges], str]] = {
 def _cost(file: Path, write: Callable[[range, Edges], str], links: int) -> tuple[float, float]:
     nodes = range(links // 2)
     file.write_text(write(nodes, [(n, (n + step) % len(nodes)) for n in nodes for step in (1, 7)]))
-    repeats = 3 if links == _SIZES[0] else 1
+    repeats = _SIZES[-1] // links  # Both sizes take about as long, so a busy machine slows both alike.
     found, seconds, memory = subprocess.check_output(
         [sys.executable, "-c", _PROBE, file, str(repeats)]
     ).split()

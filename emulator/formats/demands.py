@@ -4,6 +4,7 @@ from collections.abc import Container, Mapping
 from os import PathLike
 
 from emulator.formats.builder import Builder
+from emulator.formats.census import check_size
 from emulator.formats.detection import Format, detect
 from emulator.formats.draft import Draft
 from emulator.formats.native import DemandSpec
@@ -30,8 +31,10 @@ def read_demands(path: str | PathLike[str], draft: Draft) -> list[Demand]:
     text = read_text(path, draft.notes)
     builder = Builder(source)
     builder.draft.nodes = draft.all_nodes()
+    format = detect(text)
+    check_size(text, format, source)
     with builder.reading():
-        match detect(text):
+        match format:
             case Format.REPETITA_DEMANDS:
                 add_repetita_demands(text, builder)
             case Format.TABLE:

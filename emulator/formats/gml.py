@@ -7,7 +7,7 @@ from typing import Any
 from emulator.formats.attributed import AttributedGraph, Edge, Vertex, as_text, draft_from_graph
 from emulator.formats.builder import Builder
 from emulator.formats.draft import Draft
-from emulator.formats.limits import MAX_DEPTH, MAX_ELEMENTS
+from emulator.formats.limits import MAX_DEPTH
 from emulator.network.errors import InputError
 
 _TOKEN = re.compile(r'\n|#.*|"[^"]*"?|[][]|[^][\s"]+')
@@ -68,7 +68,6 @@ def _parse(text: str) -> _Block:
     outer: list[_Block] = []
     keys: dict[str, str] = {}
     key = None
-    values = 0
     for found in _TOKEN.finditer(text):
         token = found[0]
         if token == "\n":
@@ -83,8 +82,6 @@ def _parse(text: str) -> _Block:
             else:
                 raise InputError(f"a key should stand here, not {token[:40]!r}", line=line)
         else:
-            if (values := values + 1) > MAX_ELEMENTS:
-                raise InputError(f"the file is above the limit of {MAX_ELEMENTS:,} values", line=line)
             if token == "[":
                 if len(outer) >= MAX_DEPTH:
                     raise InputError(f"brackets are nested above the limit of {MAX_DEPTH}", line=line)

@@ -7,7 +7,7 @@ from typing import Any
 from emulator.formats.attributed import AttributedGraph, Edge, Vertex, as_text, draft_from_graph
 from emulator.formats.builder import Builder
 from emulator.formats.draft import Draft
-from emulator.formats.limits import MAX_DEPTH, MAX_ELEMENTS
+from emulator.formats.limits import MAX_DEPTH
 from emulator.network.errors import InputError
 
 _UP_TO_A_BRACKET = re.compile(r'(?:"(?:[^"\\]|\\.)*+"?|[^][{}"])*+([][{}]|\Z)', re.S)
@@ -61,7 +61,8 @@ def _parse(text: str) -> _Object:
     try:
         top: _Object = json.loads(text, object_pairs_hook=located, parse_int=str, parse_float=str)
     except json.JSONDecodeError as error:
-        raise InputError(f"the JSON is broken: {error.msg.lower()}", line=error.lineno) from None
+        cause = error.msg.lower().removesuffix(" at").removesuffix(" starting")
+        raise InputError(f"the JSON is broken: {cause}", line=error.lineno) from None
     return top
 
 
@@ -70,14 +71,12 @@ def _object_lines(text: str) -> list[int]:
     lines: list[int] = []
     opened: list[int] = []
     line = 1
-    for count, found in enumerate(_UP_TO_A_BRACKET.finditer(text)):
+    for found in _UP_TO_A_BRACKET.finditer(text):
         line += text.count("\n", *found.span())
         if found[1] in ("{", "["):
             opened.append(line)
             if len(opened) > MAX_DEPTH:
                 raise InputError(f"brackets are nested above the limit of {MAX_DEPTH}", line=line)
-            if count > 2 * MAX_ELEMENTS:
-                raise InputError(f"the file is above the limit of {MAX_ELEMENTS:,} objects", line=line)
         elif opened:
             start = opened.pop()
             if found[1] == "}":

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, replace
 from emulator.formats.builder import Builder, DistinctNames, checked_name, numbered_lines, parse_point
 from emulator.formats.draft import Draft, DraftLsp
 from emulator.formats.geography import on_the_globe
-from emulator.formats.limits import MAX_LSPS
 from emulator.formats.table import plain_number
 from emulator.formats.vocabulary import parse_flag
 from emulator.network.errors import InputError, suggest
@@ -130,8 +129,6 @@ def _add_demands(model: _Model) -> None:
 def _add_lsps(model: _Model) -> None:
     builder = model.builder
     rows = [(row, builder.line) for row in model.rows("RSVP_LSP_TABLE")]
-    if len(rows) > MAX_LSPS:
-        raise InputError(f"the file is above the limit of {MAX_LSPS:,} LSPs")
     sharing = Counter((row["source"], row["dest"]) for row, _ in rows)
     traffic: Counter[tuple[str, str]] = Counter()
     for demand in builder.draft.demands:

@@ -5,6 +5,7 @@ import re
 from os import PathLike
 
 from emulator.formats.builder import numbered_lines
+from emulator.formats.census import check_size
 from emulator.formats.detection import Format, detect
 from emulator.formats.draft import Draft
 from emulator.formats.gml import read_gml
@@ -47,7 +48,9 @@ def parse_network(text: str, source: str) -> Draft:
         Format.YAML: read_native,
         Format.TABLE: _read_table,
     }
-    return readers[detect(text)](text, source)
+    format = detect(text)
+    check_size(text, format, source)
+    return readers[format](text, source)
 
 
 def _read_xml(text: str, source: str) -> Draft:

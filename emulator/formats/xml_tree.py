@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from xml.parsers import expat
 
-from emulator.formats.limits import MAX_DEPTH, MAX_ELEMENTS
+from emulator.formats.limits import MAX_DEPTH
 from emulator.network.errors import InputError
 
 
@@ -39,7 +39,6 @@ class _TreeBuilder:
     def __init__(self, lines_above: int) -> None:
         self.top = Element("", {}, 1, [])
         self._open: list[tuple[Element, list[str]]] = [(self.top, [])]
-        self._count = 0
         self._lines_above = lines_above
         self.parser = parser = expat.ParserCreate()
         parser.buffer_text = True
@@ -54,9 +53,6 @@ class _TreeBuilder:
         return self.parser.CurrentLineNumber + self._lines_above
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        self._count += 1
-        if self._count > MAX_ELEMENTS:
-            raise InputError(f"the file is above the limit of {MAX_ELEMENTS:,} elements", line=self.line)
         if len(self._open) > MAX_DEPTH:
             raise InputError(f"elements are nested above the limit of {MAX_DEPTH}", line=self.line)
         element = Element(sys.intern(tag.rpartition(":")[2]), attributes, self.line, [])

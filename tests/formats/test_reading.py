@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from emulator.formats import builder, gml, graphml, node_link, xml_tree
+from emulator.formats import builder, census, graphml
 from emulator.formats.demands import read_demands
 from emulator.formats.reading import read_topology
 from emulator.formats.trace import read_trace
@@ -86,14 +86,26 @@ def test_every_reader_keeps_to_the_size_limits(tmp_path, monkeypatch, format, li
         read(tmp_path, FILES[format])
 
 
-@pytest.mark.parametrize(
-    ("module", "format"),
-    [(gml, "gml"), (graphml, "graphml"), (xml_tree, "graphml"), (node_link, "node-link")],
-)
-def test_trees_have_a_limit_on_their_elements(tmp_path, monkeypatch, module, format):
-    monkeypatch.setattr(module, "MAX_ELEMENTS", 4)
-    with pytest.raises(InputError, match="above the limit of 4"):
+@pytest.mark.parametrize("format", [f for f in FILES if f != "yaml"])
+def test_a_file_of_too_many_parts_is_refused_before_it_is_parsed(tmp_path, monkeypatch, format):
+    monkeypatch.setattr(census, "MAX_ELEMENTS", 4)
+    monkeypatch.setattr(census, "MAX_LINKS", 4)
+    monkeypatch.delattr(builder.Builder, "add_node")
+    with pytest.raises(InputError, match=r":\d+: .*above the limit of 4"):
         read(tmp_path, FILES[format])
+
+
+def test_a_file_at_the_limit_is_read_and_one_more_line_is_not(tmp_path, monkeypatch):
+    monkeypatch.setattr(census, "MAX_LINKS", 2)
+    draft = read(tmp_path, "from,to\nA,B\n")
+    with pytest.raises(InputError, match=r":3: .*above the limit of 2 lines"):
+        read_demands(write(tmp_path, "from,to,demand\nA,B,1\nB,A,1\n"), draft)
+
+
+def test_the_defaults_of_graphml_keys_cannot_expand_without_end(tmp_path, monkeypatch):
+    monkeypatch.setattr(graphml, "MAX_ELEMENTS", 4)
+    with pytest.raises(InputError, match="expand above the limit of 4"):
+        read(tmp_path, FILES["graphml"])
 
 
 @pytest.mark.parametrize("declaration", ['"expanded"', 'SYSTEM "other.txt"'])

@@ -1,0 +1,24 @@
+"""Counts a file's parts before they are parsed, so that one with too many is refused at once."""
+
+import itertools
+import re
+
+from emulator.formats.detection import Format
+from emulator.formats.limits import MAX_ELEMENTS, MAX_LINKS
+from emulator.network.errors import InputError
+
+_PARTS = {
+    Format.XML: (r"<[^/!?]", "elements"),
+    Format.NODE_LINK: (r"[{[,]", "values"),
+    Format.GML: (r'[][]|[^][\s"]++|"[^"]*+"?', "keys, values and brackets"),
+}
+
+
+def check_size(text: str, format: Format, source: str) -> None:
+    if format is Format.YAML:  # Its parser has a limit of its own.
+        return
+    pattern, parts = _PARTS.get(format, (r"(?m)^(?!\Z)", "lines"))
+    limit = MAX_ELEMENTS if format in _PARTS else MAX_LINKS
+    if len(text) > limit and (extra := next(itertools.islice(re.finditer(pattern, text), limit, None), None)):
+        line = text.count("\n", 0, extra.start()) + 1
+        raise InputError(f"the file is above the limit of {limit:,} {parts}", source, line)
