@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
+from operator import attrgetter
 
 import numpy as np
 
@@ -98,25 +99,30 @@ class Board:
 
     def _build_contest(self, members: int) -> contention.Contest:
         search, topology = self.search, self.topology
-        requests = [request for request, _ in self.lsps]
-        # Hashing a service is slow, and most LSPs share a few.
-        services = {id(request.service): request.service for request in requests[1:]}
-        kinds = {key: kind for kind, key in enumerate(services, 1)}
-        own = requests[NEW].service
-        allowed = search.room(np.zeros_like(self.residual), own, self.avoid)[: search.link_count] != DOWN
-        terms = np.array([_terms(service) for service in (own, *services.values())], np.int64)
-        kind = [0, *(kinds[id(request.service)] for request in requests[1:])]
-        booked = [booked_by(topology, request, path) for request, path in self.lsps]
+        requests = [lsp.request for lsp in self.lsps]
+        # Hashing a service is slow, and most LSPs share a few. The new request is of a kind of its own.
+        identities = np.array([0, *(id(request.service) for request in requests[1:])], np.uint64)
+        _, firsts, kind = np.unique(identities, return_index=True, return_inverse=True)
+        services = [requests[first].service for first in firsts]
+        allowed = np.array([search.allowed(service) for service in services])
+        room = search.room(np.zeros_like(self.residual), services[NEW], self.avoid)
+        allowed[NEW] = room[: search.link_count] != DOWN
+        booked = [lsp.path for lsp in self.lsps]
+        if topology.limits_routers or any(service.symmetric for service in services):
+            booked = [booked_by(topology, *lsp) for lsp in self.lsps]
         sizes = np.fromiter(map(len, booked), np.int64)
         ends = sizes.cumsum()
-        columns = [r.src for r in requests], [r.dst for r in requests], [r.bandwidth for r in requests], kind
+        columns = [
+            np.fromiter(map(attrgetter(name), requests), np.int64) for name in ("src", "dst", "bandwidth")
+        ]
+        terms = np.array([_terms(service) for service in services], np.int64)
         leaving, crossing = search.memo("bookings", lambda: _booking_tables(topology))
         return contention.Contest(
             search.graph,
             leaving,
             crossing,
-            np.array([allowed, *map(search.allowed, services.values())]),
-            np.column_stack([*columns, terms[kind], ends - sizes, ends]),
+            allowed,
+            np.column_stack([*columns, kind, terms[kind], ends - sizes, ends]),
             np.fromiter(chain.from_iterable(booked), np.int64),
             self.residual,
             *contention.build_scratch(len(topology.nodes), topology.resource_count, members),

@@ -15,8 +15,8 @@ class RelationshipFilter:
 
     def __init__(self, search: Search, detour: int) -> None:
         self._topology, self._detour = search.topology, detour
-        all_up, one_hop = np.zeros(search.link_count, np.int64), search.no_weight + 1
-        self._hops_from = cache(lambda router: search.distances(all_up, one_hop, router).tolist())
+        all_up = np.zeros(search.link_count, np.int64)
+        self._hops_from = cache(lambda router: search.distances(all_up, search.hop, router).tolist())
 
     def passes(self, lsps: Sequence[Placed]) -> bool:
         """Whether a chain of relationships leads from each LSP to the first, which is the new request."""
