@@ -6,11 +6,21 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from emulator.network.errors import InputError
 from emulator.network.topology import Topology
 from emulator.routing.booking import booked_by_crossing, booked_by_leaving
 
 Matrix = Any
 """A SciPy sparse array."""
+
+_MOST_VARIABLES = 2_000_000
+
+
+def check_size(variables: int, fix: str) -> None:
+    """Refuse a program that would take gigabytes."""
+    if variables > _MOST_VARIABLES:
+        cause = f"this takes about {variables:,} variables, above the limit of {_MOST_VARIABLES:,}"
+        raise InputError(cause, fix=fix)
 
 
 class Commodity(NamedTuple):

@@ -79,6 +79,9 @@ class Together:
         objective = np.zeros(self._flows.size)
         objective[self._flows.delivered] = [-value / scale for value in values]
         solution = self._solve(objective, least_accepted=0, seconds=seconds)
+        if solution.proved and solution.paths is not None:
+            rejected = (value for value, path in zip(values, solution.paths, strict=True) if not path)
+            return solution._replace(bound=sum(rejected))
         least = max(0, sum(values) + (solution.bound - _SLACK * len(values)) * scale)
         return solution._replace(bound=math.ceil(least / step) * step)
 

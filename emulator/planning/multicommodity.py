@@ -1,0 +1,121 @@
+"""What a network can carry if flows may split: bounds that no routing of whole LSPs can beat.
+
+The three problems are those of section 4 of Iliadis and Bauer, "A New Class of Online Minimum-Interference
+Routing Algorithms". Flows from one ingress share their variables, which keeps the programs small.
+"""
+
+import time
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from emulator.graph.compiled import Bools, Floats
+from emulator.network.topology import UNLIMITED, Topology
+from emulator.routing.programs.flows import Commodity, Flows, check_size
+
+_LARGEST_CAPACITY = 1e6
+"""In the solver's units, where its tolerance is 1e-7."""
+_NEGLIGIBLE = 1e-7
+_OPTIMAL = 0
+
+
+class FillingStep(NamedTuple):
+    flows: Floats
+    """Each pair's flow after this step."""
+    saturated: Bools
+    """The pairs that this step filled: none can have more unless one that is no better off has less."""
+
+
+class UnsolvedError(Exception):
+    """The solver ran out of time or of precision."""
+
+
+class Multicommodity:
+    def __init__(
+        self, topology: Topology, pairs: Sequence[tuple[int, int]], symmetric: bool, seconds: float
+    ) -> None:
+        self._deadline = time.monotonic() + seconds
+        egresses: dict[int, list[int]] = {}
+        for src, dst in pairs:
+            egresses.setdefault(src, []).append(dst)
+        check_size(len(egresses) * len(topology.links), "use fewer ingresses")
+        commodities = [
+            Commodity(src, dsts, [link.index for link in topology.links if link.dst != src], symmetric)
+            for src, dsts in egresses.items()
+        ]
+        flows = Flows(topology, commodities)
+        in_order = ((src, dst) for src, dsts in egresses.items() for dst in dsts)
+        variables = {pair: variable for variable, pair in enumerate(in_order, flows.delivered.start)}
+        self._delivered = np.array([variables[pair] for pair in pairs])
+        self._size = flows.size
+        self._conservation = flows.conservation()
+        capacities = np.array(topology.capacities)
+        limited = np.flatnonzero(capacities < UNLIMITED)
+        self._unit = max(capacities[limited].max(initial=0), 1) / _LARGEST_CAPACITY
+        self._capacities = capacities[limited] / self._unit
+        one_each = sparse.eye_array(topology.resource_count, format="csr")[limited]
+        self._bookings = sparse.hstack([one_each] * len(commodities)) @ flows.bookings()
+
+    def max_throughput(self) -> float:
+        """The greatest sum of the pairs' flows."""
+        gains = np.zeros(self._size)
+        gains[self._delivered] = 1
+        best = self._maximize(gains, A_ub=self._bookings, b_ub=self._capacities, A_eq=self._conservation)
+        return float(-best.fun * self._unit)
+
+    def filling(self, weights: Floats) -> Iterator[FillingStep]:
+        """Raise all flows in proportion to their weights, and go on with those that can still rise.
+
+        The first step is the maximum concurrent flow, and the last is max-min fair. Earlier flows keep their
+        size, but may change their paths. A pair that has no path must have no weight.
+        """
+        flows, rising, level = np.zeros(len(weights)), weights > 0, 0.0
+        step, ceilings = None, np.full(self._size + 1, np.inf)
+        while rising.any():
+            heaviest = weights[rising].max()
+            reached, stuck = self._raise(flows, weights * rising / heaviest, ceilings)
+            reached /= heaviest
+            if step and reached > level * (1 + _NEGLIGIBLE):
+                yield step
+            elif step:  # One solution's prices need not name all the pairs that are stuck at its level.
+                stuck |= step.saturated
+            level = reached
+            flows[rising] = level * weights[rising]
+            rising &= ~stuck
+            step = FillingStep(flows * self._unit, stuck)
+        if step:
+            yield step
+
+    def _raise(self, flows: Floats, weights: Floats, ceilings: Floats) -> tuple[float, Bools]:
+        """The highest level of the pairs that have a weight, and some of those that hold it down.
+
+        A variable that would lower this level can be of no use later, so its ceiling drops to zero.
+        """
+        count = len(weights)
+        delivered = sparse.csr_array((np.ones(count), (range(count), self._delivered)), (count, self._size))
+        equal = sparse.block_array([[self._conservation, None], [delivered, -weights[:, None]]])
+        best = self._maximize(
+            np.append(np.zeros(self._size), 1),
+            A_ub=sparse.hstack([self._bookings, sparse.csr_array((len(self._capacities), 1))]),
+            b_ub=self._capacities,
+            A_eq=equal,
+            bounds=np.column_stack([np.zeros_like(ceilings), ceilings]),
+            fixed=np.where(weights > 0, 0, flows),
+        )
+        prices = best.eqlin.marginals[-count:] * (weights > 0)
+        noticeable = prices.max() * _NEGLIGIBLE
+        ceilings[:-1][best.lower.marginals[:-1] > noticeable] = 0
+        return max(-best.fun, 0.0), prices > noticeable
+
+    def _maximize(self, gains: Floats, fixed: Floats | tuple[()] = (), **rows: Any) -> Any:
+        """The last equalities come to the `fixed` amounts, and the others to zero."""
+        sums = np.append(np.zeros(self._conservation.shape[0]), fixed)
+        seconds = max(self._deadline - time.monotonic(), 0)
+        result = linprog(-gains, b_eq=sums, **rows, options={"time_limit": seconds})
+        if result.status != _OPTIMAL:
+            late = time.monotonic() >= self._deadline
+            raise UnsolvedError("the time limit was reached" if late else result.message)
+        return result

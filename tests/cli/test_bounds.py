@@ -1,0 +1,99 @@
+import json
+
+import networkx as nx
+import pytest
+from typer.testing import CliRunner
+
+from emulator.cli.app import app
+from emulator.scenario import load_scenario
+
+KL = "{topology: kl, traffic: {requests: 100}}"
+LINE = "topology: {links: [{a: A, b: B, capacity: 10}, {a: B, b: C, capacity: 4}]}\n"
+
+
+@pytest.fixture
+def command(tmp_path):
+    def invoke(text, *options):
+        (tmp_path / "s.yaml").write_text(text)
+        return CliRunner().invoke(app, ["bounds", str(tmp_path / "s.yaml"), *options])
+
+    return invoke
+
+
+@pytest.fixture
+def bounds(command):
+    return lambda text, *options: json.loads(command(text, "--json", *options).stdout)
+
+
+def test_both_bounds_on_kl_are_those_of_iliadis_and_bauer(bounds):
+    found = bounds(KL)
+    assert (found["max_throughput"], found["max_concurrent"]) == (10800, 10800)
+    assert [step["flows"] for step in found["filling"]] == [[2700] * 4]
+
+
+def test_a_link_is_critical_if_a_unit_less_on_it_lowers_the_max_flow(bounds):
+    topology = load_scenario({"topology": "kl", "traffic": {"requests": 1}}).topology
+    graph = nx.DiGraph()
+    for link in topology.links:
+        graph.add_edge(topology.names[link.src], topology.names[link.dst], capacity=link.capacity // 1000)
+    for pair in bounds(KL)["pairs"]:
+        assert pair["max_flow"] == nx.maximum_flow_value(graph, pair["from"], pair["to"])
+        for a, b, link in graph.edges(data=True):
+            link["capacity"] -= 1
+            lowers = nx.maximum_flow_value(graph, pair["from"], pair["to"]) < pair["max_flow"]
+            link["capacity"] += 1
+            assert (f"{a}->{b}" in pair["critical_links"]) == lowers
+
+
+def test_the_filling_goes_on_with_the_pairs_that_can_have_more(bounds):
+    found = bounds(LINE + "traffic: {pairs: [[A, B], [A, C], [B, C]], requests: 9}")
+    assert (found["max_throughput"], found["max_concurrent"]) == (14, 6)
+    assert found["filling"] == [
+        {"total": 6, "flows": [2, 2, 2], "saturated": [["A", "C"], ["B", "C"]]},
+        {"total": 12, "flows": [8, 2, 2], "saturated": [["A", "B"]]},
+    ]
+
+
+def test_the_concurrent_flow_keeps_the_proportions_of_the_demand(bounds):
+    lsps = "lsps: [{name: x, from: A, to: B, bandwidth: 4}, {name: y, from: A, to: C, bandwidth: 1}]"
+    found = bounds(LINE + lsps)
+    assert (found["demand"], found["filling"][0]["flows"]) == (5, [8, 2])
+
+
+def test_symmetric_requests_share_each_link_with_the_other_direction(bounds):
+    text = LINE + "traffic: {pairs: [[A, C], [C, B]], requests: 9}"
+    assert bounds(text)["max_throughput"] == 8
+    assert bounds(text, "--set", "traffic.symmetric=true")["max_throughput"] == 4
+
+
+def test_the_pairs_are_those_that_requests_use_and_not_those_protected(bounds):
+    found = bounds("{topology: kl, traffic: {pairs: [[2, 3]], requests: 9}}")
+    assert [(pair["from"], pair["to"]) for pair in found["pairs"]] == [("2", "3")]
+
+
+def test_a_pair_with_no_path_makes_the_concurrent_flow_zero(bounds):
+    found = bounds("{topology: {links: [{a: A, b: B, capacity: 3, one_way: true}]}, traffic: {requests: 9}}")
+    assert (found["max_throughput"], found["max_concurrent"], found["filling"][0]["flows"]) == (3, 0, [3, 0])
+    assert "B to A" in found["notes"][0]
+
+
+def test_constraints_that_the_bounds_leave_aside_are_named(bounds):
+    assert "left aside" in bounds(KL, "--set", "traffic.max_hops=3")["notes"][0]
+
+
+def test_what_the_solver_had_no_time_for_is_unknown(bounds, command):
+    found = bounds(KL, "--time-limit", "0")
+    assert (found["max_concurrent"], found["complete"], len(found["pairs"])) == (None, False, 4)
+    assert "unknown" in command(KL, "--time-limit", "0").stdout
+
+
+def test_the_table_shows_the_totals_and_each_pair(command):
+    lines = [line.split() for line in command(KL).stdout.splitlines()]
+    assert ["maximum", "throughput", "10800"] in lines
+    assert sum("2700" in line for line in lines) == 4
+
+
+def test_a_bad_time_limit_is_bad_input(command):
+    result = command(KL, "--time-limit", "soon")
+    assert result.exit_code == 2
+    assert "--time-limit" in result.stderr
