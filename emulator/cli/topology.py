@@ -123,6 +123,6 @@ def _capacities(classes: list[dict[str, Any]], missing: int) -> str:
     if len(classes) > _MOST_LISTED:
         low, high = (format_bandwidth(each["capacity"]) for each in (classes[0], classes[-1]))
         parts = [f"{low} to {high} on {sum(each['links'] for each in classes)}"]
-    if not missing:
-        return f"{', '.join(parts)} directions" if parts else "none"
-    return ", ".join([*parts, f"none on {missing} directions (set topology.defaults.capacity)"])
+    parts += [f"none on {missing}"] * bool(missing)
+    advice = " (set topology.defaults.capacity)" * bool(missing)
+    return ", ".join([f"{parts[0]} directions", *parts[1:]]) + advice
