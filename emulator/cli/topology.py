@@ -38,7 +38,7 @@ def topology(
 ) -> None:
     """Describe a network, draw it, or write it as YAML or GraphML."""
     from emulator.formats.description import describe_network, outline
-    from emulator.formats.opening import open_network
+    from emulator.formats.opening import is_file, open_network
 
     picture_format = _format(draw, "svg", "png", "pdf")
     file_format = _format(output, "yaml", "yml", "graphml")
@@ -53,7 +53,8 @@ def topology(
     if draw:
         from emulator.report.drawing import draw as picture
 
-        save(draw, picture(outline(draft), Path(draft.source).name, picture_format), force=force)
+        title = Path(network).name if is_file(network) else draft.source
+        save(draw, picture(outline(draft), title, picture_format), force=force)
     if json:
         print_json(description)
         return

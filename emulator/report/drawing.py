@@ -41,7 +41,7 @@ def draw(topology: Topology, title: str, format: str) -> bytes:
     figure = Figure(figsize=(width / _POINTS_PER_INCH, height / _POINTS_PER_INCH))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))
     axes.set_axis_off()
-    radius = max(1.5, min(5, 32 / math.sqrt(count)))
+    radius = max(1.5, min(5, 14 / count**0.25))
     curves = _curves(topology, points, radius)
     keys = _draw_links(axes, topology, curves) + _draw_nodes(axes, topology, points, radius)
     if count <= _MOST_NAMED:

@@ -125,7 +125,8 @@ def _pivot_scaling(graph: "nx.Graph[int]", piece: list[int]) -> Points:
 
 def _completed(graph: "nx.Graph[int]", known: dict[int, Point]) -> list[Point]:
     """The known points nudged apart, and every other node beside its neighbours."""
-    spacing = min(0.06, 0.4 / math.sqrt(len(graph)))
+    # The last term leaves room for a huge network that lies along a line, as a ring does.
+    spacing = min(0.06, 0.4 / math.sqrt(len(graph)), 10 / len(graph))
     room = _Room(spacing)
     placed = {node: room.take(point, spacing / 3) for node, point in known.items()}
     below = (0.5, min(y for _, y in known.values()) - 2 * spacing)
