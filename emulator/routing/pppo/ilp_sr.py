@@ -7,7 +7,7 @@ by an LSP that holds something that its members lack. Neither loses a solution.
 
 from collections.abc import Sequence
 
-from emulator.graph.compiled import Ints
+from emulator.routing.finder import PathFinder
 from emulator.routing.pppo.board import NEW, Board, Paths
 from emulator.routing.pppo.relationship import RelationshipFilter
 from emulator.routing.programs.together import Limit, Together
@@ -19,8 +19,8 @@ _NODE_LIMIT = 10_000
 
 
 class SimultaneousRerouting:
-    def __init__(self, board: Board, costs: Ints, relationship: RelationshipFilter | None) -> None:
-        self._board, self._costs, self._relationship = board, costs, relationship
+    def __init__(self, board: Board, finder: PathFinder, relationship: RelationshipFilter | None) -> None:
+        self._board, self._finder, self._relationship = board, finder, relationship
 
     def attempt(self, moves: int, waiting: Sequence[int] = (NEW,)) -> Paths | None:
         """Place the waiting LSPs by releasing this many more. The board is left as it was."""
@@ -53,7 +53,8 @@ class SimultaneousRerouting:
             if 0 <= amount < wanted
         ]
         links = [board.usable_links(lsp) for lsp in waiting]
-        solution = Together(board.topology, requests, links, limits).cheapest(self._costs, _NODE_LIMIT)
+        costs = self._finder.link_costs(board.residual)
+        solution = Together(board.topology, requests, links, limits).cheapest(costs, _NODE_LIMIT)
         if solution.paths is None:
             board.cut_short |= not solution.proved
             return None

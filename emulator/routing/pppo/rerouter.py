@@ -53,4 +53,4 @@ class Rerouter:
             return RecursiveRerouting(board, self._finder, salt).attempt
         from emulator.routing.pppo.ilp_sr import SimultaneousRerouting  # It loads SciPy.
 
-        return SimultaneousRerouting(board, self._search.cost, self._relationship).attempt
+        return SimultaneousRerouting(board, self._finder, self._relationship).attempt

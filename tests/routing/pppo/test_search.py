@@ -25,9 +25,9 @@ from tests.support.small_networks import (
 METHODS = ["da-rr", "ilp-sr"]
 
 
-def rerouter(topology, method, max_reroutes=1, trunk_reservation=0.0, **settings):
+def rerouter(topology, method, max_reroutes=1, algorithm="cspf", **settings):
     pppo = PppoSettings(method, max_reroutes, **settings)
-    return Rerouter(topology, (), RoutingSettings(trunk_reservation=trunk_reservation, pppo=pppo))
+    return Rerouter(topology, (), RoutingSettings(algorithm=algorithm, pppo=pppo))
 
 
 def blocked_case(seed, unit=1):
@@ -174,6 +174,18 @@ class TestOneMove:
         topology, residual, _, placed = triangle()
         found = rerouter(topology, method).search(residual, Request("new", 2, 0, 2, UNIT), placed)
         assert (found.path, found.moves) == (None, ())
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("algorithm", "link"), [("cspf", 2), ("dlc", 3)])
+def test_new_paths_follow_the_algorithms_link_costs(method, algorithm, link):
+    topology = network(("A", ">B", 1), ("B", ">C", 1), ("A", ">C", 9, 1), ("A", ">C", 9, 2))
+    placed = [Placed(Request(1, 1, 0, 2, UNIT), (0, 1))]
+    residual = np.array([0, 0, 2 * UNIT, 9 * UNIT, 0, 0, 0, 0])
+    found = rerouter(topology, method, algorithm=algorithm).search(
+        residual, Request(2, 2, 0, 1, UNIT), placed
+    )
+    assert [move.path for move in found.moves] == [(link,)]
 
 
 def test_only_ilp_sr_releases_two_small_lsps_for_one_large():
