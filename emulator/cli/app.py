@@ -6,6 +6,7 @@ import typer
 
 from emulator.cli.bounds import bounds
 from emulator.cli.common import guarded
+from emulator.cli.init import init
 from emulator.cli.listing import list_names
 from emulator.cli.topology import topology
 from emulator.cli.validate import schema, validate
@@ -20,6 +21,7 @@ app = typer.Typer(
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "bounds": bounds,
+    "init": init,
     "topology": topology,
     "validate": validate,
     "list": list_names,
