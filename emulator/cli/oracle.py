@@ -1,0 +1,72 @@
+"""`mplsemu oracle`."""
+
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+from rich.table import Table
+
+from emulator.cli.bounds import time_option
+from emulator.cli.common import JsonOption, LogArgument, PluginOption, load_plugins, out, print_json, warn
+from emulator.network.errors import printable
+from emulator.network.units import format_bandwidth, format_time, to_seconds
+
+
+class Loss(StrEnum):
+    REQUESTS = "requests"
+    BANDWIDTH = "bandwidth"
+
+
+def oracle(
+    log: LogArgument,
+    at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Where to begin; by default after the warm-up.")
+    ] = None,
+    window: Annotated[int, typer.Option(min=1, metavar="N", help="How many requests it foresees.")] = 200,
+    windows: Annotated[int, typer.Option(min=1, metavar="N", help="Add up so many windows in a row.")] = 1,
+    minimize: Annotated[Loss, typer.Option(help="What to reject least of.")] = Loss.REQUESTS,
+    detour: Annotated[
+        int | None, typer.Option(min=0, metavar="HOPS", help="Only paths so much longer than the shortest.")
+    ] = None,
+    compare: Annotated[
+        list[str] | None, typer.Option(metavar="ALGORITHM", help="Let this route the same window too.")
+    ] = None,
+    time_limit: Annotated[str, typer.Option(metavar="TIME", help="For the solver, a window.")] = "1min",
+    plugins: PluginOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Say how few of a run's requests had to be rejected, given knowledge of the future."""
+    from emulator.study.oracle import Question, ask_oracle
+
+    load_plugins(plugins)
+    start = None if at is None else time_option("--at", at)
+    names = [name.strip() for listed in compare or () for name in listed.split(",")]
+    seconds = to_seconds(time_option("--time-limit", time_limit))
+    answer = ask_oracle(log, Question(start, window, windows, minimize.value, detour, names, seconds))
+    warn(answer["notes"])
+    if as_json:
+        print_json(answer)
+    else:
+        _show(answer)
+
+
+def _show(answer: dict[str, Any]) -> None:
+    count, best = len(answer["windows"]), answer["oracle"]
+    span = f"from {format_time(answer['from'])} to {format_time(answer['to'])}"
+    out.print(
+        f"{answer['requests']:,} requests {span}" + f", in {count:,} windows" * (count > 1), style="bold"
+    )
+    table = Table("", box=None, pad_edge=False)
+    for heading in ("rejected", "share", "bandwidth"):
+        table.add_column(heading, justify="right")
+    for name, lost in (("the run", answer["run"]), *answer["algorithms"].items(), ("the oracle", best)):
+        share, bandwidth = f"{lost['rejection_ratio']:.2%}", format_bandwidth(lost["rejected_bandwidth"])
+        table.add_row(printable(name), f"{lost['rejected']:,}", share, bandwidth)
+    out.print(table)
+    goal = "fewest requests" if answer["minimized"] == "requests" else "least bandwidth"
+    out.print(f"The oracle rejects the {goal} over {answer['paths']}.", soft_wrap=True)
+    if best["proved"]:
+        out.print("The solver proved this optimum.")
+    else:
+        verdict = f"Not proved: the optimum may be as low as {format_bandwidth(best['at_least'])}."
+        out.print(f"{verdict} Raise --time-limit, or set --detour or a smaller --window.", soft_wrap=True)

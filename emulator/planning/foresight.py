@@ -1,0 +1,91 @@
+"""The oracle of Zhang, Kim and Lumetta, "Reduced Flow Routing", section V.
+
+It knows when each of a few requests will come and go, and chooses which to carry and where. Like the paper's,
+it gives a request one path for its whole life. The paper lists the paths; the arc-flow form needs no list.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from emulator.graph.compiled import Ints
+from emulator.network.request import Request
+from emulator.network.topology import DOWN, Path, Topology
+from emulator.routing.booking import booked_by
+from emulator.routing.finder import PathFinder
+from emulator.routing.holdings import Holdings
+from emulator.routing.programs.together import Limit, Solution, Together
+from emulator.routing.search import Search
+
+
+class Arrival(NamedTuple):
+    """One request of a window. They stand in the order in which they start."""
+
+    request: Request
+    start: int
+    end: float
+    """Infinite if it stays for ever. It leaves before anything that starts at this time."""
+    free: Ints
+    """What the LSPs from before the window leave of each resource at its start, or `DOWN`."""
+
+
+def least_rejection(
+    topology: Topology, window: Sequence[Arrival], values: Sequence[int], detour: int | None, seconds: float
+) -> Solution:
+    """Paths that lose the least value. `detour` keeps them within so many hops of the shortest."""
+    search = Search.of(topology)
+    choices = [_choices(search, arrival, detour) for arrival in window]
+    requests, links = zip(*choices, strict=True)
+    return Together(topology, requests, links, list(_limits(window))).least_rejection(values, seconds)
+
+
+def route_in_turn(topology: Topology, window: Sequence[Arrival], finder: PathFinder) -> list[Path]:
+    """What an algorithm makes of the window, on the true state and with no knowledge of the future."""
+    paths: list[Path] = []
+    for arrival, standing in zip(window, _standing(window), strict=True):
+        residual, holdings = arrival.free.copy(), Holdings()
+        for earlier in standing[:-1]:
+            request = window[earlier].request
+            residual[list(booked_by(topology, request, paths[earlier]))] -= request.bandwidth
+            if finder.needs_holdings:
+                holdings.add(request, paths[earlier])
+        request = arrival.request
+        path = finder.find(np.maximum(residual, DOWN), request, (), request.ordinal, holdings.of(request))
+        paths.append(path or ())
+    return paths
+
+
+def _standing(window: Sequence[Arrival]) -> Iterator[list[int]]:
+    """At each start, the requests whose time has come and not gone. The last is the one that starts."""
+    standing: list[int] = []
+    for k, arrival in enumerate(window):
+        standing = [*(earlier for earlier in standing if window[earlier].end > arrival.start), k]
+        yield standing
+
+
+def _limits(window: Sequence[Arrival]) -> Iterator[Limit]:
+    """Equation 2, without the rows that cannot bind or that the next start makes tighter."""
+    standing = list(_standing(window))
+    for k, (arrival, members) in enumerate(zip(window, standing, strict=True)):
+        wanted = sum(window[member].request.bandwidth for member in members)
+        binding = (arrival.free != DOWN) & (arrival.free < min(wanted, np.iinfo(np.int64).max))
+        if k + 1 < len(window) and len(standing[k + 1]) > len(members):
+            binding &= (window[k + 1].free == DOWN) | (window[k + 1].free > arrival.free)
+        for resource in np.flatnonzero(binding).tolist():
+            yield Limit(resource, int(arrival.free[resource]), members)
+
+
+def _choices(search: Search, arrival: Arrival, detour: int | None) -> tuple[Request, list[int]]:
+    """The request, with any limit on its hops, and the links that it may take."""
+    request = arrival.request
+    room = search.room(arrival.free, request.service)[: search.link_count]
+    links: list[int] = np.flatnonzero(room >= request.bandwidth).tolist()
+    if detour is None:
+        return request, links
+    near = search.distances(room, search.hop, request.src).tolist()
+    most = min(near[request.dst] + detour, request.service.max_hops or len(near))
+    onward = [search.distances(room, search.hop, router)[request.dst].item() for router in range(len(near))]
+    links = [link for link in links if near[search.tail[link]] + 1 + onward[search.head[link]] <= most]
+    return replace(request, service=replace(request.service, max_hops=most)), links
