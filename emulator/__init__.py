@@ -1,1 +1,55 @@
-"""An event-driven emulator of an MPLS traffic-engineering control plane."""
+"""An event-driven emulator of an MPLS traffic-engineering control plane. docs/python.md is its manual.
+
+The names here are the whole public face. Each is imported when first used, for a quick start.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from emulator._version import __version__
+
+if TYPE_CHECKING:
+    from emulator.emulation.api import Emulation, replay, run
+    from emulator.emulation.expectations import ExpectationError
+    from emulator.emulation.invariants import InvariantError
+    from emulator.formats.nx_graph import from_networkx, to_networkx
+    from emulator.formats.opening import load_topology
+    from emulator.network.errors import InputError
+    from emulator.scenario import load_scenario
+
+_HOMES = {
+    "Emulation": "emulation.api",
+    "ExpectationError": "emulation.expectations",
+    "InputError": "network.errors",
+    "InvariantError": "emulation.invariants",
+    "from_networkx": "formats.nx_graph",
+    "load_scenario": "scenario",
+    "load_topology": "formats.opening",
+    "replay": "emulation.api",
+    "run": "emulation.api",
+    "to_networkx": "formats.nx_graph",
+}
+
+__all__ = [
+    "Emulation",
+    "ExpectationError",
+    "InputError",
+    "InvariantError",
+    "__version__",
+    "from_networkx",
+    "load_scenario",
+    "load_topology",
+    "replay",
+    "run",
+    "to_networkx",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

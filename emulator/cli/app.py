@@ -8,6 +8,8 @@ from emulator.cli.bounds import bounds
 from emulator.cli.common import guarded
 from emulator.cli.init import init
 from emulator.cli.listing import list_names
+from emulator.cli.oracle import oracle
+from emulator.cli.run import run
 from emulator.cli.topology import topology
 from emulator.cli.validate import schema, validate
 
@@ -20,7 +22,9 @@ app = typer.Typer(
 )
 
 COMMANDS: dict[str, Callable[..., None]] = {
+    "run": run,
     "bounds": bounds,
+    "oracle": oracle,
     "init": init,
     "topology": topology,
     "validate": validate,

@@ -4,7 +4,7 @@ import dataclasses
 import types
 import typing
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Annotated, Any, Literal, Union
 
 from emulator.journal.events import EVENTS, Event
@@ -92,7 +92,6 @@ def _service_fields(service: Service) -> dict[str, Any]:
     return {f.name: getattr(service, f.name) for f in fields if getattr(service, f.name) != f.default}
 
 
-@cache
 def _fields(kind: type[Event]) -> list[tuple[str, Any, Any]]:
     return [(field.name, field.type, field.default) for field in dataclasses.fields(kind)]
 

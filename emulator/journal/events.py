@@ -289,13 +289,11 @@ class Dropped(Sent):
 
 @dataclass(slots=True)
 class Called(Event):
-    """A call of the Python API, kept so that the run can be repeated."""
+    """A call of the Python API, kept so that the run can be repeated. A plain run to the end has none."""
 
     name = "call"
     method: str
     arguments: dict[str, Any] = field(default_factory=dict)
-    settled: bool = False
-    """Whether all that was due at this time had happened before the call."""
 
 
 @dataclass(slots=True)
@@ -312,3 +310,5 @@ def _concrete(base: type[Event]) -> list[type[Event]]:
 
 
 EVENTS = {kind.name: kind for kind in _concrete(Event)}
+DETAILS = (Learned.name, Sent.name, Dropped.name)
+"""The events that the default level leaves out."""

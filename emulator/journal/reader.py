@@ -47,7 +47,7 @@ class LogReader:
         event, now = None, 0
         lines = self._lines()
         next(lines)
-        for self.line, text in enumerate(lines, 2):  # noqa: B020
+        for self.line, text in enumerate(lines, 2):
             try:
                 event = decode(loads(text))
             except _DAMAGE as error:
@@ -94,8 +94,8 @@ class LogReader:
         if not isinstance(header, dict) or header.get("format") != FORMAT:
             fix = "give a file that `mplsemu run` wrote, with its first line whole"
             raise InputError("this is not a log", self.path, 1, fix)
-        if header.get("format_version") != FORMAT_VERSION:
-            cause = f"its format version is {header.get('format_version')!r}, and this release reads {FORMAT_VERSION}"
+        if (version := header.get("format_version")) != FORMAT_VERSION:
+            cause = f"its format version is {version!r}, and this release reads {FORMAT_VERSION}"
             raise InputError(cause, self.path, 1, "upgrade mpls-te-emulator")
         return header
 

@@ -5,10 +5,11 @@ import gzip
 import os
 import re
 import time
+import zlib
 from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import orjson
 import structlog
@@ -48,6 +49,15 @@ def new_log_path(folder: Path, name: str) -> Path:
     raise AssertionError
 
 
+def _is_log(path: Path) -> bool:
+    with path.open("rb") as file:
+        start = file.read(4096)
+    if start.startswith(b"\x1f\x8b"):
+        with contextlib.suppress(zlib.error):
+            start = zlib.decompressobj(wbits=31).decompress(start, 100)
+    return FORMAT.encode() in start[:100] or ".jsonl" in path.suffixes
+
+
 class LineFile:
     """The end of structlog's chain. It writes whole lines in batches, so that any prefix replays."""
 
@@ -55,6 +65,8 @@ class LineFile:
         self._path = path
         self._compressed = path.suffix.lower() == ".gz"
         self._lines: list[bytes] = []
+        if path.is_file() and path.stat().st_size and not _is_log(path):
+            raise InputError("this file is not a log, so it is not overwritten", path, fix="name another")
         path.parent.mkdir(parents=True, exist_ok=True)
         self._file = path.open("wb", buffering=0)
 
@@ -96,6 +108,14 @@ class _EventLogger(structlog.BoundLoggerBase):
         for processor in self._processors:
             line = processor(self._logger, "info", line)
         self._logger.info(line)
+
+
+class Sink(Protocol):
+    def write(self, event: Event, /) -> None: ...
+
+    def flush(self) -> None: ...
+
+    def close(self) -> None: ...
 
 
 class LogWriter:

@@ -26,7 +26,8 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.file, self.line) if part is not None)
-        text = f"{place}: {self.cause}" if place else self.cause
+        cause = self.cause if len(self.cause) < 600 else f"{self.cause[:300]} ... {self.cause[-200:]}"
+        text = f"{place}: {cause}" if place else cause
         return printable(f"{text}; {self.fix}" if self.fix else text)
 
     def at(self, file: str | PathLike[str] | None, line: int | None = None) -> "InputError":

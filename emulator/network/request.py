@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 LspId = int | str
-"""The name of a named LSP, or the ordinal of any other."""
+"""A name, or else the place among the counted requests. Those of the warm-up are -1, -2 and so on."""
 
 PRIORITIES = 8
 LOWEST_PRIORITY = PRIORITIES - 1

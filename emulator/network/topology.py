@@ -238,7 +238,7 @@ class Topology:
 
     def resources(self, path: Path, symmetric: bool = False) -> tuple[int, ...]:
         """All that an LSP on this path books, router by router."""
-        if not symmetric and not self.limits_routers:
+        if not (symmetric or self.limits_routers) or not path:
             return path
         hops = zip(self.routers(path), (NO_LINK, *path), (*path, NO_LINK), strict=True)
         return tuple(resource for hop in hops for resource in self.resources_at(*hop, symmetric))

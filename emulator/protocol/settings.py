@@ -41,6 +41,11 @@ class RouterSettings:
     compute_time: int = 0
     detection_delay: int = 50 * MILLISECOND
 
+    @property
+    def queue(self) -> bool:
+        """Whether a message can have to wait at a router."""
+        return bool(self.processing_delay or self.compute_time)
+
 
 @dataclass(frozen=True, slots=True)
 class ServerSettings:
@@ -50,3 +55,11 @@ class ServerSettings:
     compute_time: int = 0
     timeout: int = 5 * SECOND
     fallback: Literal["local", "none"] = "local"
+
+
+@dataclass(frozen=True, slots=True)
+class Protocols:
+    flooding: FloodingSettings
+    signaling: SignalingSettings
+    routers: RouterSettings
+    server: ServerSettings

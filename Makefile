@@ -1,0 +1,47 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: run test lint fuzz bench peers papers clean
+
+run: .venv/.run
+	$(BIN)/mplsemu run germany50 $(ARGS)
+
+test: .venv/.dev
+	$(BIN)/pytest --numprocesses auto --dist worksteal --quiet $(ARGS)
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+CASES ?= 10000
+fuzz: .venv/.dev
+	FUZZ_CASES=$(CASES) $(BIN)/pytest --numprocesses auto --quiet tests/emulation/test_any_fault.py $(ARGS)
+
+bench: .venv/.dev
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# The tools that `make bench` compares with. They stay out of the product's environment.
+peers:
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet --disable-pip-version-check igraph pyNTM
+
+papers: .venv/.run
+	$(BIN)/mplsemu papers $(ARGS)
+
+clean:
+	rm -rf .venv .venv-peers build dist
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.run: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable '.[dev]'
+	@touch $@ .venv/.run

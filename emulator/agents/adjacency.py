@@ -1,0 +1,83 @@
+"""How routers come to know that a link has failed or returned.
+
+Both ends notice after `detection_delay`, unless the link has changed back by then. A crash is noticed even if
+the router restarts sooner, as a neighbour's new Hello instance would be (RFC 3209 section 5.3).
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from emulator.agents.clock import Clock
+from emulator.agents.medium import Medium
+from emulator.network.topology import Topology
+
+
+@dataclass(slots=True, eq=False)
+class _Circuit:
+    ports: list[int]
+    carrier: bool = True
+    adjacent: bool = True
+    doomed: bool = False
+    changes: int = 0
+
+
+class Adjacencies:
+    def __init__(
+        self,
+        topology: Topology,
+        clock: Clock,
+        medium: Medium,
+        delay: int,
+        on_change: Callable[[list[int], bool], None],
+    ) -> None:
+        self.pending = 0
+        self._clock = clock
+        self._medium = medium
+        self._delay = delay
+        self._on_change = on_change
+        self._circuits: dict[int, _Circuit] = {}
+        for port in topology.ports:
+            known = self._circuits.get(port.back)
+            self._circuits[port.index] = known or _Circuit([port.index, port.back])
+
+    def set_carrier(self, ports: list[int], up: bool) -> None:
+        circuits = dict.fromkeys(self._circuits[port] for port in ports)
+        for circuit in circuits:
+            circuit.carrier = up
+            circuit.changes += 1
+            self._later(self._detect, circuit, circuit.changes)
+        self._medium.set_open([port for c in circuits if not (up and c.doomed) for port in c.ports], up)
+
+    def doom(self, ports: tuple[int, ...]) -> None:
+        """Their router has crashed."""
+        for port in ports:
+            circuit = self._circuits[port]
+            if circuit.adjacent and not circuit.doomed:
+                circuit.doomed = True
+                self._later(self._expire, circuit, circuit.changes)
+
+    def _later(self, action: Callable[[_Circuit, int], None], circuit: _Circuit, changes: int) -> None:
+        self._medium.unsettle()
+        self.pending += 1
+        self._clock.after(self._delay, self._on_time, action, circuit, changes)
+
+    def _on_time(self, action: Callable[[_Circuit, int], None], circuit: _Circuit, changes: int) -> None:
+        action(circuit, changes)
+        self.pending -= 1
+        self._medium.unsettled -= 1
+
+    def _detect(self, circuit: _Circuit, changes: int) -> None:
+        if circuit.changes == changes and circuit.carrier != circuit.adjacent:
+            self._set(circuit, circuit.carrier)
+
+    def _expire(self, circuit: _Circuit, changes: int) -> None:
+        if circuit.doomed:
+            self._set(circuit, False)
+
+    def _set(self, circuit: _Circuit, adjacent: bool) -> None:
+        circuit.adjacent, circuit.doomed = adjacent, False
+        for port in circuit.ports:
+            self._medium.set_adjacent(port, adjacent)
+        if adjacent:
+            self._medium.set_open(circuit.ports, True)
+        self._on_change(circuit.ports, adjacent)

@@ -1,0 +1,141 @@
+"""Flooding without the crossings.
+
+On links that lose nothing, between routers that never queue, an advert reaches each router after the least
+delay to it. So adverts wait in one table, and a database takes those that have reached it when it is next
+read. When the network is about to change, the copies that would be on the links are put there.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from heapq import heappop, heappush
+from itertools import count
+
+import numpy as np
+
+from emulator.agents.clock import Clock
+from emulator.agents.routes import Routes
+from emulator.graph.compiled import Ints
+from emulator.graph.tables import ROW, apply_arrived
+from emulator.network.topology import NO_LINK, Topology
+from emulator.protocol.database import Database
+from emulator.protocol.messages import Advert
+
+_FIRST_SIZE = 2048
+_WIDTH = ROW + 2
+
+
+@dataclass(slots=True)
+class _Reader:
+    database: Database
+    travel: Ints
+    cursor: int = 0
+
+
+class BulkFlooding:
+    def __init__(self, topology: Topology, clock: Clock, routes: Routes) -> None:
+        self._topology = topology
+        self._clock = clock
+        self._routes = routes
+        self._readers: list[_Reader] = []
+        self._travel = np.empty((len(topology.nodes),) * 2, np.int64)
+        """To a router from an origin."""
+        self._reach: dict[int, tuple[int, int]] = {}
+        """For each origin so far: the crossings of one advert, and the time until its last copy lands."""
+        self._longest_link = max((port.delay for port in topology.ports), default=0)
+        self._waiting: list[tuple[int, int, Advert]] = []
+        """The time, origin and advert of each row."""
+        self._crossings = 0
+        self._span = 0
+        self._resize(_FIRST_SIZE)
+
+    def subscribe(self, router: int, database: Database) -> None:
+        reader = _Reader(database, self._travel[router])
+        self._readers.append(reader)
+        database.catch_up = partial(self._catch_up, reader)
+
+    def originate(self, router: int, advert: Advert) -> None:
+        if len(self._waiting) == len(self._table):
+            self._compact()
+        self._crossings += (self._reach.get(router) or self._survey(router))[0]
+        start = len(self._waiting) * _WIDTH
+        self._waiting.append((self._clock.now, router, advert))
+        self._bytes[start * 8 : (start + ROW) * 8] = advert.row
+        self._cells[start + ROW], self._cells[start + ROW + 1] = advert.resource, router
+
+    def crossings(self) -> int:
+        """Those that have begun by now."""
+        total, now, onward = self._crossings, self._clock.now, None
+        for time, origin, _ in self._under_way():
+            onward = self._routes.degrees() - 1 if onward is None else onward
+            total -= int(onward[self._travel[:, origin] > now - time].sum())
+        return total
+
+    def flush(self, adjacent: Sequence[list[int]]) -> list[tuple[int, int, Advert]]:
+        """Deliver what has arrived, and return the copies in flight, each with its arrival and its port."""
+        flights = []
+        if self._waiting:
+            self._crossings = self.crossings()
+            for time, origin, advert in self._under_way()[::-1]:
+                flights += [(arrival, port, advert) for arrival, port in self._copies(time, origin, adjacent)]
+            for reader in self._readers:
+                self._catch_up(reader)
+                reader.cursor = 0
+            self._waiting.clear()
+        self._reach.clear()
+        return flights
+
+    def _under_way(self) -> list[tuple[int, int, Advert]]:
+        """Newest first."""
+        now, found = self._clock.now, []
+        for row in reversed(self._waiting):
+            if row[0] + self._span <= now:
+                break
+            if row[0] + self._reach[row[1]][1] > now:
+                found.append(row)
+        return found
+
+    def _copies(self, start: int, origin: int, adjacent: Sequence[list[int]]) -> Iterator[tuple[int, int]]:
+        """Flood one advert up to now, in the very order in which its crossings would have been scheduled."""
+        ports, serial = self._topology.ports, count()
+        reached, flying = set(), [(start, 0, NO_LINK, origin)]
+        while flying and flying[0][0] <= self._clock.now:
+            time, _, entry, router = heappop(flying)
+            if router not in reached:
+                reached.add(router)
+                for port in adjacent[router]:
+                    if ports[port].back != entry:
+                        heappush(flying, (time + ports[port].delay, next(serial), port, ports[port].dst))
+        return ((arrival, port) for arrival, _, port, _ in sorted(flying))
+
+    def _survey(self, origin: int) -> tuple[int, int]:
+        self._travel[:, origin] = travel = self._routes.delays_from(origin)
+        crossings = 1 + int((self._routes.degrees() - 1)[travel >= 0].sum())
+        self._reach[origin] = reach = crossings, int(travel.max()) + self._longest_link
+        self._span = max(self._span, reach[1])
+        return reach
+
+    def _catch_up(self, reader: _Reader) -> None:
+        size = len(self._waiting)
+        if reader.cursor < size:
+            rows, now = reader.database.rows, self._clock.now
+            reader.cursor = apply_arrived(rows, self._table, reader.cursor, size, reader.travel, now)
+
+    def _compact(self) -> None:
+        for reader in self._readers:
+            self._catch_up(reader)
+        under_way = self._under_way()
+        done = len(self._waiting)
+        while under_way and self._waiting[done := done - 1] is not under_way[-1]:
+            pass
+        for reader in self._readers:
+            reader.cursor -= done
+        del self._waiting[:done]
+        kept = self._table[done:]
+        self._resize(max(_FIRST_SIZE, 2 * len(kept)))
+        self._table[: len(kept)] = kept
+
+    def _resize(self, rows: int) -> None:
+        self._table = np.empty((rows, _WIDTH), np.int64)
+        self._bytes = self._table.data.cast("B")
+        self._cells = self._bytes.cast("q")

@@ -1,0 +1,80 @@
+"""One direction of a link, and what travels on it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from random import Random
+from typing import Any
+
+import simpy
+
+from emulator.network.request import LspId
+from emulator.network.topology import Link, Path
+from emulator.protocol.messages import Message, Query
+from emulator.protocol.reliable import Frame, Receiver, Sender
+
+
+@dataclass(slots=True, eq=False)
+class Flight(simpy.Event):
+    """A message on a link."""
+
+    callbacks: Any
+    message: Message
+    _ok = True
+
+
+@dataclass(slots=True, eq=False)
+class Envelope(Message):
+    """A message for a router further off. Those between pass it on without reading it."""
+
+    way: Path
+    place: int
+    message: Message
+    deliver: Callable[[Message | None], None]
+    """Called with None if a test drops it."""
+    on_lost: Callable[[], None] | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Channel:
+    link: Link
+    delay: int
+    receive: Callable[[int, Message], None] = field(init=False)
+    """The far router's, which is given the port that leads back."""
+    landing: tuple[Callable[[Flight], None]] = field(init=False)
+    plain: bool = True
+    """Whether a message has only to be counted and scheduled."""
+    open: bool = True
+    adjacent: bool = True
+    loss: float = 0.0
+    dice: Random | None = None
+    sender: Sender | None = None
+    receiver: Receiver | None = None
+    swallowed: list[Message] = field(default_factory=list)
+    """Lost to a failure that nobody has detected yet."""
+
+
+@dataclass(slots=True, eq=False)
+class Tap:
+    """Drops or delays the next message that matches."""
+
+    kind: str | None
+    ports: tuple[int, ...] | None
+    lsp: LspId | None
+    delay: int | None
+
+    def matches(self, port: int, message: Message) -> bool:
+        return (
+            self.kind in (None, message.kind)
+            and (self.ports is None or port in self.ports)
+            and self.lsp in (None, lsp_of(message))
+        )
+
+
+def contents(message: Message) -> Message:
+    while isinstance(message, Frame | Envelope):
+        message = message.message
+    return message
+
+
+def lsp_of(message: Message) -> LspId | None:
+    return message.request.id if isinstance(message, Query) else getattr(message, "lsp", None)

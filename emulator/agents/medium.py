@@ -1,0 +1,292 @@
+"""All the links as carriers of messages: counting, delay, loss and retransmission."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from random import Random
+
+from emulator.agents.bulk import BulkFlooding
+from emulator.agents.channel import Channel, Envelope, Flight, Tap, contents, lsp_of
+from emulator.agents.clock import FIRST, NORMAL, Clock
+from emulator.agents.routes import Routes
+from emulator.journal.events import Dropped, Level, Sent, Tally
+from emulator.network.topology import Path, Topology
+from emulator.protocol.messages import Advert, Description, Message, PathErr, PathMsg, Refresh, Repaired, Way
+from emulator.protocol.reliable import Ack, Frame, Receiver, Sender
+
+Narrator = Callable[[Sent, Level], None]
+"""Takes an event, and the least level of log that holds it."""
+
+
+class Medium:
+    def __init__(self, topology: Topology, clock: Clock, seed: int, queues: bool, refreshed: bool) -> None:
+        self.routes = Routes(topology)
+        self.bulk = BulkFlooding(topology, clock, self.routes)
+        self.channels = [Channel(port, port.delay) for port in topology.ports]
+        self.adjacent: list[list[int]] = []
+        self.receivers: list[Callable[[Way, Message], None]] = []
+        self.unsettled = 0
+        """How many reasons there are to flood hop by hop."""
+        self._topology = topology
+        self._clock = clock
+        self._seed = seed
+        self._refreshed = refreshed
+        # Where nobody queues, adverts land before all else at an instant, as they do in bulk.
+        self._advert_order = NORMAL if queues else FIRST
+        self._counts: Counter[str] = Counter()
+        self._refreshes = self._retransmissions = self._dropped = 0
+        self._last_copy = [-1] * topology.resource_count
+        self._last_description = -1
+        self._taps: list[Tap] = []
+        self._narrator: Narrator | None = None
+        self.unsettled += queues
+        for channel in self.channels:
+            channel.landing = (partial(self._land, channel),)
+            self.set_loss(channel.link.index, channel.link.circuit.loss)
+
+    def attach(self, adjacent: list[int], receive: Callable[[Way, Message], None]) -> None:
+        """Add the next router."""
+        for port in adjacent:
+            self.channels[self._topology.ports[port].back].receive = receive
+        self.adjacent.append(adjacent)
+        self.receivers.append(receive)
+
+    def send(self, way: Way, message: Message) -> None:
+        if isinstance(way, tuple):
+            ports = self._topology.ports
+            back = tuple(ports[port].back for port in reversed(way))
+            receive = self.receivers[ports[way[-1]].dst]
+            self.route(way, message, lambda arrived: receive(back, arrived) if arrived else None)
+            return
+        channel = self.channels[way]
+        kind = type(message)
+        if not channel.plain or kind in _UNUSUAL:
+            self._send_with_care(channel, message)
+            return
+        self._counts[message.kind] += 1
+        if kind is Advert:
+            self._put_advert(channel, message, channel.delay)  # type: ignore[arg-type]
+        else:
+            self._clock.put(channel.delay, NORMAL, Flight(channel.landing, message))
+
+    def route(
+        self,
+        way: Path,
+        message: Message,
+        deliver: Callable[[Message | None], None],
+        on_lost: Callable[[], None] | None = None,
+    ) -> None:
+        self._send_with_care(self.channels[way[0]], Envelope(way, 0, message, deliver, on_lost))
+
+    def originate(self, router: int, ports: list[int], advert: Advert) -> None:
+        now = self._clock.now
+        if self.unsettled or now <= self._last_copy[advert.resource] or now <= self._last_description:
+            for port in ports:
+                self.send(port, advert)
+        else:
+            self.bulk.originate(router, advert)
+
+    def unsettle(self) -> None:
+        """Flood hop by hop from now on, until `unsettled` is counted down again."""
+        self.unsettled += 1
+        for arrival, port, advert in self.bulk.flush(self.adjacent):
+            self._put_advert(self.channels[port], advert, arrival - self._clock.now)
+
+    def tap(self, tap: Tap) -> None:
+        self.unsettle()
+        self._taps.append(tap)
+        self._review_all()
+
+    def narrate(self, narrator: Narrator) -> None:
+        self.unsettle()
+        self._narrator = narrator
+        self._review_all()
+
+    def set_loss(self, port: int, loss: float) -> None:
+        channel = self.channels[port]
+        if loss and not channel.sender:
+            self.unsettle()
+            channel.dice = Random(f"{self._seed}/loss/{port}")
+            channel.sender = Sender(self._clock, partial(self._transmit, channel), not self._refreshed)
+            channel.receiver = Receiver()
+        channel.loss = loss
+        self._review(channel)
+
+    def set_open(self, ports: list[int], open: bool) -> None:
+        """Those that open and are still adjacent send again what they lost, as retransmission would."""
+        cut = {self.channels[port].landing: port for port in ports if not open}
+        scheduled = self._clock.scheduled() if cut else ()
+        flights = [(t, n, e) for t, _, n, e in scheduled if isinstance(e, Flight) and e.callbacks in cut]
+        for _, _, flight in sorted(flights):
+            self._swallow(self.channels[cut[flight.callbacks]], flight.message)
+            flight.callbacks = ()
+        for port in ports:
+            channel = self.channels[port]
+            channel.open = open
+            self._review(channel)
+            if open:
+                swallowed, channel.swallowed = channel.swallowed, []
+                self._retransmissions += len(swallowed)
+                for message in swallowed:
+                    self._transmit(channel, message)
+
+    def set_adjacent(self, port: int, adjacent: bool) -> None:
+        channel = self.channels[port]
+        channel.adjacent = adjacent
+        self.routes.set_usable(port, adjacent)
+        unsent, channel.swallowed = channel.swallowed, []
+        if channel.sender:
+            unsent += channel.sender.pending.values()
+            channel.sender.clear()
+        for message in unsent:
+            _give_up(message)
+
+    def under_way(self) -> Iterator[tuple[int, Message]]:
+        """Each message that is on a link or waits to be sent again, with its earliest arrival."""
+        for time, _, _, event in self._clock.scheduled():
+            if isinstance(event, Flight) and event.callbacks:
+                yield time, contents(event.message)
+        for channel in self.channels:
+            for message in channel.sender.pending.values() if channel.sender else ():
+                yield self._clock.now, contents(message)
+
+    def tally(self) -> Tally:
+        counts = self._counts + Counter(lsa=self.bulk.crossings())
+        now = self._clock.now
+        return Tally(now, dict(sorted(counts.items())), self._refreshes, self._retransmissions, self._dropped)
+
+    def _review_all(self) -> None:
+        for channel in self.channels:
+            self._review(channel)
+
+    def _review(self, channel: Channel) -> None:
+        channel.plain = channel.open and not (channel.sender or self._taps or self._narrator)
+
+    def _put_advert(self, channel: Channel, advert: Advert, delay: int) -> None:
+        arrival = self._clock.now + delay
+        if arrival > self._last_copy[advert.resource]:
+            self._last_copy[advert.resource] = arrival
+        self._clock.put(delay, self._advert_order, Flight(channel.landing, advert))
+
+    def _send_with_care(self, channel: Channel, message: Message) -> None:
+        if not channel.adjacent:
+            _give_up(message)
+        elif channel.sender and not isinstance(contents(message), Refresh):
+            channel.sender.send(message)
+        else:
+            self._transmit(channel, message)
+
+    def _transmit(self, channel: Channel, message: Message) -> None:
+        inner, delay = contents(message), channel.delay
+        self._retransmissions += isinstance(message, Frame) and message.again
+        if isinstance(inner, Refresh):
+            inner = self._thin(channel, inner)
+            message = replace(message, message=inner) if isinstance(message, Envelope) else inner
+        else:
+            self._counts[inner.kind] += 1
+            self._tell(Sent, channel, inner)
+            if tap := self._take_tap(channel, inner):
+                if tap.delay is None:
+                    self._drop(channel, inner, "dropped by a test")
+                    if isinstance(message, Envelope):
+                        self._clock.after(0, message.deliver, None)
+                    return
+                delay += tap.delay
+            if channel.open and channel.dice and channel.dice.random() < channel.loss:
+                self._drop(channel, inner, "loss")
+                return
+        if not channel.open:
+            self._swallow(channel, message)
+        elif isinstance(message, Advert):
+            self._put_advert(channel, message, delay)
+        else:
+            if isinstance(message, Description):
+                self._last_description = max(self._last_description, self._clock.now + delay)
+            self._clock.put(delay, NORMAL, Flight(channel.landing, message))
+
+    def _thin(self, channel: Channel, refresh: Refresh) -> Refresh:
+        """Count a bundle's messages, and let the link lose each on its own."""
+        self._counts["path"] += len(refresh.paths)
+        self._counts["resv"] += len(refresh.resvs)
+        self._refreshes += len(refresh.paths) + len(refresh.resvs)
+        if not (channel.loss or self._narrator):
+            return refresh
+
+        def survives(message: Message) -> bool:
+            self._tell(Sent, channel, message, "refresh")
+            lost = channel.dice is not None and channel.dice.random() < channel.loss
+            if lost:
+                self._drop(channel, message, "refresh")
+            return not lost
+
+        return Refresh(list(filter(survives, refresh.paths)), list(filter(survives, refresh.resvs)))
+
+    def _take_tap(self, channel: Channel, message: Message) -> Tap | None:
+        for tap in self._taps:
+            if tap.matches(channel.link.index, message):
+                self._taps.remove(tap)
+                return tap
+        return None
+
+    def _swallow(self, channel: Channel, message: Message) -> None:
+        inner = contents(message)
+        if isinstance(inner, Refresh):
+            for part in (*inner.paths, *inner.resvs):
+                self._drop(channel, part, "refresh")
+            return
+        self._drop(channel, inner, "link down")
+        if not isinstance(message, Frame | Ack):
+            channel.swallowed.append(message)
+
+    def _drop(self, channel: Channel, message: Message, why: str) -> None:
+        self._dropped += 1
+        self._tell(Dropped, channel, message, why)
+
+    def _land(self, channel: Channel, flight: Flight) -> None:
+        message = flight.message
+        if type(message) not in _WRAPPED:
+            channel.receive(channel.link.back, message)
+            return
+        back = self.channels[channel.link.back]
+        if isinstance(message, Frame):
+            assert channel.receiver
+            self._transmit(back, Ack(message.number))
+            if not channel.receiver.is_new(message):
+                return
+            message = message.message
+        if isinstance(message, Ack):
+            assert back.sender
+            back.sender.on_ack(message.number)
+        elif not isinstance(message, Envelope):
+            channel.receive(channel.link.back, message)
+        elif (place := message.place + 1) == len(message.way):
+            message.deliver(message.message)
+        else:
+            onward = Envelope(message.way, place, message.message, message.deliver, message.on_lost)
+            self._send_with_care(self.channels[message.way[place]], onward)
+
+    def _tell(self, event: type[Sent], channel: Channel, message: Message, note: str | None = None) -> None:
+        if self._narrator:
+            routine = note == "refresh" or isinstance(message, Advert | Ack | Description)
+            about = message.resource if isinstance(message, Advert | PathErr | Repaired) else None
+            told = event(self._clock.now, message.kind, channel.link.index, lsp_of(message), about)
+            told.note = note or _note(message)
+            self._narrator(told, "messages" if routine else "views")
+
+
+_UNUSUAL = frozenset({Refresh, Description})
+_WRAPPED = frozenset({Frame, Ack, Envelope})
+
+
+def _give_up(message: Message) -> None:
+    if isinstance(message, Envelope) and message.on_lost:
+        message.on_lost()
+
+
+def _note(message: Message) -> str | None:
+    if isinstance(message, PathErr):
+        return message.reason
+    if isinstance(message, Repaired):
+        return "repaired"
+    return "bypass" if isinstance(message, PathMsg) and message.lsp is None else None

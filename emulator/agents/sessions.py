@@ -1,0 +1,108 @@
+"""The connections between the ingresses and the route server. As with TCP, each delivers in order or ends.
+
+A message takes the way of least delay. If a failure takes it, it is sent again once that is detected. A
+session ends when either side crashes or no way is left, and opens again as soon as there is one.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+from emulator.agents.clock import Clock
+from emulator.agents.medium import Medium
+from emulator.network.topology import Path
+from emulator.protocol.messages import Message
+
+
+@dataclass(slots=True, eq=False)
+class _Stream:
+    receive: Callable[[Message], None]
+    way: Path
+    open: bool = True
+    sent: int = 0
+    delivered: int = 0
+    early: dict[int, Message | None] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Peer:
+    """One end of a session."""
+
+    receive: Callable[[Message], None]
+    on_session: Callable[[bool], None]
+    is_alive: Callable[[], bool]
+
+
+class Sessions:
+    def __init__(
+        self, clock: Clock, medium: Medium, host: int, peers: Callable[[int], tuple[Peer, Peer]]
+    ) -> None:
+        """`peers` gives an ingress's end of its session, and the server's."""
+        self._clock = clock
+        self._medium = medium
+        self._host = host
+        self._peers = peers
+        self._sessions: dict[int, tuple[_Stream, _Stream] | None] = {}
+        """Of each ingress that has ever spoken: to the server and from it."""
+        self._survey()
+
+    def to_server(self, ingress: int, message: Message) -> None:
+        if ingress not in self._sessions:
+            self._sessions[ingress] = self._connect(ingress)
+        if session := self._sessions[ingress]:
+            self._send(session[0], message)
+
+    def to_ingress(self, ingress: int, message: Message) -> None:
+        if session := self._sessions.get(ingress):
+            self._send(session[1], message)
+
+    def review(self) -> None:
+        """Call it when a router, the server or an adjacency has come or gone."""
+        self._survey()
+        changed = []
+        for ingress, session in self._sessions.items():
+            fresh = self._connect(ingress)
+            if session and fresh:
+                session[0].way, session[1].way = fresh[0].way, fresh[1].way
+            elif session or fresh:
+                for stream in session or ():
+                    stream.open = False
+                self._sessions[ingress] = fresh
+                changed.append((self._peers(ingress), fresh is not None))
+        for side in (1, 0):
+            for peers, opened in changed:
+                if peers[side].is_alive():
+                    peers[side].on_session(opened)
+
+    def _survey(self) -> None:
+        routes = self._medium.routes
+        self._inward, self._outward = routes.tree(self._host, True), routes.tree(self._host, False)
+
+    def _connect(self, ingress: int) -> tuple[_Stream, _Stream] | None:
+        client, server = self._peers(ingress)
+        there, back = self._inward.way(ingress), self._outward.way(ingress)
+        if there is None or back is None or not (client.is_alive() and server.is_alive()):
+            return None
+        return _Stream(server.receive, there), _Stream(client.receive, back)
+
+    def _send(self, stream: _Stream, message: Message) -> None:
+        stream.sent += 1
+        self._transmit(stream, stream.sent, message)
+
+    def _transmit(self, stream: _Stream, number: int, message: Message) -> None:
+        if not stream.open:
+            return
+        arrive = partial(self._arrive, stream, number)
+        if stream.way:
+            again = partial(self._clock.after, 0, self._transmit, stream, number, message)
+            self._medium.route(stream.way, message, arrive, again)
+        else:
+            self._clock.after(0, arrive, message)
+
+    def _arrive(self, stream: _Stream, number: int, message: Message | None) -> None:
+        if number > stream.delivered:
+            stream.early[number] = message
+        while stream.open and stream.delivered + 1 in stream.early:
+            stream.delivered += 1
+            if arrived := stream.early.pop(stream.delivered):
+                stream.receive(arrived)

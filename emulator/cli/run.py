@@ -1,0 +1,127 @@
+"""`mplsemu run`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from emulator.cli.common import (
+    FAILED,
+    JsonOption,
+    PluginOption,
+    ScenarioArgument,
+    SeedOption,
+    SetOption,
+    complain,
+    err,
+    open_scenario,
+    print_json,
+)
+from emulator.network.errors import InputError, printable
+
+if TYPE_CHECKING:
+    from emulator.emulation.engine import Engine
+    from emulator.journal.events import Level
+
+
+class LogLevel(StrEnum):
+    events = "events"
+    views = "views"
+    messages = "messages"
+
+
+def run(
+    source: ScenarioArgument,
+    overrides: SetOption = None,
+    seed: SeedOption = None,
+    json: JsonOption = False,
+    log: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the log here, gzipped if it ends in .gz, not in logs/."),
+    ] = None,
+    no_log: Annotated[bool, typer.Option("--no-log", help="Write no log.")] = False,
+    log_level: Annotated[
+        LogLevel | None,
+        typer.Option(help="views adds beliefs and signaling to events; messages adds every message."),
+    ] = None,
+    check: Annotated[bool, typer.Option("--check", help="Check the invariants as the run goes.")] = False,
+    report: Annotated[bool, typer.Option("--report", help="Write an HTML page beside the log.")] = False,
+    plugins: PluginOption = None,
+) -> None:
+    """Run a scenario, print its summary, and write its log."""
+    from emulator.cli.summary import print_summary
+    from emulator.emulation.engine import Engine
+    from emulator.emulation.invariants import InvariantError
+    from emulator.emulation.rerun import open_log
+    from emulator.journal.writer import new_log_path
+
+    if no_log and (log or report):
+        raise InputError(f"--no-log cannot go with {'--log' if log else '--report, which reads the log'}")
+    scenario = open_scenario(source, overrides, seed, plugins)
+    level: Level = log_level.value if log_level else "views" if report else "events"
+    path = None if no_log else log or new_log_path(Path("logs"), scenario.name)
+    try:
+        engine = Engine(scenario, open_log(path, scenario, level) if path else None, level, check)
+        with _progress(engine, shown=err.is_terminal or not json):
+            engine.run_to_end()
+        engine.close()
+        if check:
+            engine.checker.check()
+    except InvariantError as error:
+        complain(f"invariant broken {error}")
+        _name_file("log", path)
+        raise typer.Exit(FAILED) from None
+    except KeyboardInterrupt:
+        _name_file("log so far", path)
+        raise
+    if json:
+        print_json(engine.summary())
+    else:
+        print_summary(engine.summary(), scenario.document)
+    _name_file("log", path)
+    if report and path:
+        from emulator.report.page import write_page
+
+        _name_file("page", write_page([path]))
+    if unmet := engine.unmet_expectations():
+        complain("\n".join(f"not as expected: {difference}" for difference in unmet))
+        raise typer.Exit(FAILED)
+
+
+def _name_file(what: str, path: Path | None) -> None:
+    if path:
+        err.print(printable(f"{what}: {path}"), soft_wrap=True)
+
+
+@contextmanager
+def _progress(engine: "Engine", shown: bool) -> Iterator[None]:
+    """The display's own thread reads the counts, so the run pays nothing for it."""
+    from rich.live import Live
+    from rich.progress_bar import ProgressBar
+    from rich.table import Table
+
+    from emulator.emulation.arrivals import expected_count
+
+    until, total = engine.scenario.until, expected_count(engine.scenario)
+    over = False
+
+    def draw() -> Table:
+        now, offered = engine.clock.now, engine.traffic.offered
+        share = 1.0 if over else now / until if until else min(0.99, offered / total) if total else None
+        row = Table.grid(padding=(0, 1))
+        bar = ProgressBar(None if share is None else 1, share or 0, width=30)
+        percent = "" if share is None else f"{share:4.0%}"
+        row.add_row(bar, percent, f"{offered:,} requests, {now / 1e9:,.0f} s emulated")
+        return row
+
+    if not shown:
+        yield
+        return
+    with Live(console=err, get_renderable=draw, refresh_per_second=5, redirect_stdout=False):
+        yield
+        over = True
+    if not err.is_terminal:
+        err.line()

@@ -1,0 +1,130 @@
+"""One run of a scenario: its parts wired together, and the rule for when it is over."""
+
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from emulator.agents.clock import LAST, Clock
+from emulator.emulation.arrivals import Arrival, arrivals
+from emulator.emulation.expectations import lsp_differences, summary_differences
+from emulator.emulation.faults import Faults
+from emulator.emulation.ideal import IdealNetwork
+from emulator.emulation.invariants import Checker
+from emulator.emulation.live import LiveNetwork
+from emulator.emulation.network import Network
+from emulator.emulation.recorder import Recorder
+from emulator.emulation.traffic import Traffic
+from emulator.emulation.truth import Truth
+from emulator.journal.events import Level
+from emulator.journal.summary import Summary, summarize
+from emulator.journal.writer import Sink
+from emulator.scenario.model import LspExpectation, Scenario, SummaryExpectation
+
+
+class Engine:
+    def __init__(
+        self,
+        scenario: Scenario,
+        log: Sink | None = None,
+        level: Level = "events",
+        check: bool = False,
+        requests: Iterator[Arrival] | None = None,
+    ) -> None:
+        self.scenario = scenario
+        self.clock = clock = Clock()
+        self.truth = truth = Truth(scenario.topology)
+        self.recorder = recorder = Recorder(scenario.topology, log, level)
+        self.fold = recorder.fold
+        kind = IdealNetwork if scenario.routing.mode == "ideal" else LiveNetwork
+        self.network: Network = kind(scenario, clock, truth, recorder)
+        recorder.tally = self.network.tally
+        if log and level != "events" and isinstance(self.network, LiveNetwork):
+            self.network.narrate()
+        self.faults = Faults(scenario, clock, truth, self.network, recorder)
+        self.traffic = Traffic(requests or arrivals(scenario), clock, self.network, recorder)
+        self.checker = Checker(clock, truth, self.fold, self.network.violations)
+        if check:
+            recorder.listen(self.checker.on_event)
+            clock.after_step = self.checker.after_step
+        self._last_scripted = 0
+        self._seen: dict[int, list[str]] = {}
+        """What differed for each timed expectation that has had its turn."""
+        for lsp in scenario.lsps:
+            for at, bandwidth in lsp.resizes:
+                self._script(at, self.network.resize, lsp.src, lsp.name, bandwidth)
+        for number, expected in enumerate(scenario.expectations):
+            if isinstance(expected, LspExpectation) and expected.at is not None:
+                self._script(expected.at, self._look, number, expected)
+
+    def run_to(self, time: int, going: Callable[[], object] | None = None) -> None:
+        """Stops sooner, at the end of an instant, if the condition fails."""
+        with self._running():
+            if going:
+                self.clock.run_while(going, time)
+            if going is None or going():
+                self.clock.run_to(time)
+
+    def run_to_end(self) -> None:
+        """To the scenario's `until`, or else until the last request and scripted fault is answered."""
+        if self.scenario.until is not None:
+            self.run_to(self.scenario.until)
+            return
+        clock = self.clock
+        with self._running():
+            clock.run_while(self.traffic.is_coming)
+            clock.run_to(max(clock.now, self._last_scripted, self.faults.last_change or 0))
+            self.network.await_answers()
+            self._await_retries()
+            clock.hold_routines()
+            try:
+                self.network.let_messages_land()
+            finally:
+                clock.resume_routines()
+
+    def summary(self) -> Summary:
+        return summarize(self.fold, self.clock.now, self.network.tally())
+
+    def unmet_expectations(self) -> list[str]:
+        unmet: list[str] = []
+        summary = self.summary() if self.scenario.expectations else {}
+        for number, expected in enumerate(self.scenario.expectations):
+            if isinstance(expected, SummaryExpectation):
+                unmet += summary_differences(expected, summary)
+            elif expected.at is None:
+                unmet += lsp_differences(expected, self.fold)
+            else:
+                unmet += self._seen.get(number, [f"{expected.place}: the run ended before this time"])
+        return unmet
+
+    def close(self, complete: bool = True) -> None:
+        self.recorder.close(self.clock.now, complete)
+
+    def _await_retries(self) -> None:
+        """A repair is answered only when those that keep trying have had a turn that knew of it."""
+        timer, last = self.scenario.signaling.retry_timer, self.faults.last_change
+        if timer is None or last is None:
+            return
+        limit, lsps = last + self.scenario.routers.detection_delay + 2 * timer, self.fold.lsps
+        for id in list(lsps):
+            self.clock.run_while(lambda: id in lsps and lsps[id].state in ("down", "rejected"), limit)  # noqa: B023
+
+    def _script(self, at: int, action: Callable[..., object], *arguments: object) -> None:
+        self._last_scripted = max(at, self._last_scripted)
+        self.clock.at(at, LAST, action, *arguments)
+
+    def _look(self, number: int, expected: LspExpectation) -> None:
+        self._seen[number] = list(lsp_differences(expected, self.fold))
+
+    @contextmanager
+    def _running(self) -> Iterator[None]:
+        # A run makes objects by the million and few cycles, so frequent collections find nothing.
+        thresholds = gc.get_threshold()
+        gc.set_threshold(100_000, *thresholds[1:])
+        try:
+            yield
+        except BaseException:
+            self.close(complete=False)
+            raise
+        finally:
+            gc.set_threshold(*thresholds)
+        self.recorder.flush()

@@ -1,0 +1,58 @@
+"""A scenario's `expect` section against what happened."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from emulator.journal.fold import Fold
+from emulator.journal.summary import Summary
+from emulator.network.units import format_time, to_seconds
+from emulator.scenario.model import LspExpectation, SummaryExpectation
+
+
+class ExpectationError(AssertionError):
+    """A run did not do what its scenario expects."""
+
+
+def lsp_differences(expected: LspExpectation, fold: Fold) -> Iterator[str]:
+    when = "at the end" if expected.at is None else f"at {format_time(to_seconds(expected.at))}"
+    start = f"{expected.place}: {when}, {expected.lsp!r}"
+    lsp = fold.lsps.get(expected.lsp)
+    if lsp is None:
+        yield f"{start} has not been requested yet"
+        return
+    path = tuple(fold.topology.router_names(lsp.path))
+    if expected.state not in (None, lsp.state):
+        yield f"{start} is {lsp.state}{f' ({lsp.cause})' if lsp.cause else ''}; expected {expected.state}"
+    elif expected.path is not None and expected.path != path:
+        found = f"runs {'-'.join(path)}" if path else f"is {lsp.state}"
+        yield f"{start} {found}; expected {'-'.join(expected.path) or 'no path'}"
+
+
+def summary_differences(expected: SummaryExpectation, summary: Summary) -> Iterator[str]:
+    try:
+        value = _look_up(summary, expected.key)
+    except (LookupError, TypeError, ValueError):
+        yield f"{expected.place}: the summary has no {expected.key}"
+        return
+    start = f"{expected.place}: {expected.key} is {value!r}; expected"
+    number = value if isinstance(value, int | float) else math.nan
+    if expected.minimum is not None and not number >= expected.minimum:
+        yield f"{start} at least {expected.minimum:g}"
+    if expected.maximum is not None and not number <= expected.maximum:
+        yield f"{start} at most {expected.maximum:g}"
+    if isinstance(expected.equals, str):
+        if str(value).lower() != expected.equals.lower():
+            yield f"{start} {expected.equals!r}"
+    elif expected.equals is not None and not math.isclose(number, expected.equals):
+        yield f"{start} {expected.equals:g}"
+
+
+def _look_up(summary: Summary, key: str) -> Any:
+    steps = key.split(".")
+    if steps[0] == "lsps":  # A name may hold dots.
+        steps = ["lsps", ".".join(steps[1:-1]), steps[-1]]
+    value: Any = summary
+    for step in steps:
+        value = value[int(step) if isinstance(value, list) else step]
+    return value

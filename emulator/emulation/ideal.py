@@ -1,0 +1,298 @@
+"""The network that the papers assume: every decision is made on the truth, at once, with no messages."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from emulator.agents.clock import Clock
+from emulator.emulation.forwarding import Walk
+from emulator.emulation.invariants import booking_violations
+from emulator.emulation.recorder import Recorder
+from emulator.emulation.truth import Truth
+from emulator.graph.compiled import Ints
+from emulator.journal import events as ev
+from emulator.network.request import LOWEST_PRIORITY, LspId, Request
+from emulator.network.topology import NO_LINK, Path
+from emulator.protocol.books import Footprint, changes, credit, footprint
+from emulator.protocol.computer import Computer
+from emulator.protocol.ledger import choose_victims
+from emulator.protocol.messages import Answer, Failure, Holding, Query
+from emulator.protocol.surroundings import turn
+from emulator.routing.holdings import Holdings
+from emulator.routing.pppo import Placed, Rerouter
+from emulator.scenario.model import Scenario
+
+
+@dataclass(slots=True, eq=False)
+class Lsp:
+    request: Request
+    path: Path = ()
+    backup: Path = ()
+    held: Footprint | None = None
+    """Given only where it is more than the request's bandwidth on the path's resources."""
+    was_up: bool = False
+    queries: int = 0
+    retrying: bool = False
+
+
+class IdealNetwork:
+    def __init__(self, scenario: Scenario, clock: Clock, truth: Truth, recorder: Recorder) -> None:
+        self.lsps: dict[LspId, Lsp] = {}
+        self._topology = topology = scenario.topology
+        self._clock = clock
+        self._truth = truth
+        self._recorder = recorder
+        routing = scenario.routing
+        self._computer = Computer(topology, scenario.pairs, routing, scenario.seed, self._record)
+        self._rerouter = Rerouter(topology, scenario.pairs, routing) if routing.pppo else None
+        self._pairs = Holdings() if self._computer.finder.needs_holdings else None
+        self._retry_timer = scenario.signaling.retry_timer
+        self._reoptimize = routing.reoptimize
+        self._crashed: set[int] = set()
+
+    def request(self, request: Request) -> None:
+        lsp = self.lsps[request.id] = Lsp(request)
+        self._route(lsp)
+
+    def release(self, lsp: Lsp) -> None:
+        if self.lsps.pop(lsp.request.id, None):
+            self._recorder.record(ev.Ended(self._clock.now, lsp.request.id))
+            self._hold(lsp, (), ())
+
+    def resize(self, ingress: int, id: LspId, bandwidth: int) -> None:
+        lsp = self.lsps.get(id)
+        if lsp and not lsp.path:
+            lsp.request = replace(lsp.request, bandwidth=bandwidth)
+        elif lsp and bandwidth != lsp.request.bandwidth:
+            request = replace(lsp.request, bandwidth=bandwidth)
+            if path := self._ask(lsp, request, "resize").path:
+                self._move(lsp, request, path, "resize")
+            else:
+                self._record(ev.ResizeFailed(self._clock.now, id, bandwidth))
+
+    def on_links(self, ports: list[int], up: bool) -> None:
+        if not up:
+            for lsp in list(self.lsps.values()):
+                self._cut(lsp, ports, "failure")
+
+    def on_router(self, router: int, up: bool) -> None:
+        (self._crashed.discard if up else self._crashed.add)(router)
+
+    def on_server(self, up: bool) -> None:
+        """There is none."""
+
+    def set_loss(self, port: int, loss: float) -> None:
+        """There are no messages to lose."""
+
+    def tally(self) -> ev.Tally:
+        return ev.Tally(self._clock.now, {})
+
+    def view(self, router: int | None, priority: int) -> Ints:
+        residual = self._truth.residual(priority)
+        return np.stack([residual, np.full_like(residual, self._clock.now)])
+
+    def walk(self, id: LspId) -> Walk:
+        path = self.lsps[id].path if id in self.lsps else ()
+        return Walk(path, bool(path), ((),) * len(path))
+
+    def await_answers(self) -> None:
+        """Answers take no time."""
+
+    def let_messages_land(self) -> None:
+        """There are none."""
+
+    def violations(self) -> Iterator[str]:
+        fold, crossing = self._recorder.fold, Counter[int]()
+        for id, lsp in self.lsps.items():
+            holdings = [Holding(path, lsp.request.bandwidth) for path in (lsp.path, lsp.backup)]
+            crossing.update(footprint(self._topology, holdings, lsp.request.service.symmetric))
+            if fold.lsps[id].path != lsp.path or not self._truth.down.isdisjoint(lsp.path):
+                yield f"LSP {id!r} is up without a whole path"
+        yield from booking_violations(self._truth, fold, crossing)
+
+    def _record(self, event: ev.Event) -> None:
+        self._recorder.record(event)
+
+    def _ask(self, lsp: Lsp, request: Request, purpose: ev.Purpose) -> Answer:
+        lsp.queries += 1
+        query = Query(request, lsp.queries, purpose, (), (), lsp.path)
+        residual = self._truth.residual(request.service.setup_priority)
+        if lsp.path:
+            residual = credit(residual, self._topology.capacities, self._footprint(lsp))
+        if self._pairs:
+            query.pair_holds = self._pairs.of(request)
+            for link in lsp.path:
+                query.pair_holds[link] -= lsp.request.bandwidth
+        return self._computer.answer(residual, query, self._clock.now)
+
+    def _route(self, lsp: Lsp) -> None:
+        request, now = lsp.request, self._clock.now
+        if request.src in self._crashed:
+            self._give_up(lsp, "control_plane")
+            return
+        path, failure, _ = self._ask(lsp, request, "repair" if lsp.was_up else "setup")
+        if path is None and self._rerouter and failure == "no_path" and not lsp.was_up:
+            path = self._make_room(request, self._rerouter)
+        if path is None:
+            self._give_up(lsp, failure)
+            return
+        if request.service.setup_priority < LOWEST_PRIORITY:
+            self._preempt(lsp, request, path)
+        self._hold(lsp, path, ())
+        record = self._recorder.fold.lsps[request.id]
+        resized = request.bandwidth if request.bandwidth != record.bandwidth else None
+        if record.broken:
+            self._record(ev.Restored(now, request.id, path, now - record.broken.t, "reroute", resized))
+        else:
+            lsp.was_up = True
+            self._recorder.record(ev.Up(now, request.id, path, now - record.request.t, resized))
+            if request.hold is not None:
+                self._clock.routine(request.hold, self.release, lsp)
+            if self._reoptimize:
+                self._clock.routine(self._reoptimize, self._on_reoptimize_timer, lsp, self._reoptimize)
+        if request.service.protection == "path":
+            self._protect(lsp)
+
+    def _give_up(self, lsp: Lsp, failure: Failure) -> None:
+        request, now = lsp.request, self._clock.now
+        retrying = self._retry_timer is not None and (lsp.was_up or isinstance(request.id, str))
+        cause: ev.Cause = "no_capacity" if failure == "no_path" else "control_plane"
+        event: ev.GivenUp = ev.Lost(now, request.id, "policy" if failure == "declined" else cause)
+        if not lsp.was_up:
+            event = ev.Rejected(now, request.id, event.cause, retrying=retrying)
+        if self._recorder.explains and failure == "no_path":
+            event.cut = self._truth.cut(self._truth.residual(request.service.setup_priority), request)
+        if not (retrying and lsp.was_up):
+            self._record(event)
+        if retrying:
+            self._retry_later(lsp)
+        else:
+            del self.lsps[request.id]
+
+    def _retry_later(self, lsp: Lsp) -> None:
+        if self._retry_timer is not None and not lsp.retrying:
+            lsp.retrying = True
+            self._clock.routine(self._retry_timer, self._on_retry_timer, lsp)
+
+    def _on_retry_timer(self, lsp: Lsp) -> None:
+        lsp.retrying = False
+        self._clock.soon(turn(lsp.request), self._mend, lsp)
+
+    def _mend(self, lsp: Lsp) -> None:
+        if lsp.request.id in self.lsps:
+            if not lsp.path:
+                self._route(lsp)
+            elif lsp.request.service.protection == "path" and not lsp.backup:
+                self._protect(lsp)
+
+    def _on_reoptimize_timer(self, lsp: Lsp, period: int) -> None:
+        if lsp.request.id in self.lsps:
+            self._clock.routine(period, self._on_reoptimize_timer, lsp, period)
+            self._clock.soon(turn(lsp.request), self._improve, lsp)
+
+    def _improve(self, lsp: Lsp) -> None:
+        if lsp.path:
+            self._mend(lsp)
+            path = self._ask(lsp, lsp.request, "reoptimize").path
+            if path and path != lsp.path:
+                self._move(lsp, lsp.request, path, "reoptimize")
+
+    def _move(self, lsp: Lsp, request: Request, path: Path, purpose: ev.Purpose) -> None:
+        resized = request.bandwidth if request.bandwidth != lsp.request.bandwidth else None
+        self._preempt(lsp, request, path)
+        self._set_backup(lsp, ())
+        self._hold(lsp, (), ())
+        lsp.request = request
+        self._hold(lsp, path, ())
+        self._record(ev.Moved(self._clock.now, request.id, path, purpose, resized))
+        if request.service.protection == "path":
+            self._protect(lsp)
+
+    def _protect(self, lsp: Lsp) -> None:
+        if backup := self._ask(lsp, lsp.request, "backup").path:
+            self._preempt(lsp, lsp.request, backup)
+            self._set_backup(lsp, backup)
+        else:
+            self._retry_later(lsp)
+
+    def _set_backup(self, lsp: Lsp, backup: Path) -> None:
+        if backup != lsp.backup:
+            self._hold(lsp, lsp.path, backup)
+            self._record(ev.Protected(self._clock.now, lsp.request.id, backup))
+
+    def _make_room(self, request: Request, rerouter: Rerouter) -> Path | None:
+        placed = [Placed(lsp.request, lsp.path) for lsp in self.lsps.values() if lsp.path and not lsp.backup]
+        found = rerouter.search(self._truth.residual(LOWEST_PRIORITY), request, placed)
+        moved = tuple(move.request.id for move in found.moves)
+        self._record(ev.Searched(self._clock.now, request.id, moved, found.exhausted))
+        for id in moved:
+            self._hold(self.lsps[id], (), ())
+        for id, move in zip(moved, found.moves, strict=True):
+            self._hold(self.lsps[id], move.path, ())
+            self._record(ev.Moved(self._clock.now, id, move.path, "pppo"))
+        return found.path
+
+    def _preempt(self, lsp: Lsp, request: Request, path: Path) -> None:
+        """From the egress to the ingress, as a Resv would."""
+        topology, own, free = self._topology, self._footprint(lsp), self._truth.books.free[LOWEST_PRIORITY]
+        hops = zip(topology.routers(path), (NO_LINK, *path), (*path, NO_LINK), strict=True)
+        for hop in reversed(list(hops)):
+            for resource in topology.resources_at(*hop, request.service.symmetric):
+                if (shortfall := request.bandwidth - own.get(resource, 0) - int(free[resource])) > 0:
+                    others = [other for other in self.lsps.values() if resource in self._footprint(other)]
+                    holders = ((other.request, other.request.bandwidth) for other in others)
+                    for victim in choose_victims(holders, request, shortfall):
+                        self._record(ev.Preempted(self._clock.now, victim, resource, request.id))
+                        self._cut(self.lsps[victim], [resource], "preempted")
+
+    def _cut(self, lsp: Lsp, resources: list[int], reason: ev.Break) -> None:
+        """Take the LSP off these resources: onto its backup, or else down until its turn comes."""
+        id, now, symmetric = lsp.request.id, self._clock.now, lsp.request.service.symmetric
+        broken, unprotected = (
+            next((r for r in self._topology.resources(path, symmetric) if r in resources), None)
+            for path in (lsp.path, lsp.backup)
+        )
+        if broken is None and unprotected is None:
+            return
+        spare = lsp.backup if unprotected is None else ()
+        if broken is not None:
+            self._record(ev.Down(now, id, reason, broken))
+        self._set_backup(lsp, ())
+        if broken is not None:
+            self._hold(lsp, spare, ())
+            if spare:
+                self._record(ev.Restored(now, id, spare, 0, "backup"))
+        self._clock.soon(turn(lsp.request), self._mend, lsp)
+
+    def _footprint(self, lsp: Lsp) -> Footprint:
+        request = lsp.request
+        resources = self._topology.resources(lsp.path, request.service.symmetric)
+        return lsp.held or dict.fromkeys(resources, request.bandwidth)
+
+    def _hold(self, lsp: Lsp, path: Path, backup: Path) -> None:
+        """Make these the LSP's paths, and book the difference."""
+        request = lsp.request
+        if self._pairs:
+            self._pairs.remove(request, lsp.path)
+            self._pairs.add(request, path)
+        if backup or lsp.backup or (path and lsp.path):
+            before = self._footprint(lsp)
+            holdings = (Holding(path, request.bandwidth), Holding(backup, request.bandwidth))
+            after = footprint(self._topology, holdings, request.service.symmetric)
+            steps = changes(before, after)
+            for sign in (-1, 1):
+                self._book(
+                    request, tuple(r for r, step in steps if step * sign > 0), sign * request.bandwidth
+                )
+            lsp.held = after if backup else None
+        else:
+            resources = self._topology.resources(path or lsp.path, request.service.symmetric)
+            self._book(request, resources, request.bandwidth if path else -request.bandwidth)
+        lsp.path, lsp.backup = path, backup
+
+    def _book(self, request: Request, resources: tuple[int, ...], change: int) -> None:
+        if resources and change:
+            self._truth.books.book(resources, request.service.hold_priority, change)
+            self._recorder.record(ev.Reserved(self._clock.now, request.id, resources, change))

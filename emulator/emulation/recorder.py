@@ -1,0 +1,73 @@
+"""Where a run's events go: through the fold, to the log, and to whoever listens."""
+
+from collections.abc import Callable
+from typing import get_args
+
+from emulator.journal.events import Event, Finished, Level, Tally
+from emulator.journal.fold import Fold
+from emulator.journal.writer import Sink
+from emulator.network.topology import Topology
+
+_LEVELS = get_args(Level)
+_MOST_EVENTS_A_TALLY = 500
+
+Listener = Callable[[Event], None]
+
+
+class Recorder:
+    def __init__(self, topology: Topology, log: Sink | None, level: Level) -> None:
+        self.fold = Fold(topology)
+        self.tally: Callable[[], Tally] = lambda: Tally(self.fold.now, {})
+        self.record: Listener = self._record_and_tell if log else self.fold.apply
+        self.explains = log is not None
+        """Whether anyone will see the reasons that events can carry, which take time to work out."""
+        self._log = log
+        self._levels = _LEVELS[: _LEVELS.index(level) + 1] if log else ()
+        self._listeners: list[Listener] = []
+        self._logged = self._next_tally = 0
+
+    def listen(self, listener: Listener) -> None:
+        self._listeners.append(listener)
+        self.record, self.explains = self._record_and_tell, True
+
+    def unlisten(self, listener: Listener) -> None:
+        self._listeners.remove(listener)
+
+    def detail(self, event: Event, level: Level) -> None:
+        """An event that changes no result, and that only a log of this level or a fuller one holds."""
+        if self._log and level in self._levels:
+            self._log.write(event)
+        for listener in self._listeners:
+            listener(event)
+
+    def flush(self) -> None:
+        if self._log:
+            self._log.flush()
+
+    def close(self, now: int, complete: bool) -> None:
+        log, self._log = self._log, None
+        if log:
+            try:
+                if complete:
+                    log.write(self.tally())
+                    log.write(Finished(now))
+            finally:
+                log.close()
+
+    def _record_and_tell(self, event: Event) -> None:
+        self.fold.apply(event)
+        if log := self._log:
+            log.write(event)
+            self._logged += 1
+            if self._logged >= self._next_tally:
+                self._write_tally(log)
+        for listener in self._listeners:
+            listener(event)
+
+    def _write_tally(self, log: Sink) -> None:
+        """Often at first, so that a short log has a curve of messages too."""
+        self._next_tally = self._logged + min(_MOST_EVENTS_A_TALLY, 5 + self._logged // 20)
+        tally = self.tally()
+        if tally.messages != self.fold.tally.messages:
+            self.fold.apply(tally)
+            log.write(tally)

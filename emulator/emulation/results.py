@@ -1,0 +1,44 @@
+"""What an `Emulation` answers with. Times are in seconds, and bandwidth in the scenario's units."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from emulator.journal.events import Cause
+from emulator.journal.fold import State
+
+
+@dataclass(frozen=True)
+class LspStatus:
+    state: State
+    path: list[str]
+    """The routers that its traffic crosses now; empty unless it is up."""
+    links: list[str]
+    backup: list[str]
+    bandwidth: float
+    cause: Cause | None
+    setup_time: float | None
+    outage: float | None
+    """All its time without a path since it first came up; None if it was lost."""
+
+
+@dataclass(frozen=True)
+class Belief:
+    """What someone thinks a link direction has free, beside the truth. None stands for down."""
+
+    believed: float | None
+    true: float | None
+    age: float
+
+    @property
+    def stale(self) -> bool:
+        return self.believed != self.true
+
+
+class Trace(list[str]):
+    """The routers that a packet passes, as far as it gets."""
+
+    def __init__(self, routers: Iterable[str], delivered: bool, labels: Iterable[tuple[int, ...]]) -> None:
+        super().__init__(routers)
+        self.delivered = delivered
+        self.labels = list(labels)
+        """The label stack on each link, outermost first."""

@@ -1,0 +1,39 @@
+"""Hands each request to the network when its time comes."""
+
+from collections.abc import Iterator
+
+from emulator.agents.clock import ARRIVALS, Clock
+from emulator.emulation.arrivals import Arrival
+from emulator.emulation.network import Network
+from emulator.emulation.recorder import Recorder
+from emulator.journal.events import Requested
+from emulator.network.request import LspId, Request
+
+
+class Traffic:
+    def __init__(
+        self, arrivals: Iterator[Arrival], clock: Clock, network: Network, recorder: Recorder
+    ) -> None:
+        self.offered = 0
+        self._warmed = 0
+        self._arrivals = arrivals
+        self._clock = clock
+        self._network = network
+        self._recorder = recorder
+        self._next = next(arrivals, None)
+        if self._next:
+            clock.at(self._next[0], ARRIVALS, self._arrive, self._next)
+
+    def is_coming(self) -> bool:
+        return self._next is not None
+
+    def _arrive(self, arrival: Arrival) -> None:
+        now, name, src, dst, bandwidth, hold, service, warmup = arrival
+        self.offered += 1
+        self._warmed += warmup
+        id: LspId = name or (-self._warmed if warmup else self.offered - self._warmed)
+        self._recorder.record(Requested(now, id, src, dst, bandwidth, hold, service, warmup))
+        self._network.request(Request(id, self.offered, src, dst, bandwidth, service, hold))
+        self._next = following = next(self._arrivals, None)
+        if following:
+            self._clock.at(following[0], ARRIVALS, self._arrive, following)

@@ -1,0 +1,51 @@
+"""Kernels on link-state tables: one row a resource, of version, time and eight residuals (-1 if down)."""
+
+import numpy as np
+
+from emulator.graph.compiled import Ints, kernel
+
+VERSION, STAMP, FREE = 0, 1, 2
+ROW = FREE + 8
+
+
+@kernel
+def read_view(rows: Ints, back: Ints, priority: int) -> Ints:
+    """Two lines: each residual at this priority, down unless its opposite is up too; and its time."""
+    view = np.empty((2, len(rows)), np.int64)
+    for resource in range(len(rows)):
+        two_way = rows[back[resource], FREE] >= 0
+        view[0, resource] = rows[resource, FREE + priority] if two_way else -1
+        view[1, resource] = rows[resource, STAMP]
+    return view
+
+
+@kernel
+def staleness(view: Ints, truth: Ints, capacity: Ints, now: int) -> tuple[int, float]:
+    """Over the links in `capacity`: the mean age of wrong beliefs, and the mean error as a share."""
+    wrong, age, error = 0, 0.0, 0.0
+    for link in range(len(capacity)):
+        if view[0, link] != truth[link]:
+            wrong += 1
+            age += now - view[1, link]
+            error += abs(max(view[0, link], 0) - max(truth[link], 0)) / max(capacity[link], 1)
+    return round(age / max(wrong, 1)), round(error / max(len(capacity), 1) * 1e9) / 1e9
+
+
+@kernel
+def apply_arrived(rows: Ints, queue: Ints, start: int, stop: int, travel: Ints, now: int) -> int:
+    """Copy in each queued row that has arrived, and return the place of the first that is still under way.
+
+    A queued row ends with its resource and its origin. `travel` is the time from each origin, or -1.
+    """
+    waiting = stop
+    for place in range(start, stop):
+        time = travel[queue[place, ROW + 1]]
+        if time < 0:
+            continue
+        resource = queue[place, ROW]
+        if queue[place, STAMP] + time > now:
+            waiting = min(waiting, place)
+        elif queue[place, VERSION] > rows[resource, VERSION]:
+            for column in range(ROW):
+                rows[resource, column] = queue[place, column]
+    return waiting

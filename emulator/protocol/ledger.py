@@ -1,0 +1,79 @@
+"""One resource's bookings, and who must go to make room.
+
+All attempts at one LSP share a reservation, the size of the largest (shared-explicit style, RFC 3209
+section 2.5). Bandwidth is booked at the holding priority, and asked for at the set-up priority.
+"""
+
+from collections.abc import Iterable
+
+from emulator.network.request import PRIORITIES, LspId, Request
+
+
+class Ledger:
+    __slots__ = ("capacity", "free", "holders", "resource")
+
+    def __init__(self, resource: int, capacity: int) -> None:
+        self.resource = resource
+        self.capacity = capacity
+        self.free = [capacity] * PRIORITIES
+        """What each set-up priority can get."""
+        self.holders: dict[LspId, dict[int, Request]] = {}
+        """For each LSP, its attempts by their keys."""
+
+    def held(self, lsp: LspId) -> int:
+        attempts = self.holders.get(lsp)
+        return max(request.bandwidth for request in attempts.values()) if attempts else 0
+
+    def need(self, request: Request) -> int:
+        """What the request takes on top of what its LSP has here already."""
+        if request.id not in self.holders:
+            return request.bandwidth
+        return max(0, request.bandwidth - self.held(request.id))
+
+    def add(self, key: int, request: Request) -> int:
+        """Book an attempt, and return the change in the reservation."""
+        if request.id in self.holders:
+            change = self.need(request)
+            self.holders[request.id][key] = request
+        else:
+            change = request.bandwidth
+            self.holders[request.id] = {key: request}
+        for priority in range(request.service.hold_priority, PRIORITIES):
+            self.free[priority] -= change
+        return change
+
+    def remove(self, key: int, request: Request) -> int:
+        attempts = self.holders[request.id]
+        del attempts[key]
+        if attempts:
+            change = -self.need(request)
+        else:
+            change = -request.bandwidth
+            del self.holders[request.id]
+        for priority in range(request.service.hold_priority, PRIORITIES):
+            self.free[priority] -= change
+        return change
+
+    def victims(self, request: Request) -> list[LspId]:
+        holders = ((next(iter(attempts.values())), self.held(lsp)) for lsp, attempts in self.holders.items())
+        return choose_victims(holders, request, self.need(request) - self.free[-1])
+
+
+def choose_victims(holders: Iterable[tuple[Request, int]], request: Request, shortfall: int) -> list[LspId]:
+    """Worst holding priority first, then the largest, then the youngest; and none that could be spared."""
+    setup = request.service.setup_priority
+    candidates = [(holder, held) for holder, held in holders if holder.service.hold_priority > setup and held]
+    candidates.sort(key=lambda c: (c[0].service.hold_priority, c[1], c[0].ordinal), reverse=True)
+    chosen = []
+    for candidate in candidates:
+        if shortfall <= 0:
+            break
+        chosen.append(candidate)
+        shortfall -= candidate[1]
+    victims = []
+    for holder, held in reversed(chosen):
+        if shortfall + held <= 0:
+            shortfall += held
+        else:
+            victims.append(holder.id)
+    return victims[::-1]

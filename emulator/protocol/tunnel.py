@@ -1,0 +1,72 @@
+"""What an ingress keeps for one LSP."""
+
+from dataclasses import dataclass
+
+from emulator.journal.events import Purpose
+from emulator.network.request import Request
+from emulator.network.topology import Path
+from emulator.protocol.hop import Hop
+from emulator.protocol.messages import Failure, Holding, Report
+
+
+@dataclass(slots=True, eq=False)
+class Job:
+    """The search for one path, with all of its retries."""
+
+    purpose: Purpose
+    request: Request
+    retries: int
+    avoid: tuple[int, ...] = ()
+    routes: tuple[Path, ...] = ()
+    """Given paths, tried in turn before any is computed."""
+    asking: int | None = None
+    attempt: Hop | None = None
+    failure: Failure | None = None
+    """How the last attempt ended."""
+    local: bool = False
+    update: int | None = None
+    """The route server's update that it carries out."""
+
+
+@dataclass(slots=True, eq=False)
+class Tunnel:
+    request: Request
+    """With the bandwidth that is wanted now."""
+    active: Hop | None = None
+    backup: Hop | None = None
+    job: Job | None = None
+    was_up: bool = False
+    queries: int = 0
+    todo: tuple[Purpose, ...] = ()
+    retrying: tuple[Purpose, ...] = ()
+    """What the retry timer will put on the list again."""
+    suspect: tuple[int, ...] = ()
+    """Resources that the next repair avoids."""
+    past: tuple[Holding, ...] = ()
+    """What it held until it broke. Adverts may still show that as taken."""
+    parked: tuple[Path, ...] = ()
+    """While the route server keeps it down: its next path and its last."""
+
+    def heads(self) -> list[Hop]:
+        return [hop for hop in (self.active, self.backup, self.job and self.job.attempt) if hop]
+
+    def holdings(self) -> tuple[Holding, ...]:
+        return tuple(map(holding, self.heads()))
+
+    def report(self) -> Report:
+        active = self.active
+        movable = bool(active and not (self.job or self.todo or self.suspect or self.backup))
+        return Report(self.request, self.holdings(), self.job.asking if self.job else None, movable)
+
+    def needs(self, purpose: Purpose) -> bool:
+        """Whether this job has anything to do for an LSP that is up."""
+        assert self.active
+        if purpose == "repair":
+            return bool(self.suspect)
+        if purpose == "resize":
+            return self.request.bandwidth != self.active.path.request.bandwidth
+        return purpose != "backup" or self.request.service.protection == "path"
+
+
+def holding(head: Hop, until: int | None = None) -> Holding:
+    return Holding(head.path.route, head.path.request.bandwidth, head.path_seen, until)
