@@ -6,9 +6,11 @@ import typer
 
 from emulator.cli.bounds import bounds
 from emulator.cli.common import guarded
+from emulator.cli.failures import failures
 from emulator.cli.init import init
 from emulator.cli.listing import list_names
 from emulator.cli.oracle import oracle
+from emulator.cli.replay import replay
 from emulator.cli.run import run
 from emulator.cli.topology import topology
 from emulator.cli.validate import schema, validate
@@ -23,6 +25,8 @@ app = typer.Typer(
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "run": run,
+    "replay": replay,
+    "failures": failures,
     "bounds": bounds,
     "oracle": oracle,
     "init": init,
