@@ -5,10 +5,10 @@ topology:
 
 traffic:
   pairs: demands   # each pair asks in proportion to its demand
-  load: 40%        # of all capacity, if every request took a shortest path
+  load: 33%        # of all capacity, if every request took a shortest path
   holding: {exponential: 10min}
   bandwidth: {choice: [250M, 500M, 1G]}
-  requests: 3000
+  requests: 4000
   warmup: 1000
 
 lsps:
@@ -25,4 +25,4 @@ expect:
   - {lsp: video, at: 29min, path: [Koeln, Koblenz, Frankfurt, Fulda, Wuerzburg, Nuernberg]}
   - {lsp: video, path: [Koeln, Koblenz, Kaiserslautern, Karlsruhe, Stuttgart, Wuerzburg, Nuernberg]}
   - {key: lsps.video.outage, min: 50ms, max: 70ms}   # detection, and a few ms of signaling
-  - requests.rejected: "> 0"
+  - {key: requests.rejected, min: 1}

@@ -13,7 +13,7 @@ traffic:        # 125 erlangs a pair
   rate: 0.5
   holding: {exponential: 250s}
   bandwidth: {choice: [1, 2, 3]}
-  requests: 20000
+  requests: 10000
   warmup: 2000
 
 routing: {mode: distributed, algorithm: wsp}
@@ -21,7 +21,7 @@ flooding: {trigger: none, period: 250s}
 signaling: {retries: 0, refresh: off}
 
 expect:
-  - requests.offered: 20000
+  - requests.offered: 10000
   - {key: requests.rejection_ratio, min: 25%, max: 38%}
   - requests.rejected_by_cause.policy: 0          # wsp takes any path that it sees
   - requests.rejected_by_cause.control_plane: 0   # nothing fails

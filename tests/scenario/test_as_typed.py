@@ -5,9 +5,8 @@ import unicodedata
 
 import pytest
 
-from emulator.network.errors import InputError
+from emulator import InputError, load_scenario, run
 from emulator.network.units import UNIT
-from emulator.scenario import load_scenario
 from tests.support.scenario_files import GOLD, SQUARE
 
 ACCENTED = (
@@ -230,3 +229,19 @@ def test_a_missing_file_gets_the_nearest_file_or_bundled_name(folder):
     for typed, nearest in ((folder.path / "bakbone.yaml", "backbone.yaml"), ("link-falure", "link-failure")):
         with pytest.raises(InputError, match=f"did you mean '.*{nearest}'"):
             load_scenario(typed)
+
+
+@pytest.mark.parametrize("mode", ["ideal", "distributed", "centralized"])
+def test_zero_bandwidth_an_exact_fit_and_a_network_in_pieces_are_valid(folder, mode):
+    text = """\
+        topology: {links: [{a: A, b: B, capacity: 0.3}, {a: C, b: D, capacity: 1}]}
+        route_server: {node: A}
+        lsps:
+          - {name: tenth, from: A, to: B, bandwidth: 0.1}
+          - {name: exact, from: A, to: B, bandwidth: 0.2, at: 1}
+          - {name: zero, from: A, to: B, bandwidth: 0, at: 2}
+          - {name: across, from: A, to: D, bandwidth: 0, at: 3}
+    """
+    lsps = run(folder.load(text, overrides=[f"routing.mode={mode}"]), check=True)["lsps"]
+    assert [lsp["state"] for lsp in lsps.values()] == ["up", "up", "up", "rejected"]
+    assert lsps["across"]["cause"] == "no_capacity"

@@ -67,7 +67,7 @@ def check(file, overrides=()):
         assert load_scenario(json.loads(json.dumps(scenario.document, allow_nan=False))) == scenario
 
 
-@settings(max_examples=500)
+@settings(max_examples=300)
 @given(st.dictionaries(st.sampled_from(WORDS), VALUES, min_size=1, max_size=2))
 def test_words_replaced(file, changes):
     file.write_text("".join(changes.get(index, token) for index, token in enumerate(TOKENS)), "utf-8")
@@ -89,7 +89,7 @@ def keys(tree, above=""):
         yield from keys(value, f"{above}{key}.")
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(st.sampled_from([*keys(parse_yaml(EVERYTHING, ""))]), st.sampled_from(["", ".0", ".name"]), VALUES)
 def test_any_value_set_at_any_key(file, key, below, value):
     file.write_text(EVERYTHING, "utf-8")

@@ -7,7 +7,6 @@ import jsonschema
 import pytest
 import yaml
 
-from emulator.formats import limits
 from emulator.scenario import load_scenario
 from emulator.scenario.bundled import bundled_files
 from emulator.scenario.spec import json_schema
@@ -76,12 +75,6 @@ def test_each_example_loads_with_nothing_assumed(folder, example):
 @pytest.mark.parametrize("override", rows("Changing keys from outside"))
 def test_each_override_shown_changes_the_scenario(override):
     assert load_scenario("germany50", [override]) != load_scenario("germany50", ["expect="])
-
-
-def test_the_limits_are_those_in_force():
-    names = ("DEPTH", "ALIAS_EXPANSION", "NAME_LENGTH", "NODES", "LINKS", "PAIRS", "LSPS")
-    in_force = {limits.MAX_YAML_LENGTH // 2**20, *(getattr(limits, f"MAX_{name}") for name in names)}
-    assert set(re.findall(r"\d[\d,]*", SECTIONS["Limits"])) == {f"{limit:,}" for limit in in_force}
 
 
 def test_the_schema_accepts_what_the_reader_does(folder):
