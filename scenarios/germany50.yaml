@@ -12,17 +12,17 @@ traffic:
   warmup: 1000
 
 lsps:
-  - {name: video, from: Koeln, to: Nuernberg, bandwidth: 1G, setup_priority: 0}
+  - {name: video, from: Dortmund, to: Leipzig, bandwidth: 1G, setup_priority: 0}
 
 routing: {mode: distributed, algorithm: cspf}
 
 faults:
-  - {at: 30min, link_down: [Fulda, Wuerzburg]}
-  - {at: 40min, link_up: [Fulda, Wuerzburg]}
+  - {at: 30min, link_down: [Kassel, Erfurt]}
+  - {at: 40min, link_up: [Kassel, Erfurt]}
 
 expect:
   # video preempts whatever is in its way, so it has the one path of fewest hops, before and after.
-  - {lsp: video, at: 29min, path: [Koeln, Koblenz, Frankfurt, Fulda, Wuerzburg, Nuernberg]}
-  - {lsp: video, path: [Koeln, Koblenz, Kaiserslautern, Karlsruhe, Stuttgart, Wuerzburg, Nuernberg]}
+  - {lsp: video, at: 29min, path: [Dortmund, Kassel, Erfurt, Leipzig]}
+  - {lsp: video, path: [Dortmund, Kassel, Braunschweig, Magdeburg, Leipzig]}
   - {key: lsps.video.outage, min: 50ms, max: 70ms}   # detection, and a few ms of signaling
   - {key: requests.rejected, min: 1}
