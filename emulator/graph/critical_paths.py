@@ -6,35 +6,49 @@ paths. The first row of width 0 ends the list.
 
 from emulator.graph.arcs import ARCS, NONE, PATH, SIZE, UNBOUNDED
 from emulator.graph.compiled import Floats, Ints, lean_kernel
+from emulator.graph.dijkstra import shortest_arcs
 from emulator.graph.labels import FIRST
 from emulator.graph.paths import widest_path
 
 WIDTH, LENGTH, START = range(3)
 """The columns of a path. A negative width marks one that was never searched for."""
 
-BEFORE, _CHANGED, _LEFT = range(3)
+_BEFORE, _CHANGED, _LEFT, _RIVALS = range(4)
 """The rows of `state`: the room as of the last update, and scratch."""
 
 
 @lean_kernel
 def update_paths(
-    graph: Ints, work: Ints, cost: Ints, room: Ints, state: Ints, ends: Ints, paths: Ints, slack: int
+    graph: Ints,
+    work: Ints,
+    cost: Ints,
+    room: Ints,
+    state: Ints,
+    ends: Ints,
+    paths: Ints,
+    watched: Ints,
+    slack: int,
 ) -> None:
-    before, changed, left = state[BEFORE], state[_CHANGED], state[_LEFT]
-    risen = 0
+    """`watched[pair, i]` has a bit for each arc of the paths that the i-th was chosen from."""
+    before, changed, left, rivals = state[_BEFORE], state[_CHANGED], state[_LEFT], state[_RIVALS]
+    changes = 0
     for arc in range(graph[SIZE, ARCS]):
         left[arc] = room[arc]
-        if room[arc] > before[arc]:
-            changed[risen] = arc
-            risen += 1
+        if room[arc] != before[arc]:
+            changed[changes] = arc
+            changes += 1
     for pair in range(len(ends)):
+        source, target, rules = ends[pair, 0], ends[pair, 1], (1, UNBOUNDED, UNBOUNDED, FIRST)
         count, diverged = 0, False
         while count < paths.shape[1]:
-            path = paths[pair, count]
-            if diverged or _in_doubt(path, before, room, changed[:risen]):
-                source, target, rules = ends[pair, 0], ends[pair, 1], (1, UNBOUNDED, UNBOUNDED, FIRST)
+            path, bits = paths[pair, count], watched[pair, count]
+            if diverged or _in_doubt(path[WIDTH], bits, before, room, changed[:changes], slack):
                 hops = widest_path(graph, work, cost, left, source, target, rules, slack, 0)
                 diverged |= not _replace(path, work[PATH], hops, before, room)
+                if slack:
+                    _watch(bits, path[START:], hops)
+                else:
+                    _watch(bits, rivals, shortest_arcs(graph, work, cost, left, target, rivals))
             if path[WIDTH] == 0:
                 break
             for slot in range(START, START + path[LENGTH]):
@@ -49,18 +63,22 @@ def update_paths(
 
 
 @lean_kernel
-def _in_doubt(path: Ints, before: Ints, room: Ints, risen: Ints) -> bool:
-    """A path stays the best while its bottlenecks stay, and no arc comes back or rises to its width."""
-    width = path[WIDTH]
-    for slot in range(START, START + path[LENGTH]):
-        old, new = before[path[slot]], room[path[slot]]
-        if old != new and min(old, new) <= width:
+def _watch(bits: Ints, arcs: Ints, count: int) -> None:
+    for word in range(len(bits)):
+        bits[word] = 0
+    for slot in range(count):
+        bits[arcs[slot] >> 6] |= 1 << (arcs[slot] & 63)
+
+
+@lean_kernel
+def _in_doubt(width: int, bits: Ints, before: Ints, room: Ints, changed: Ints, slack: int) -> bool:
+    """Whether a watched arc changed, an arc came back, or, where length is no bar, one rose to the width."""
+    for slot in range(len(changed)):
+        arc = changed[slot]
+        old, new = before[arc], room[arc]
+        if bits[arc >> 6] >> (arc & 63) & 1 or old <= 0 < new or (slack and old <= width <= new):
             return True
-    for slot in range(len(risen)):
-        old, new = before[risen[slot]], room[risen[slot]]
-        if old <= 0 < new or old <= width <= new:
-            return True
-    return bool(width < 0)
+    return width < 0
 
 
 @lean_kernel

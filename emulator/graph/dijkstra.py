@@ -7,16 +7,19 @@ import numpy as np
 
 from emulator.graph.arcs import (
     DISTANCE,
+    FIRST_IN,
     FIRST_OUT,
     HEAD,
     HEAP_DISTANCE,
     HEAP_HOPS,
     HEAP_NODE,
     HOPS,
+    IN,
     NODES,
     NONE,
     OUT,
     SIZE,
+    SPARE,
     TAIL,
     UNBOUNDED,
     VIA,
@@ -63,6 +66,78 @@ def grow_tree(graph: Ints, work: Ints, weight: Ints, room: Ints, need: int, sour
                 size += 1
             elif hops == work[HOPS, head] and node < graph[TAIL, work[VIA, head]]:
                 work[VIA, head] = arc
+
+
+@lean_kernel
+def grow_widest_tree(
+    graph: Ints, work: Ints, weight: Ints, room: Ints, need: int, source: int, target: int
+) -> None:
+    """As `grow_tree`, but each node as near as the target is reached by the widest of its lightest paths."""
+    distance, width = work[DISTANCE], work[SPARE]
+    for node in range(graph[SIZE, NODES]):
+        distance[node] = UNBOUNDED
+    distance[source], width[source] = 0, UNBOUNDED
+    _place(work, 0, 0, -UNBOUNDED, source)  # Here the heap's second key is the width, negated.
+    size = 1
+    while size and work[HEAP_DISTANCE, 0] <= distance[target]:
+        node = work[HEAP_NODE, 0]
+        current = work[HEAP_DISTANCE, 0] == distance[node] and work[HEAP_HOPS, 0] == -width[node]
+        size -= 1
+        _sink_last(work, size)
+        for slot in range(graph[FIRST_OUT, node], graph[FIRST_OUT, node + current]):
+            arc = graph[OUT, slot]
+            head, further, wide = graph[HEAD, arc], distance[node] + weight[arc], min(width[node], room[arc])
+            if wide >= need and further - (wide > width[head]) < distance[head]:
+                distance[head], width[head] = further, wide
+                _rise(work, size, further, -wide, head)
+                size += 1
+    _join_tree(graph, work, weight, room, need, source, target)
+
+
+@lean_kernel
+def _join_tree(
+    graph: Ints, work: Ints, weight: Ints, room: Ints, need: int, source: int, target: int
+) -> None:
+    """Search breadth first over the arcs that give their heads their distance and their width."""
+    distance, width, queue = work[DISTANCE], work[SPARE], work[HEAP_NODE]
+    for node in range(graph[SIZE, NODES]):
+        work[VIA, node] = work[HOPS, node] = NONE
+    queue[0], work[HOPS, source], done, queued = source, 0, 0, 1
+    while done < queued and queue[done] != target:
+        node, hops = queue[done], work[HOPS, queue[done]] + 1
+        done += 1
+        for slot in range(graph[FIRST_OUT, node], graph[FIRST_OUT, node + 1]):
+            arc = graph[OUT, slot]
+            head, wide = graph[HEAD, arc], min(width[node], room[arc])
+            if distance[node] + weight[arc] != distance[head] or wide != width[head] or wide < need:
+                continue
+            if work[HOPS, head] == NONE:
+                work[HOPS, head], work[VIA, head], queue[queued] = hops, arc, head
+                queued += 1
+            elif work[HOPS, head] == hops and node < graph[TAIL, work[VIA, head]]:
+                work[VIA, head] = arc
+
+
+@lean_kernel
+def shortest_arcs(graph: Ints, work: Ints, cost: Ints, room: Ints, target: int, arcs: Ints) -> int:
+    """List the arcs of all shortest paths to the target, by the row DISTANCE, and return their number."""
+    distance, seen, stack = work[DISTANCE], work[HOPS], work[HEAP_NODE]
+    for node in range(graph[SIZE, NODES]):
+        seen[node] = node == target
+    stack[0], stacked, count = target, 1, 0
+    while stacked:
+        stacked -= 1
+        node = stack[stacked]
+        for slot in range(graph[FIRST_IN, node], graph[FIRST_IN, node + 1]):
+            arc = graph[IN, slot]
+            tail = graph[TAIL, arc]
+            if room[arc] > 0 and distance[tail] != UNBOUNDED and distance[tail] + cost[arc] == distance[node]:
+                arcs[count] = arc
+                count += 1
+                if not seen[tail]:
+                    seen[tail], stack[stacked] = 1, tail
+                    stacked += 1
+    return count
 
 
 @lean_kernel

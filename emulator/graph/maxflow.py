@@ -177,23 +177,42 @@ def update_flows(
 ) -> None:
     """Bring many pairs' flows and critical arcs to the `wanted` capacities, repairing only those touched.
 
-    The three rows of `state` are the capacities as of the last call (negative before the first), and scratch
-    for the arcs that changed.
+    The rows of `state` are the capacities as of the last call (negative before the first), and scratch.
     """
-    capacity, changed, lower = state[0], state[1], state[2]
-    changes = 0
+    capacity, lower, changed = state[0], state[1], state[2]
+    first, changes = len(capacity) > 0 and capacity[0] < 0, 0
     for arc in range(len(capacity)):
         now = max(wanted[arc], 0)
+        lower[arc] = min(now, capacity[arc])
         if now != capacity[arc]:
-            changed[changes], lower[changes] = arc, min(now, capacity[arc])
-            capacity[arc] = now
+            capacity[arc], changed[changes] = now, arc
             changes += 1
+    arcs = changed[:changes]
     for pair in range(len(pairs)):
-        flow = flows[pair]
-        for change in range(changes):
-            # An arc with delta to spare, before and after, is in no cut that matters.
-            if lower[change] - flow[changed[change]] < delta:
-                source, sink = pairs[pair, SOURCE], pairs[pair, SINK]
-                pairs[pair, VALUE] += repair(network, work, capacity, flow, source, sink, changed[:changes])
-                find_critical(network, work, capacity, flow, delta, critical[pair])
-                break
+        flow, source, sink = flows[pair], pairs[pair, SOURCE], pairs[pair, SINK]
+        if first or not _shrugs_off(network, work, lower, flow, arcs, delta):
+            pairs[pair, VALUE] += repair(network, work, capacity, flow, source, sink, arcs)
+            find_critical(network, work, capacity, flow, delta, critical[pair])
+
+
+@lean_kernel
+def _shrugs_off(network: Ints, work: Ints, capacity: Ints, flow: Ints, arcs: Ints, delta: int) -> bool:
+    """Whether the flow can go round these arcs with delta to spare, so that no cut that matters holds one.
+
+    It is asked at the lesser of each arc's old and new capacities, and looks no further than the detours.
+    """
+    for slot in range(len(arcs)):
+        arc = arcs[slot]
+        if flow[arc] > capacity[arc]:
+            tail, head = network[TAIL, 2 * arc], network[HEAD, 2 * arc]
+            flow[arc] -= augment(network, work, capacity, flow, tail, head, flow[arc] - capacity[arc])
+            if flow[arc] > capacity[arc]:
+                return False
+    for slot in range(len(arcs)):
+        arc = arcs[slot]
+        tail, head = network[TAIL, 2 * arc], network[HEAD, 2 * arc]
+        if capacity[arc] - flow[arc] < delta and not _can_send(
+            network, work, capacity, flow, tail, head, delta
+        ):
+            return False
+    return True

@@ -7,8 +7,10 @@ import numpy as np
 
 from emulator.graph.arcs import ARCS, DELAY, HOPS, NONE, PATH, SIZE, SPARE, TAIL, UNBOUNDED, VIA
 from emulator.graph.compiled import Ints, kernel, lean_kernel
-from emulator.graph.dijkstra import grow_tree
+from emulator.graph.dijkstra import grow_tree, grow_widest_tree
 from emulator.graph.labels import FIRST, Rules, label_search
+
+_OUT_OF_BOUNDS = -2
 
 
 @lean_kernel
@@ -28,16 +30,23 @@ def shortest_path(
     """The path of least weight, then fewest hops, among all that keep within the bounds."""
     if ties == FIRST:
         grow_tree(graph, work, weight, room, need, source, target)
-        if work[VIA, target] == NONE:
-            return NONE
-        hops: int = work[HOPS, target]
-        node, delay = target, 0
-        for hop in range(hops - 1, -1, -1):
-            arc = work[PATH, hop] = work[VIA, node]
-            node, delay = graph[TAIL, arc], delay + graph[DELAY, arc]
-        if hops <= max_hops and delay <= max_delay:
+        hops = _trace(graph, work, target, max_hops, max_delay)
+        if hops != _OUT_OF_BOUNDS:
             return hops
     return _by_labels(graph, work, weight, room, source, target, (need, max_hops, max_delay, ties), salt)
+
+
+@lean_kernel
+def _trace(graph: Ints, work: Ints, target: int, max_hops: int, max_delay: int) -> int:
+    """Read the path to the target off the tree."""
+    if work[VIA, target] == NONE:
+        return NONE
+    hops: int = work[HOPS, target]
+    node, delay = target, 0
+    for hop in range(hops - 1, -1, -1):
+        arc = work[PATH, hop] = work[VIA, node]
+        node, delay = graph[TAIL, arc], delay + graph[DELAY, arc]
+    return hops if hops <= max_hops and delay <= max_delay else _OUT_OF_BOUNDS
 
 
 @kernel
@@ -64,9 +73,15 @@ def widest_path(
 ) -> int:
     """The widest of the paths that weigh at most `slack` more than the lightest; the lightest of those.
 
-    It asks for a shortest path wider than the last until there is none, which stays exact under bounds.
+    One tree answers the plain case. Otherwise it asks for a shortest path wider than the last until there
+    is none, which stays exact under bounds.
     """
     need, max_hops, max_delay, ties = rules
+    if slack == 0 and ties == FIRST:
+        grow_widest_tree(graph, work, weight, room, need, source, target)
+        hops = _trace(graph, work, target, max_hops, max_delay)
+        if hops != _OUT_OF_BOUNDS:
+            return hops
     kept = lightest = NONE
     while True:
         hops = shortest_path(graph, work, weight, room, source, target, need, max_hops, max_delay, ties, salt)

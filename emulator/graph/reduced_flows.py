@@ -3,36 +3,8 @@
 Pair i's arcs are `arcs[starts[i] : starts[i + 1]]`, and its flow on them is the same slice of `flows`.
 """
 
-from emulator.graph.arcs import DISTANCE, FIRST_IN, HOPS, IN, NODES, NONE, PATH, SIZE, TAIL, UNBOUNDED
 from emulator.graph.compiled import Bools, Floats, Ints, lean_kernel
-from emulator.graph.dijkstra import grow_tree
 from emulator.graph.maxflow import SINK, SOURCE, VALUE, repair
-
-
-@lean_kernel
-def shortest_arcs(
-    graph: Ints, work: Ints, cost: Ints, room: Ints, source: int, target: int, grown: bool, arcs: Ints
-) -> int:
-    """List the arcs of all shortest paths, and return their number. `grown` reuses the last call's tree."""
-    if not grown:
-        grow_tree(graph, work, cost, room, 1, source, NONE)
-    distance, seen, stack = work[DISTANCE], work[HOPS], work[PATH]
-    for node in range(graph[SIZE, NODES]):
-        seen[node] = node == target
-    stack[0], stacked, count = target, 1, 0
-    while stacked:
-        stacked -= 1
-        node = stack[stacked]
-        for slot in range(graph[FIRST_IN, node], graph[FIRST_IN, node + 1]):
-            arc = graph[IN, slot]
-            tail = graph[TAIL, arc]
-            if room[arc] > 0 and distance[tail] != UNBOUNDED and distance[tail] + cost[arc] == distance[node]:
-                arcs[count] = arc
-                count += 1
-                if not seen[tail]:
-                    seen[tail], stack[stacked] = 1, tail
-                    stacked += 1
-    return count
 
 
 @lean_kernel

@@ -33,6 +33,10 @@ class Algorithm(ABC):
     def choose(self, query: Query) -> Path | None:
         """A path on `query.room` within the request's bounds. A request may come up several times."""
 
+    def link_costs(self, residual: Ints) -> Ints:
+        """Each link's cost in this view whatever the request, for routing many requests at once."""
+        return self.length
+
     def overlapping_backup(self, query: Query, primary: Path, least_shared: Path) -> Path:
         """The backup for a primary that has no link-disjoint one."""
         return least_shared

@@ -62,10 +62,8 @@ def _smira(k: int, discount: str, value: str) -> tuple[Option, ...]:
     return (
         Option("k", number(1, 1000, whole=True), k, "the most critical paths of a pair"),
         Option("procedure", choice("wsp", "swp"), "wsp", "how critical paths are found"),
-        Option("discount", choice("constant", "linear"), discount, "path i counts 1, or (k - i + 1) / k"),
-        Option(
-            "value", choice("step", "inverse"), value, "bottlenecks count 1, or links bottleneck / residual"
-        ),
+        Option("discount", choice("constant", "linear"), discount, "how the worth of later paths falls"),
+        Option("value", choice("step", "inverse"), value, "how a link's worth falls with its residual"),
         Option("scale", number(0, 1e9), 2, "the weight of interference against cost"),
         Option(
             "weights",

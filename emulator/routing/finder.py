@@ -71,6 +71,10 @@ class PathFinder:
         """The links that have room for the request and that its constraints allow."""
         return self._search.room(residual, request.service)[: self._search.link_count] >= request.bandwidth
 
+    def link_costs(self, residual: Ints) -> Ints:
+        """The algorithm's additive cost of each link. For one that has none, the length of the link."""
+        return self._algorithm.link_costs(residual)
+
     @cached_property
     def _algorithm(self) -> Algorithm:
         _, options = resolve_algorithm(self._info.name, self._settings.options, self._search.topology)

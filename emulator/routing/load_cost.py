@@ -21,13 +21,15 @@ class LoadCost(Algorithm):
     @abstractmethod
     def cost(self, utilisation: Floats) -> Ints: ...
 
+    def link_costs(self, residual: Ints) -> Ints:
+        used = self._capacity - np.minimum(residual[: self.search.link_count], self._capacity)
+        return self.cost(np.minimum(used / self._capacity, 1))
+
     def choose(self, query: Query) -> Path | None:
-        search = self.search
-        used = self._capacity - np.minimum(query.residual[: search.link_count], self._capacity)
-        utilisation = np.minimum(used / self._capacity, 1)
+        costs = self.link_costs(query.residual)
         if query.request.service.symmetric:  # One-way links are ruled out, so their entries do not matter.
-            utilisation = np.maximum(utilisation, utilisation.take(search.back, mode="clip"))
-        return search.shortest(query, self.cost(utilisation), self.ties)
+            costs = np.maximum(costs, costs.take(self.search.back, mode="clip"))
+        return self.search.shortest(query, costs, self.ties)
 
 
 class DiscreteLinkCost(LoadCost):

@@ -11,8 +11,9 @@ import numpy as np
 
 from emulator.graph.arcs import NONE
 from emulator.graph.compiled import Bools, Floats
+from emulator.graph.dijkstra import grow_tree, shortest_arcs
 from emulator.graph.k_paths import unpack
-from emulator.graph.reduced_flows import flow_losses, shortest_arcs
+from emulator.graph.reduced_flows import flow_losses
 from emulator.network.topology import Path
 from emulator.routing.algorithm import Algorithm, first_least
 from emulator.routing.flows import FlowNetwork
@@ -49,7 +50,9 @@ class ReducedGraphs:
         resources, last = [found[:0]] * len(ends), NONE
         for pair in sorted(range(len(ends)), key=ends.__getitem__):
             src, dst = ends[pair]
-            count = shortest_arcs(search.graph, search.work, search.cost, room, src, dst, src == last, found)
+            if src != last:
+                grow_tree(search.graph, search.work, search.cost, room, 1, src, NONE)
+            count = shortest_arcs(search.graph, search.work, search.cost, room, dst, found)
             resources[pair], last = found[:count].copy(), src
             if search.first_router != NONE:
                 routers = np.unique([src, *search.head[found[:count]]])

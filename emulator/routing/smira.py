@@ -48,14 +48,18 @@ class CriticalPaths:
 
     def __init__(self, search: Search, ends: Sequence[tuple[int, int]], k: int, procedure: str) -> None:
         most, columns = min(k, search.link_count), START + len(search.topology.nodes)
-        check_memory(len(ends), 8 * most * columns)
+        words = search.link_count // 64 + 1
+        check_memory(len(ends), 8 * most * (columns + words))
         self._search = search
         self._ends = np.array(ends, np.int64).reshape(-1, 2)
         self._paths = np.full((len(ends), most, columns), NONE, np.int64)
-        self._state = np.zeros((3, search.link_count), np.int64)
+        self._watched = np.zeros((len(ends), most, words), np.int64)
+        self._state = np.zeros((4, search.link_count), np.int64)
         self._slack = 0 if procedure == "wsp" else UNBOUNDED
 
     def update(self, room: Ints) -> Ints:
         graph, work, cost = self._search.graph, self._search.work, self._search.cost
-        update_paths(graph, work, cost, room, self._state, self._ends, self._paths, self._slack)
+        update_paths(
+            graph, work, cost, room, self._state, self._ends, self._paths, self._watched, self._slack
+        )
         return self._paths

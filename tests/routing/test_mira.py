@@ -173,7 +173,7 @@ def test_every_keeps_the_critical_links_for_so_many_requests():
 
 
 def test_too_many_pairs_are_refused_before_memory_runs_out():
-    ring = network(*((str(i), str((i + 1) % 500), 1) for i in range(500)))
-    pairs = [Pair(a, b) for a in range(500) for b in range(500) if a != b]
-    with pytest.raises(InputError, match=r"249,500 pairs.*protect"):
+    ring = network(*((str(i), str((i + 1) % 4000), 1) for i in range(4000)))
+    pairs = [Pair(a, b) for a in range(160) for b in range(160) if a != b]
+    with pytest.raises(InputError, match=r"25,440 pairs.*protect"):
         finder(ring, "s-mira", pairs).find(empty(ring), request(ring, "0", "1"))

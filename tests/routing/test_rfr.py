@@ -1,3 +1,4 @@
+from dataclasses import replace
 from fractions import Fraction
 
 import networkx as nx
@@ -23,21 +24,25 @@ def loss(case, path, weighted):
     return total
 
 
-@pytest.mark.parametrize(("weighted", "max_paths"), [(False, 32), (True, 32), (False, 2)])
-def test_the_shortest_path_that_takes_least_flow_is_chosen_as_the_network_changes(weighted, max_paths):
+def tied_paths(case):
+    paths = case.cheapest(case.feasible())
+    return [path for path in paths if (case.cost(path), len(path)) == (case.cost(paths[0]), len(paths[0]))]
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_the_shortest_path_that_takes_least_flow_is_chosen_as_the_network_changes(weighted):
     not_the_first = 0
-    for start in cases(40, links=12):
-        start.pairs = [Pair(a, b, rate=(a + b) / 10) for a in range(6) for b in range(6) if (a + b) % 2]
-        search = start.finder("rfr", weighted=weighted, max_paths=max_paths)
-        for case in history(start, 6):
-            paths = case.cheapest(case.feasible())
-            tied = [p for p in paths if (case.cost(p), len(p)) == (case.cost(paths[0]), len(paths[0]))]
-            if len(tied) > 1:
-                expected = min(tied[:max_paths], key=lambda path, case=case: loss(case, path, weighted))
-                not_the_first += expected != tied[0]
-            else:
-                expected = tied[0] if tied else None
+    for start in cases(32, size=8, links=13):
+        start.pairs = [Pair(a, b, (a + b) / 10) for a in range(8) for b in range(8) if (a - b) % 4 == 1]
+        search = start.finder("rfr", weighted=weighted)
+        for step in history(start, 2):
+            asked = (replace(step.request, src=pair.src, dst=pair.dst) for pair in step.pairs)
+            case = max((replace(step, request=each) for each in asked), key=lambda c: len(tied_paths(c)))
+            tied = tied_paths(case)
+            expected = min(tied, key=lambda path, case=case: loss(case, path, weighted), default=None)
             assert search.find(case.residual, case.request) == expected
+            not_the_first += expected in tied[1:]
+            assert case.find("rfr", max_paths=1) == case.best(case.cost)
     assert not_the_first > 5
 
 

@@ -73,7 +73,23 @@ def test_wsp_takes_the_widest_within_the_slack(slack):
     for case in CASES:
         bound = min(map(case.cost, case.feasible()), default=0) + slack * UNIT
         expected = case.best(lambda p, c=case, bound=bound: (c.cost(p) > bound, -c.width(p), c.cost(p)))
-        assert case.find("wsp", slack=slack) == expected
+        found = case.find("wsp", slack=slack)
+        if slack or expected is None:
+            assert found == expected
+        else:
+            assert found in case.feasible()
+            assert (case.cost(found), case.width(found)) == (case.cost(expected), case.width(expected))
+
+
+def test_wsp_keeps_at_each_router_the_widest_way_there():
+    for case in (
+        case for case in CASES if not (case.request.service.max_hops or case.request.service.max_delay)
+    ):
+        routers = set(range(len(case.topology.nodes))) - {case.request.src}
+        paths = [
+            p for dst in routers for p in replace(case, request=replace(case.request, dst=dst)).feasible()
+        ]
+        assert case.find("wsp") == case.widest_shortest(paths, case.request.dst, case.width)
 
 
 def test_swp_takes_the_cheapest_of_the_widest():

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from random import Random
 
 import networkx as nx
@@ -69,6 +70,20 @@ class Case:
     def cheapest(self, paths):
         return sorted(paths, key=lambda path: (self.cost(path), self.first(path)))
 
+    def widest_shortest(self, paths, dst, width):
+        """Of these paths from one router, the first to dst that is a widest-shortest path at every hop."""
+        best = {}
+        for path in paths:
+            end, key = self.topology.links[path[-1]].dst, (self.cost(path), -width(path))
+            best[end] = min(best.get(end, key), key)
+
+        def is_best(path):
+            return (self.cost(path), -width(path)) == best[self.topology.links[path[-1]].dst]
+
+        arriving = [path for path in paths if self.topology.links[path[-1]].dst == dst]
+        kept = [path for path in arriving if all(is_best(path[: hop + 1]) for hop in range(len(path)))]
+        return min(kept, key=self.first, default=None)
+
     def paths_up(self, pair):
         paths = all_paths(self.topology, pair.src, pair.dst)
         return [path for path in paths if all(self.residual[link] != DOWN for link in path)]
@@ -96,6 +111,7 @@ def _has_colors(colors, service):
     return wanted and colors >= set(service.include_all) and not colors & set(service.exclude_any)
 
 
+@lru_cache(maxsize=64)
 def all_paths(topology, src, dst):
     graph = nx.MultiDiGraph((link.src, link.dst, link.index) for link in topology.links)
     graph.add_nodes_from((src, dst))

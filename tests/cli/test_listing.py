@@ -1,0 +1,34 @@
+import json
+
+from typer.testing import CliRunner
+
+from emulator.cli.app import app
+from emulator.routing import registry
+
+PLUGIN = '''
+from emulator.routing.plugins import register_algorithm
+
+@register_algorithm("mine")
+def mine(view, request, power=2):
+    """Likes [bold]room\\x1b[2J."""
+'''
+
+
+def test_json_names_algorithms_with_their_options_scenarios_and_networks():
+    listing = json.loads(CliRunner().invoke(app, ["list", "--json"]).stdout)
+    options = {
+        each["name"]: {o["name"]: o["default"] for o in each["options"]} for each in listing["algorithms"]
+    }
+    assert options["wsp"] == {"slack": 0, "ties": "first"}
+    assert (options["mi-bla"]["k"], options["mi-pa"]["k"]) == (6, 4)
+    assert "link-failure" in [scenario["name"] for scenario in listing["scenarios"]]
+    assert {"kl", "sndlib/germany50"} <= set(listing["networks"])
+
+
+def test_a_plug_in_is_listed_with_its_options_and_its_text_stays_text(tmp_path, monkeypatch):
+    monkeypatch.setattr(registry, "_known", registry.registered())
+    (tmp_path / "mine.py").write_text(PLUGIN)
+    result = CliRunner().invoke(app, ["list", "--plugin", str(tmp_path / "mine.py")])
+    assert result.exit_code == 0
+    for text in (r"Likes [bold]room\x1b[2J.", "power: 2", "least_fill", "germany50"):
+        assert text in result.stdout

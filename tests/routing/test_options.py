@@ -1,0 +1,62 @@
+import pickle
+
+import pytest
+
+from emulator.network.errors import InputError
+from emulator.routing.catalog import BUILT_IN
+from emulator.routing.options import OptionError
+from emulator.routing.registry import resolve_algorithm
+from tests.support.small_networks import network
+
+LINE = network(("A", "B", 1), ("B", "010", 1))
+
+
+@pytest.mark.parametrize("name", [info.name for info in BUILT_IN])
+def test_defaults_resolve_to_themselves(name):
+    resolved = resolve_algorithm(name, {}, LINE)
+    assert resolve_algorithm(*resolved, LINE) == resolved
+
+
+def test_options_are_read_as_people_type_them():
+    typed = {
+        "Delta": "2 Mbps",
+        "every": "1e2",
+        "divide-by-residual": "Yes",
+        "ties": "Least-Fill",
+        "weights": [["A", "010", "0.5"]],
+        "protect": "null",
+    }
+    read = {
+        "delta": 2_000_000,
+        "every": 100,
+        "divide_by_residual": True,
+        "ties": "least_fill",
+        "protect": None,
+    }
+    assert resolve_algorithm("S_MIRA", typed, LINE) == ("s-mira", read | {"weights": [["A", "010", 0.5]]})
+
+
+@pytest.mark.parametrize(
+    ("name", "option", "value", "message"),
+    [
+        ("s-mira", "detla", 1, "has no option 'detla'; did you mean 'delta'"),
+        ("cspf", "ties", "randon", "did you mean 'random'"),
+        ("s-mira", "every", "2.5", "not a whole number"),
+        ("s-mira", "every", 0, "give at least 1"),
+        ("dlc", "alpha", "nan", "not a number"),
+        ("rfr", "weighted", "maybe", "not true or false"),
+        ("rfr", "protect", ["A", "B"], r"not a list of \[from, to\]"),
+        ("rfr", "protect", [["A", "Z"]], "no node 'Z'"),
+        ("rfr", "protect", [["A", "A"]], "to itself"),
+        ("pbr", "profile", [["A", "B", 1], ["A", "B", 2]], "given twice"),
+    ],
+)
+def test_a_bad_option_is_named_with_its_fix(name, option, value, message):
+    with pytest.raises(OptionError, match=message) as caught:
+        resolve_algorithm(name, {option: value}, LINE)
+    assert pickle.loads(pickle.dumps(caught.value)).option == option
+
+
+def test_a_misspelt_algorithm_gets_the_nearest_name():
+    with pytest.raises(InputError, match="did you mean 'min-hop'"):
+        resolve_algorithm("minhops", {}, LINE)
