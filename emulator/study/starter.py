@@ -155,7 +155,7 @@ def _pairs(draft: Draft) -> tuple[Any, int]:
 
 
 def _least_load(load: _Load, blocks: Callable[[_Load], bool], widest: int) -> _Load:
-    """Raise the load until it blocks, and then come back down to within a fifth."""
+    """Raise the load until it blocks, and then come back down to within a tenth."""
     while not blocks(load):
         if 4 * load.erlangs <= _MOST_ERLANGS:
             load = replace(load, erlangs=4 * load.erlangs)
@@ -163,7 +163,7 @@ def _least_load(load: _Load, blocks: Callable[[_Load], bool], widest: int) -> _L
             load = replace(load, size=_round_down(5 * load.size))
         else:
             return load
-    for factor in (4, 2, 2**0.5, 2**0.25):
+    for factor in (4, 2, 2**0.5, 2**0.25, 2**0.125):
         if blocks(lighter := replace(load, erlangs=load.erlangs / factor)):
             load = lighter
     return load
