@@ -12,6 +12,7 @@ from emulator.cli.listing import list_names
 from emulator.cli.oracle import oracle
 from emulator.cli.replay import replay
 from emulator.cli.run import run
+from emulator.cli.sweep import sweep
 from emulator.cli.topology import topology
 from emulator.cli.validate import schema, validate
 
@@ -27,6 +28,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "run": run,
     "replay": replay,
     "failures": failures,
+    "sweep": sweep,
     "bounds": bounds,
     "oracle": oracle,
     "init": init,

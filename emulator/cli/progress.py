@@ -1,0 +1,56 @@
+"""The progress of many runs, on standard error."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+from emulator.cli.common import err
+from emulator.network.errors import printable
+
+JobsOption = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="How many processes to use; by default one a core.")
+]
+
+_SECONDS_BETWEEN_LINES = 10
+
+
+@contextmanager
+def counting(what: str) -> Iterator[Callable[[int, int], None]]:
+    """Gives a function of the work done and its total. It draws a bar, or into a file a line now and then."""
+    from rich import progress as parts
+
+    what = printable(what)
+    last_line = time.monotonic()
+    columns = (
+        parts.BarColumn(30),
+        parts.MofNCompleteColumn(),
+        parts.TextColumn("{task.description}", markup=False),
+    )
+    bar = parts.Progress(
+        *columns,
+        parts.TimeRemainingColumn(),
+        console=err,
+        auto_refresh=False,  # A thread that draws could hold a lock at the moment of a fork.
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
+    task = bar.add_task(what, total=None)
+
+    def draw(done: int, total: int) -> None:
+        bar.update(task, completed=done, total=total, refresh=True)
+
+    def write(done: int, total: int) -> None:
+        nonlocal last_line
+        if done == total or time.monotonic() - last_line > _SECONDS_BETWEEN_LINES:
+            last_line = time.monotonic()
+            err.print(f"{done:,}/{total:,} {what}", soft_wrap=True)
+
+    if err.is_terminal:
+        with bar:
+            yield draw
+    else:
+        yield write

@@ -1,0 +1,194 @@
+"""`mplsemu sweep`."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from emulator.cli.columns import print_columns
+from emulator.cli.common import (
+    FAILED,
+    JsonOption,
+    PluginOption,
+    ScenarioArgument,
+    SeedOption,
+    SetOption,
+    complain,
+    err,
+    load_plugins,
+    out,
+    print_json,
+    warn,
+)
+from emulator.cli.progress import JobsOption, counting
+from emulator.network.errors import InputError, printable, suggest
+from emulator.network.units import parse_share
+
+if TYPE_CHECKING:
+    from emulator.study.plan import Plan
+    from emulator.study.results import Result
+    from emulator.study.sweep import Runner, Sweep
+
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster of this scheduler.")
+]
+PlotsOption = Annotated[str, typer.Option(metavar="FORMATS", help="The formats of the plots, or none.")]
+FreshOption = Annotated[bool, typer.Option("--fresh", help="Repeat the runs that are stored.")]
+ALL_FORMATS = "svg,png,pdf"
+
+
+def sweep(
+    source: ScenarioArgument,
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=A,B,C", help="Try each value of a scenario key.")
+    ] = None,
+    trials: Annotated[
+        int | None, typer.Option(min=1, max=10**6, metavar="N", help="Runs for each point; by default 5.")
+    ] = None,
+    baseline: Annotated[
+        list[str] | None, typer.Option(metavar="[KEY=]VALUE", help="Give paired differences from this.")
+    ] = None,
+    metrics: Annotated[
+        list[str] | None, typer.Option("--metric", metavar="KEY", help="Show and plot this summary key.")
+    ] = None,
+    precision: Annotated[
+        str | None, typer.Option(metavar="SHARE", help="Add trials until intervals are within this of means.")
+    ] = None,
+    max_trials: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="The limit of --precision; by default 100.")
+    ] = None,
+    overrides: SetOption = None,
+    seed: SeedOption = None,
+    jobs: JobsOption = None,
+    scheduler: SchedulerOption = None,
+    folder: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="DIR", help="Where to store and resume; by default results/NAME."),
+    ] = None,
+    plots: PlotsOption = ALL_FORMATS,
+    fresh: FreshOption = False,
+    plugins: PluginOption = None,
+    json: JsonOption = False,
+) -> None:
+    """Run a scenario over values and seeds: means with 95% intervals, as a table, files and plots."""
+    from emulator.scenario import ScenarioSource
+    from emulator.study.plan import Flags, make_plan
+    from emulator.study.results import file_stem
+
+    try:
+        share = None if precision is None else parse_share(precision)
+    except InputError as error:
+        raise error.at("--precision") from None
+    formats = read_formats(plots)
+    load_plugins(plugins)
+    flags = Flags(overrides or (), vary or (), baseline or (), metrics or (), seed, trials, share, max_trials)
+    plan = make_plan(ScenarioSource(source), flags)
+    folder = folder or Path("results", file_stem(plan.name))
+    with open_runner(jobs, scheduler) as runner:
+        done, results = carry_out(plan, runner, folder, formats, fresh, plugins or ())
+    if json:
+        print_json(results)
+    else:
+        print_results(done, results)
+    err.print(printable(f"results: {folder}"), soft_wrap=True)
+    if any(done.failed):
+        raise typer.Exit(FAILED)
+
+
+def read_formats(text: str) -> list[str]:
+    formats, known = text.lower().replace(",", " ").split(), [*ALL_FORMATS.split(","), "none"]
+    for format in formats:
+        if format not in known:
+            raise InputError(f"{format!r} is no format", "--plots", fix=suggest(format, known))
+    return [format for format in formats if format != "none"]
+
+
+@contextmanager
+def open_runner(jobs: int | None, scheduler: str | None) -> Iterator["Runner"]:
+    from emulator.study.cluster import Cluster
+    from emulator.study.trial import run_trial
+    from emulator.study.workers import Workers, cores
+
+    if scheduler is not None and jobs:
+        raise InputError("--jobs cannot go with --scheduler, whose workers do the runs")
+    with Workers(run_trial, jobs or cores()) if scheduler is None else Cluster(scheduler) as runner:
+        if isinstance(runner, Cluster) and not runner.threads():
+            warn(["the scheduler has no workers yet, so the runs wait for one"])
+        yield runner
+
+
+def carry_out(
+    plan: "Plan",
+    runner: "Runner",
+    folder: Path,
+    formats: list[str],
+    fresh: bool,
+    plugins: Sequence[Path] = (),
+) -> tuple["Sweep", list["Result"]]:
+    """Run what is not stored yet, say what went wrong, and write the files."""
+    from emulator.study.results import file_stem, shown_metrics, summarize_sweep, write_results
+    from emulator.study.store import Store
+    from emulator.study.sweep import Sweep
+
+    warn(plan.notes)
+    store = Store(folder, fresh=fresh)
+    sweep = Sweep(plan, store, [str(plugin) for plugin in plugins])
+    try:
+        with counting(f"runs of {plan.name}") as progress:
+            sweep.run(runner, progress)
+    except KeyboardInterrupt:
+        warn([f"finished runs are in {store.path}, and the same command goes on from there"])
+        raise
+    warn([f"{sweep.reused:,} of {sweep.done:,} runs were stored in {store.path}"] * bool(sweep.reused))
+    warn(store.notes)
+    _say_what_is_missing(sweep)
+    results = summarize_sweep(sweep)
+    write_results(sweep, results, folder)
+    if formats:
+        from emulator.study.plots import plot_metric
+
+        for metric in shown_metrics(sweep):
+            plot_metric(results, plan.axes, metric, folder / file_stem(metric), formats)
+    return sweep, results
+
+
+def _say_what_is_missing(sweep: "Sweep") -> None:
+    plan = sweep.plan
+    for number, point in enumerate(plan.points):
+        trials_by_reason: dict[str, list[int]] = {}
+        for trial, reason in sorted(sweep.failed[number].items()):
+            trials_by_reason.setdefault(reason, []).append(trial)
+        for reason, trials in trials_by_reason.items():
+            seed = sweep.seeds.get((number, trials[0]))
+            which = f"{len(trials)} runs" if trials[1:] else "a run"
+            first = "" if seed is None else f" ({'first ' * bool(trials[1:])}seed {seed})"
+            complain(f"{which} of {point} failed{first}: {reason}")
+    warn(f"{plan.points[n]} lacks the precision after {plan.max_trials} trials" for n in sweep.imprecise())
+
+
+def print_results(sweep: "Sweep", results: list["Result"]) -> None:
+    from emulator.study.grid import spell
+    from emulator.study.metrics import unit_of
+    from emulator.study.results import shown_metrics
+    from emulator.study.wording import word
+
+    axes, metrics = sweep.plan.axes, shown_metrics(sweep)
+    columns = [(_heading(key), [spell(result["params"][key]) for result in results]) for key in axes]
+    columns.append(("trials", [str(result["trials"]) for result in results]))
+    compared = any("baseline" in result for result in results)
+    for metric in metrics:
+        unit = unit_of(metric)
+        columns.append((_heading(metric), [word(result["metrics"][metric], unit) for result in results]))
+        if compared and (sweep.plan.metrics or metric == metrics[0]):
+            differences = [result.get("differences", {}).get(metric) for result in results]
+            cells = [word(found, unit, signed=True) if found else "" for found in differences]
+            columns.append(("minus\nbaseline", cells))
+    print_columns(columns, left=range(len(axes)))
+    if any(result["trials"] > 1 for result in results):
+        out.print("± is half of the 95% interval.", style="dim")
+
+
+def _heading(key: str) -> str:
+    return key.replace(".", ".\n", 1)
