@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from rich.table import Table
 
-from emulator.cli.common import JsonOption, out, print_json, warn
+from emulator.cli.common import JsonOption, open_scenario, out, print_json, warn
 from emulator.cli.network_options import (
     CapacityOption,
     DemandsOption,
@@ -38,12 +38,12 @@ def topology(
 ) -> None:
     """Describe a network, draw it, or write it as YAML or GraphML."""
     from emulator.formats.description import describe_network, outline
-    from emulator.formats.opening import is_file, open_network
+    from emulator.formats.opening import is_file
 
     picture_format = _format(draw, "svg", "png", "pdf")
     file_format = _format(output, "yaml", "yml", "graphml")
     check_free([draw, output], [network, demands], force=force)
-    draft = open_network(network, demands)
+    draft = _opened(network, demands)
     if capacity is not None:
         draft.fill_capacities(parse_bandwidth(capacity))
     description = describe_network(draft)
@@ -65,6 +65,21 @@ def topology(
     for row in _rows(description):
         table.add_row(row[0], printable(row[1]))
     out.print(table)
+
+
+def _opened(network: str, demands: Path | None) -> "Draft":
+    from emulator.formats.demands import read_demands
+    from emulator.formats.draft import draft_of
+    from emulator.formats.native import NetworkElsewhere
+    from emulator.formats.opening import open_network
+
+    try:
+        draft = open_network(network)
+    except NetworkElsewhere:
+        draft = draft_of(open_scenario(network, None).topology, network)
+    if demands is not None:
+        draft.demands = read_demands(demands, draft)
+    return draft
 
 
 def _format(path: Path | None, *known: str) -> str:

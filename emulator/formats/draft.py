@@ -134,5 +134,30 @@ class Draft:
         )
 
 
+def draft_of(topology: Topology, source: str) -> Draft:
+    """The draft that completes to this topology."""
+
+    def given(way: Direction | None) -> DraftDirection:
+        return DraftDirection(way.capacity, way.delay, way.cost) if way else NOTHING_GIVEN
+
+    links = [
+        DraftLink(
+            c.a,
+            c.b,
+            given(c.forward),
+            given(c.backward),
+            not c.backward,
+            c.id,
+            None,
+            c.srlgs,
+            c.colors,
+            c.loss,
+        )
+        for c in topology.circuits
+    ]
+    nodes = {node.name: node for node in topology.nodes}
+    return Draft(source, nodes, links, [*topology.demands], [*topology.pairs], geographic=topology.geographic)
+
+
 def _first(*values: int | None) -> int:
     return next(value for value in values if value is not None)

@@ -213,14 +213,25 @@ def _check_ends(pairs: list[tuple[str, str]], nodes: Mapping[str, Node], place: 
             raise (place / index).error(f"this goes from {src!r} to itself")
 
 
+class NetworkElsewhere(InputError):
+    """The file is a scenario whose network is known only once it has been loaded."""
+
+
 def read_native(text: str, source: str) -> Draft:
     """Read a topology file, or the inline topology of a scenario file."""
     tree = parse_yaml(text, source)
     place = Place(tree, source)
-    if isinstance(tree, Mapping) and "topology" in tree:
+    if is_scenario := isinstance(tree, Mapping) and "topology" in tree:
         tree, place = tree["topology"], place / "topology"
-    if not isinstance(tree, Mapping) or tree.keys() & {"builtin", "file", "generate"}:
-        raise place.error("this lists no links of its own", "give the network's own file or built-in name")
+    if (
+        not isinstance(tree, Mapping)
+        or tree.keys() & {"builtin", "file", "generate", "force", "provision"}
+        or (is_scenario and tree.get("demands") and isinstance(tree["demands"], str))
+    ):
+        error = place.error(
+            "this is not a whole network by itself", "give the network's own file or built-in name"
+        )
+        raise NetworkElsewhere(*error.args) if is_scenario else error
     spec = place.validate(NetworkSpec, tree)
     draft = spec.amend(spec.inline(place), place)
     _apply(draft, spec.defaults.direction(), spec.scale or Fraction(1))

@@ -59,6 +59,23 @@ def test_a_converted_network_is_the_same(tmp_path, name):
     assert load_topology(tmp_path / name) == load_topology("sndlib/polska", capacity="10G")
 
 
+def test_a_scenario_gives_the_network_that_it_generates(tmp_path):
+    file = write(
+        tmp_path, "topology: {generate: {grid: 3x4, capacity: 10G}, scale: 2}\ntraffic: {}", "s.yaml"
+    )
+    about = json.loads(topology(file, "--json").stdout)
+    assert (about["nodes"], about["capacities"]) == (12, [{"capacity": 2e10, "links": 2 * (3 * 3 + 2 * 4)}])
+
+
+@pytest.mark.parametrize("key", ["force: {cost: 2}", "provision: 5", "demands: demands.csv"])
+def test_a_scenario_that_lists_its_links_may_change_them_too(tmp_path, key):
+    write(tmp_path, "from,to,demand\nA,B,1\n", "demands.csv")
+    file = write(
+        tmp_path, f"topology: {{links: [{{a: A, b: B, capacity: 9}}], {key}}}\ntraffic: {{}}", "s.yaml"
+    )
+    assert json.loads(topology(file, "--json").stdout)["links"] == 2
+
+
 def test_a_file_is_overwritten_only_by_force_and_never_if_it_is_being_read(tmp_path):
     file, other = write(tmp_path, FILES["yaml"], "net.yaml"), write(tmp_path, "mine", "other.svg")
     assert topology(file, "--draw", other).exit_code == 2

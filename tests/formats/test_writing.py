@@ -7,7 +7,7 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from emulator.formats.draft import DraftLsp
+from emulator.formats.draft import DraftLsp, draft_of
 from emulator.formats.nx_graph import from_networkx, to_networkx
 from emulator.formats.opening import load_topology
 from emulator.formats.writing import to_graphml, to_yaml
@@ -65,6 +65,7 @@ def test_what_we_write_reads_back_equal(tmp_path, topology):
     assert read(tmp_path, to_yaml(topology)).complete() == topology
     assert read(tmp_path, to_graphml(topology)).complete() == topology
     assert from_networkx(to_networkx(topology)) == topology
+    assert draft_of(topology, "").complete() == topology
 
 
 def test_other_tools_read_what_we_write(tmp_path):
