@@ -5,11 +5,8 @@ that overfills a resource or is too slow, by however little, is cut off and the 
 """
 
 import math
-import os
-import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,11 +18,11 @@ from emulator.network.request import Request
 from emulator.network.topology import Path, Topology
 from emulator.routing.booking import booked_by
 from emulator.routing.programs.flows import Commodity, Flows, Matrix
+from emulator.routing.programs.silence import silence
 
 _LARGEST_COEFFICIENT = 10_000
 _SLACK = 1e-6
 _OPTIMAL, _INFEASIBLE = 0, 2
-_STANDARD_OUTPUT = threading.Lock()
 
 
 class Limit(NamedTuple):
@@ -71,7 +68,9 @@ class Together:
         """Carry all the requests, at the least sum of their links' costs."""
         objective = np.zeros(self._flows.size)
         objective[: len(self._flows.links)] = costs[self._flows.links] / _scale(costs.tolist())
-        return self._solve(objective, least_accepted=1, node_limit=node_limit)._replace(bound=-math.inf)
+        # On a program this small, that heuristic takes longer than all the rest.
+        solution = self._solve(objective, 1, node_limit=node_limit, mip_heuristic_run_feasibility_jump=False)
+        return solution._replace(bound=-math.inf)
 
     def least_rejection(self, values: Sequence[int], seconds: float) -> Solution:
         """Carry some of the requests. The objective is the sum of the values of the others."""
@@ -92,7 +91,7 @@ class Together:
         lower[self._flows.delivered] = least_accepted
         deadline = time.monotonic() + seconds
         while True:
-            with _silence():
+            with silence():
                 result = milp(
                     objective,
                     integrality=1,
@@ -175,16 +174,3 @@ class Together:
 def _scale(numbers: Sequence[int]) -> float:
     """A divisor that leaves whole numbers if it can, and small ones in any case."""
     return max(math.gcd(*numbers) or 1, max(numbers) / _LARGEST_COEFFICIENT)
-
-
-@contextmanager
-def _silence() -> Iterator[None]:
-    """Some releases of HiGHS print a debugging line whatever their options, which would spoil `--json`."""
-    with _STANDARD_OUTPUT, open(os.devnull, "wb") as nowhere:  # noqa: PTH123
-        kept = os.dup(1)
-        os.dup2(nowhere.fileno(), 1)
-        try:
-            yield
-        finally:
-            os.dup2(kept, 1)
-            os.close(kept)
