@@ -1,0 +1,30 @@
+# What moving one or two LSPs gains under even traffic on 20 nodes, as the mean LSP grows from 68M to 84M.
+#
+# Figure 3 and Table 3 of Orincsay, Szviatovszki and Böhm. Each trial has a network of its own.
+topology:
+  generate: {kind: random, nodes: 20, degree: 4, capacity: OC-48}
+
+traffic:   # three LSPs a pair, 1140 in all
+  pairs: all
+  rate: 0.15
+  holding: {weibull: {mean: 20s, shape: 0.7}}
+  bandwidth: {uniform: [0, 168M]}
+  warmup: 3420
+  requests: 5700
+
+routing: {mode: ideal, algorithm: dlc, pppo: da-rr}
+
+sweep:
+  cases:
+    cspf: {routing.pppo: off}
+    da-rr-1: {routing.pppo: {method: da-rr, max_reroutes: 1}}
+    da-rr-2: {routing.pppo: {method: da-rr, max_reroutes: 2}}
+    ilp-sr-1: {routing.pppo: {method: ilp-sr, max_reroutes: 1, relationship: 0}}
+    ilp-sr-2: {routing.pppo: {method: ilp-sr, max_reroutes: 2, relationship: 0}}
+  vary:
+    traffic.bandwidth.uniform.1: [136M, 152M, 168M]
+  baseline: cspf
+  trials: 3
+  metrics: [throughput, requests.rejection_ratio]
+
+x-full: {sweep.trials: 20, traffic.requests: 50000}

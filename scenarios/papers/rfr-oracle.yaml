@@ -1,0 +1,23 @@
+# How far online algorithms are from the oracle, over windows of 200 requests on NJ LATA.
+#
+# Figure 21 of Zhang, Kim and Lumetta. SPF reaches the steady state from which each window starts:
+#   mplsemu run papers/rfr-oracle --log spf.jsonl
+#   mplsemu oracle spf.jsonl --window 200 --windows 20 --compare wsp,rfr
+topology: {builtin: njlata, provision: 48}
+
+traffic:
+  pairs: all
+  symmetric: true
+  weights: {uniform: [1, 10]}
+  load: 0.95
+  holding: {exponential: 100s}
+  bandwidth: 1
+  warmup: 10000
+  requests: 4000
+
+routing:
+  mode: ideal
+  algorithm: {name: min-hop, ties: random}
+
+x-oracle: {window: 200, compare: [wsp, rfr]}
+x-full: {traffic.requests: 20000}
