@@ -29,7 +29,8 @@ from emulator.routing.flows import PairFlows
 from emulator.routing.search import Search
 from emulator.routing.settings import RoutingSettings
 
-_PEERS = Path(__file__).parent.parent / ".venv-peers" / "bin" / "python"
+_ROOT = Path(__file__).parent.parent
+_PEERS = _ROOT / ".venv-peers" / "bin" / "python"
 
 _IGRAPH = """
 import json, sys, time, igraph
@@ -156,9 +157,29 @@ def first_compilation() -> Row:
     with tempfile.TemporaryDirectory() as folder:
         environment = {**os.environ, "NUMBA_CACHE_DIR": folder}
         output = subprocess.check_output(
-            [sys.executable, "-c", _COMPILE], env=environment, stderr=subprocess.DEVNULL
+            [sys.executable, "-c", _COMPILE], env=environment, cwd=_ROOT, stderr=subprocess.DEVNULL
         )
     return Row("first compilation, of the kernels of all algorithms", float(output), "s", at_most=30)
+
+
+def start_up() -> Row:
+    """With kernels and bytecode cached, as in an install that has run once."""
+    command = [
+        sys.executable,
+        "run_scenario.py",
+        "link-failure",
+        "--no-log",
+        "--set",
+        "routing.algorithm=s-mira",
+    ]
+    times = []
+    with tempfile.TemporaryDirectory() as folder:
+        environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
+        for _ in range(4):
+            before = os.times()
+            subprocess.run(command, env=environment, cwd=_ROOT, capture_output=True, check=True)
+            times.append(sum(os.times()[2:4]) - sum(before[2:4]))
+    return Row("a small scenario with s-mira, from start to exit", min(times), "s", at_most=2)
 
 
 def measure() -> Iterator[Row]:
@@ -177,3 +198,4 @@ def measure() -> Iterator[Row]:
     yield Row("10 × 10 grid, 100 pairs: the slowest decision", seconds * 1e3, "ms", note=slowest)
     yield against_igraph()
     yield first_compilation()
+    yield start_up()

@@ -44,6 +44,8 @@ def load_plugin(path: str | PathLike[str]) -> None:
         source = file.read_bytes()
     except OSError as error:
         raise InputError(f"this plug-in cannot be read: {error.strerror}", path) from None
+    if b"\0" in source:
+        raise InputError("this plug-in is not text that Python can read", path, fix="save it as UTF-8")
     name = f"{file.stem}_{hashlib.sha256(bytes(file)).hexdigest()[:8]}"
     if _sources.get(name) == source:
         return

@@ -134,6 +134,7 @@ def test_an_exception_is_reported_with_its_line(tmp_path, body, cause):
         ("def (", "mine.py:2: this plug-in raised SyntaxError"),
         ("import no_such_module", "mine.py:2: this plug-in raised ModuleNotFoundError"),
         ("raise SystemExit(0)", "mine.py:2: this plug-in raised SystemExit"),
+        ("p\0a\0s\0s\0", "save it as UTF-8"),
         ("pass", "mine.py: this plug-in registers no algorithm"),
         ("register_algorithm('CSPF', lambda v, r: None)", "mine.py:2: there is an algorithm 'cspf' already"),
         ("register_algorithm('a/b', lambda v, r: None)", "cannot name an algorithm"),
