@@ -6,11 +6,14 @@ import typer
 
 from emulator.cli.bounds import bounds
 from emulator.cli.common import guarded
+from emulator.cli.explain import explain
 from emulator.cli.failures import failures
 from emulator.cli.init import init
 from emulator.cli.listing import list_names
 from emulator.cli.oracle import oracle
+from emulator.cli.papers import papers
 from emulator.cli.replay import replay
+from emulator.cli.report import report
 from emulator.cli.run import run
 from emulator.cli.sweep import sweep
 from emulator.cli.topology import topology
@@ -27,8 +30,11 @@ app = typer.Typer(
 COMMANDS: dict[str, Callable[..., None]] = {
     "run": run,
     "replay": replay,
+    "explain": explain,
+    "report": report,
     "failures": failures,
     "sweep": sweep,
+    "papers": papers,
     "bounds": bounds,
     "oracle": oracle,
     "init": init,
@@ -39,4 +45,5 @@ COMMANDS: dict[str, Callable[..., None]] = {
 }
 
 for name, command in COMMANDS.items():
-    app.command(name)(guarded(command))
+    # A warm-up request's number, such as -5, looks like an option.
+    app.command(name, context_settings={"ignore_unknown_options": command is explain})(guarded(command))

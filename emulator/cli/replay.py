@@ -1,7 +1,9 @@
 """`mplsemu replay`."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
+import orjson
 import typer
 
 from emulator.cli.common import (
@@ -10,40 +12,160 @@ from emulator.cli.common import (
     LogArgument,
     PluginOption,
     complain,
+    err,
     load_plugins,
-    out,
     print_json,
     warn,
 )
+from emulator.network.errors import InputError, printable
+from emulator.network.units import format_time, parse_time, to_seconds
+
+if TYPE_CHECKING:
+    from emulator.journal.reader import LogReader
+    from emulator.report.filters import Filter
+
+
+def _filter(flag: str, metavar: str, help: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=help, rich_help_panel="List events")
 
 
 def replay(
     path: LogArgument,
     json: JsonOption = False,
-    at: Annotated[str | None, typer.Option(metavar="TIME", help="Stop at this time.")] = None,
+    at: Annotated[str | None, typer.Option(metavar="TIME", help="Show links and LSPs at this time.")] = None,
+    routers: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--router",
+            metavar="NAME",
+            help="Show this router's beliefs beside the truth (server: the route server's). "
+            "In a list of events, keep its own.",
+        ),
+    ] = None,
+    whole: Annotated[bool, typer.Option("--all", help="Show every row of a long table.")] = False,
     verify: Annotated[bool, typer.Option("--verify", help="Run it again, and compare every event.")] = False,
+    overrides: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Run it again with this changed, and compare."),
+    ] = None,
+    new_log: Annotated[
+        Path | None, typer.Option("--log", metavar="FILE", help="With --set, write the new run's log here.")
+    ] = None,
     plugins: PluginOption = None,
+    events: Annotated[
+        bool, _filter("--events", "", "List the events. Each filter below implies it.")
+    ] = False,
+    start: Annotated[str | None, _filter("--from", "TIME", "At or after this time.")] = None,
+    stop: Annotated[str | None, _filter("--to", "TIME", "At or before this time.")] = None,
+    kinds: Annotated[
+        list[str] | None, _filter("--kind", "KIND", "Such as rejected,fault or path_err.")
+    ] = None,
+    links: Annotated[
+        list[str] | None, _filter("--link", "LINK", "A-B, an id, or 'A->B' for one way.")
+    ] = None,
+    lsps: Annotated[
+        list[str] | None, _filter("--lsp", "LSP", "A name, or a random request's number.")
+    ] = None,
 ) -> None:
-    """Rebuild a run's summary from its log."""
-    from emulator.cli.summary import print_summary
-    from emulator.emulation import rerun
+    """Look into a logged run: its summary, a moment, a router's view, its events, or what if."""
     from emulator.journal.reader import LogReader
-    from emulator.journal.summary import summarize
-    from emulator.network.units import parse_time
+    from emulator.report.filters import Filter
 
+    listing = bool(events or start or stop or kinds or links or lsps)
+    if listing and at is not None:
+        raise InputError(
+            "--at shows one moment, and filters list events", fix="bound the list with --from and --to"
+        )
+    if overrides and (listing or verify or routers or at is not None):
+        fix = "keep the new run with --log FILE, and replay that"
+        raise InputError("--set compares two whole runs, so it goes alone", fix=fix)
+    if new_log and not overrides:
+        raise InputError("--log keeps the run that --set makes", fix="add --set KEY=VALUE")
+    load_plugins(plugins)
     log = LogReader(path)
-    summary = summarize(log.fold(None if at is None else parse_time(at)))
-    warn(log.notes)
     if verify:
-        load_plugins(plugins)
-        if found := rerun.verify(log):
-            complain(
-                f"{path}:{found.line}: the runs differ\n  logged: {found.logged}\n  now:    {found.fresh}"
-            )
-            raise typer.Exit(FAILED)
+        _verify(log)
+    if overrides:
+        _what_if(log, overrides, new_log, json, whole)
+    elif listing:
+        each_kind = [kind.strip() for typed in kinds or () for kind in typed.split(",")]
+        span = _time("--from", start) or 0, _time("--to", stop)
+        _list(log, Filter(*span, each_kind, routers or (), links or (), lsps or ()), json)
+    elif at is not None or routers:
+        _moment(log, _time("--at", at), routers or [], json, whole)
+    else:
+        _summary(log, json)
+
+
+def _time(flag: str, typed: str | None) -> int | None:
+    try:
+        return None if typed is None else parse_time(typed)
+    except InputError as error:
+        raise InputError(f"{flag}: {error.cause}", fix=error.fix or "write it as 90, 50ms or 30min") from None
+
+
+def _summary(log: "LogReader", json: bool) -> None:
+    from emulator.cli.summary import print_summary
+    from emulator.journal.summary import summarize
+
+    summary = summarize(log.fold())
+    warn(log.notes)
     if json:
         print_json(summary)
     else:
         print_summary(summary, log.scenario)
-        if verify:
-            out.print("verified: a new run gives the same events")
+
+
+def _verify(log: "LogReader") -> None:
+    from emulator.emulation.rerun import verify
+
+    if found := verify(log):
+        logged, fresh = (
+            orjson.dumps(e).decode() if e else "no more events" for e in (found.logged, found.fresh)
+        )
+        complain(f"{log.path}:{found.line}: a new run differs here\n  the log: {logged}\n  the run: {fresh}")
+        raise typer.Exit(FAILED)
+    err.print("verified: a new run gives the same events")
+
+
+def _moment(log: "LogReader", at: int | None, routers: list[str], json: bool, whole: bool) -> None:
+    from emulator.cli.replay_tables import print_moment
+    from emulator.report.moment import moment
+
+    if len(routers) > 1:
+        raise InputError("a view is of one router", fix="give --router once, or add --events")
+    found = moment(log, at, *routers)
+    warn(log.notes)
+    if at is not None and to_seconds(at) > found["time"]:
+        warn([f"the log ends at {format_time(found['time'])}, so that moment is shown"])
+    if json:
+        print_json(found)
+    else:
+        print_moment(found, log.scenario, whole)
+
+
+def _list(log: "LogReader", chosen: "Filter", json: bool) -> None:
+    from emulator.cli.replay_tables import print_events
+    from emulator.report.source import lacks_views
+
+    if chosen.stop is not None and chosen.stop < chosen.start:
+        raise InputError("--to is earlier than --from")
+    if not print_events(map(log.codec.encode, chosen.events(log)), json):
+        warn(["no event matches"])
+    if chosen.wants_details() and lacks_views(log):
+        warn(["this log holds no messages or beliefs; run with --log-level views or messages for them"])
+    warn(log.notes)
+
+
+def _what_if(log: "LogReader", overrides: list[str], new_log: Path | None, json: bool, whole: bool) -> None:
+    from emulator.cli.replay_tables import print_what_if
+    from emulator.report.whatif import what_if
+
+    found = what_if(log, overrides, new_log)
+    warn(found.notes)
+    if json:
+        print_json({"before": found.before, "after": found.after, "changed": found.changed})
+    else:
+        print_what_if(found, whole)
+    if new_log:
+        err.print(printable(f"log: {new_log}"), soft_wrap=True)

@@ -1,0 +1,77 @@
+"""`mplsemu explain`."""
+
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any
+
+import typer
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from emulator.cli.common import JsonOption, LogArgument, out, print_json, warn
+from emulator.network.errors import InputError, printable
+
+_HEADINGS = {
+    "rejections": "The most telling rejections",
+    "outages": "The longest outages",
+    "losses": "Lost for good",
+}
+_STYLES = {
+    "up": "green",
+    "restored": "green",
+    "rejected": "red",
+    "lost": "red",
+    "down": "red",
+    "refusal": "yellow",
+}
+
+
+def explain(
+    path: LogArgument,
+    lsp: Annotated[
+        str | None, typer.Argument(metavar="[LSP]", help="An LSP's name, or a random request's number.")
+    ] = None,
+    json: JsonOption = False,
+) -> None:
+    """Tell one request's story, or list the most telling rejections and the longest outages."""
+    from emulator.journal.reader import LogReader
+    from emulator.report.explanation import explain_lsp, explain_run
+
+    if lsp and lsp.startswith("--"):  # Unknown options come here, so that a number such as -5 can.
+        raise InputError(f"there is no option {lsp}", fix="see `mplsemu explain --help`")
+    log = LogReader(path)
+    found = explain_run(log) if lsp is None else explain_lsp(log, lsp)
+    warn(log.notes)
+    if json:
+        print_json(found)
+    elif lsp is None:
+        _print_highlights(found)
+    else:
+        out.print(printable(found["title"]), style="bold")
+        _print_lines(found["story"])
+        out.print(f"Outcome: {found['outcome']}.", style="bold")
+
+
+def _print_highlights(found: Mapping[str, Any]) -> None:
+    if not any(found.values()):
+        out.print("No request was rejected, and no LSP had an outage.")
+        return
+    for group, heading in _HEADINGS.items():
+        if found[group]:
+            out.print(heading, style="bold")
+            for case in found[group]:
+                out.print(printable(f"  {case['title']}; {case['outcome']}"), style="cyan")
+                out.print(Padding(Text(printable(f"At {case['at']}: {case['text']}")), (0, 4), expand=False))
+            out.print()
+    if links := ", ".join(f"{link['link']} ({link['rejections']:,})" for link in found["links"]):
+        out.print(printable(f"The links that decided the most rejections: {links}"))
+    out.print("Add an LSP's name or number for its whole story.")
+
+
+def _print_lines(lines: Iterable[Mapping[str, Any]]) -> None:
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="cyan", justify="right", no_wrap=True)
+    table.add_column(overflow="fold")
+    for line in lines:
+        table.add_row(line["at"], Text(printable(line["text"]), _STYLES.get(line["event"], "")))
+    out.print(table)

@@ -1,0 +1,157 @@
+"""What `replay` prints for people: a moment, a view, a list of events, and two runs side by side."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import orjson
+from rich.table import Table
+from rich.text import Text
+
+from emulator.cli.common import out
+from emulator.cli.summary import print_summary
+from emulator.journal.summary import Summary
+from emulator.network.errors import printable
+from emulator.network.units import format_bandwidth, format_time
+from emulator.report.figures import compared_figures, compared_settings
+
+if TYPE_CHECKING:
+    from emulator.report.whatif import WhatIf
+
+MOST_ROWS = 20
+
+
+def print_moment(moment: Summary, scenario: Mapping[str, Any], whole: bool) -> None:
+    if "view" in moment:
+        _print_view(moment["view"], moment["time"], whole)
+        return
+    print_summary(moment | {"lsps": {}}, scenario)
+    links = sorted(moment["links"], key=lambda link: (link["up"], -_use(link)))
+    _print_table(("Link", "Id", "Reserved", "Capacity", "Use"), [_link_row(link) for link in links], whole)
+    lsps = [*moment["lsps"].items(), *((f"#{id}", lsp) for id, lsp in moment["numbered_lsps"].items())]
+    lsps.sort(key=lambda entry: entry[1]["state"] != "down")
+    _print_table(("LSP", "State", "Bandwidth", "Path"), [_lsp_row(*entry) for entry in lsps], whole)
+
+
+def print_what_if(found: "WhatIf", whole: bool) -> None:
+    rows = [*compared_settings(found.scenarios), *compared_figures([found.before, found.after])]
+    _print_table(("", "As logged", "What if"), [(label, *cells) for label, cells in rows], whole=True)
+    turns = Counter(f"{each['before']['fate']} -> {each['after']['fate']}" for each in found.changed)
+    counts = ", ".join(f"{count:,} {turn}" for turn, count in turns.most_common())
+    out.print(f"\nFates that changed: {counts or 'none'}", style="bold")
+    headings = ("LSP", "Asked at", "From", "To", "Bandwidth", "As logged", "What if")
+    _print_table(headings, [_change_row(each) for each in found.changed], whole)
+
+
+def print_events(lines: Iterable[dict[str, Any]], json: bool) -> int:
+    """Print them as they come, and return their number. JSON is one list, even if the log breaks off."""
+    count, write = 0, sys.stdout.write
+    write("[" * json)
+    try:
+        for count, line in enumerate(lines, 1):
+            if json:
+                write(f"{',' * (count > 1)}\n{orjson.dumps(line).decode()}")
+            else:
+                start = f"{line.pop('t'):>15.9f}  {line.pop('event'):<10}"
+                fields = " ".join(f"{name}={_plain(name, value)}" for name, value in line.items())
+                write(printable(f"{start} {fields}").replace("\n", r"\n").rstrip() + "\n")
+    finally:
+        write("\n]\n" * json)
+    return count
+
+
+def _plain(name: str, value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(map(str, value))
+    if value is not None and name in ("bandwidth", "change", "free", "believed"):
+        return format_bandwidth(value)
+    return value if isinstance(value, str) else orjson.dumps(value).decode()
+
+
+def _print_view(view: Mapping[str, Any], time: float, whole: bool) -> None:
+    who = "the route server" if view["router"] is None else view["router"]
+    links = sorted(view["links"], key=lambda link: (not link["wrong"], -_gap(link)))
+    wrong = sum(link["wrong"] for link in links)
+    verdict = f"is wrong about {wrong:,} of" if wrong else "is right about all"
+    state = "" if view["up"] else " (which is down)"
+    out.print(
+        printable(f"At {format_time(time)}, {who}{state} {verdict} {len(links):,} link directions."),
+        style="bold",
+    )
+    rows = [
+        (
+            link["link"],
+            _free(link["believed_free"]),
+            _free(link["free"]),
+            format_time(link["age"]),
+            _error(link),
+        )
+        for link in links
+    ]
+    _print_table(("Link", "Believed free", "Truly free", "Age", "Error"), rows, whole)
+
+
+def _gap(link: Mapping[str, Any]) -> float:
+    if None in (link["free"], link["believed_free"]):
+        return float("inf") if link["wrong"] else 0
+    return float(abs(link["believed_free"] - link["free"]))
+
+
+def _error(link: Mapping[str, Any]) -> str:
+    if not link["wrong"]:
+        return ""
+    if None in (link["free"], link["believed_free"]):
+        return "believed up" if link["free"] is None else "believed down"
+    return (
+        f"{format_bandwidth(_gap(link))} too {'much' if link['believed_free'] > link['free'] else 'little'}"
+    )
+
+
+def _free(amount: float | None) -> str:
+    return "down" if amount is None else format_bandwidth(amount)
+
+
+def _use(link: Mapping[str, Any]) -> float:
+    return float(link["reserved"] / link["capacity"]) if link["capacity"] else 0
+
+
+def _link_row(link: Mapping[str, Any]) -> Sequence[str]:
+    amounts = (format_bandwidth(link[key]) for key in ("reserved", "capacity"))
+    return (
+        f"{link['from']}->{link['to']}",
+        link["id"],
+        *amounts,
+        f"{_use(link):.0%}" if link["up"] else "down",
+    )
+
+
+def _lsp_row(name: str, lsp: Mapping[str, Any]) -> Sequence[str]:
+    waiting = lsp["state"] == "down" and lsp["setup_time"] is None
+    state = "being set up" if waiting else _with_cause(lsp["state"], lsp["cause"])
+    return name, state, format_bandwidth(lsp["bandwidth"]), " - ".join(lsp["path"])
+
+
+def _change_row(change: Mapping[str, Any]) -> Sequence[str]:
+    fates = (_with_cause(change[run]["fate"], change[run]["cause"]) for run in ("before", "after"))
+    asked = format_time(change["t"]), change["from"], change["to"], format_bandwidth(change["bandwidth"])
+    return str(change["lsp"]), *asked, *fates
+
+
+def _with_cause(state: str, cause: str | None) -> str:
+    return f"{state} ({cause})" if cause else state
+
+
+def _print_table(headings: Sequence[str], rows: Sequence[Sequence[str]], whole: bool) -> None:
+    if not rows:
+        return
+    table = Table(box=None, padding=(0, 2, 0, 0), header_style="cyan")
+    for heading in headings:
+        table.add_column(heading, overflow="fold")
+    shown = rows if whole else rows[:MOST_ROWS]
+    for row in shown:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    out.print()
+    out.print(table)
+    if len(shown) < len(rows):
+        out.print(f"and {len(rows) - len(shown):,} more; --all or --json lists them")

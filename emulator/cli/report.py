@@ -1,0 +1,27 @@
+"""`mplsemu report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emulator.cli.common import PluginOption, load_plugins, out, warn
+from emulator.network.errors import printable
+
+
+def report(
+    paths: Annotated[list[Path], typer.Argument(metavar="LOG...", help="One log, or several to compare.")],
+    page: Annotated[
+        Path | None,
+        typer.Option("--out", "-o", metavar="PAGE.html", help="Write it here, not beside the first log."),
+    ] = None,
+    views: Annotated[
+        bool, typer.Option("--views", help="If a log lacks views and messages, run it again to get them.")
+    ] = False,
+    plugins: PluginOption = None,
+) -> None:
+    """Write an interactive page about a run: one HTML file that works offline."""
+    from emulator.report.page import write_page
+
+    load_plugins(plugins)
+    out.print(printable(f"page: {write_page(paths, page, views=views, warn=warn)}"), soft_wrap=True)

@@ -1,0 +1,86 @@
+"""The figures and settings by which runs are told apart, worded for people."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from emulator.journal.summary import Summary
+from emulator.network.units import format_bandwidth, format_time
+
+Row = tuple[str, list[str]]
+"""A label, and a cell for each run."""
+
+MEANINGS = {
+    "no_capacity": "no path had room",
+    "stale_view": "a path had room, but not in the view",
+    "setup_failed": "a path had room, but the one tried refused",
+    "policy": "the algorithm declined",
+    "control_plane": "a crash, an unreachable server or a time-out",
+}
+
+_MOST_SETTINGS = 12
+
+
+def compared_figures(summaries: Sequence[Summary]) -> list[Row]:
+    """A figure that is zero in every run is left out."""
+    columns = [list(_figures(summary)) for summary in summaries]
+    rows = zip(*columns, strict=True)
+    return [(row[0][0], [text for *_, text in row]) for row in rows if any(value for _, value, _ in row)]
+
+
+def compared_settings(scenarios: Sequence[Mapping[str, Any]]) -> list[Row]:
+    """The scenario keys whose values differ."""
+    columns = [dict(_flat({k: v for k, v in each.items() if k != "expect"})) for each in scenarios]
+    keys = dict.fromkeys(key for column in columns for key in column)
+    rows = [(key, [column.get(key, "") for column in columns]) for key in keys]
+    rows = [row for row in rows if len(set(row[1])) > 1]
+    if any(key.startswith("topology.") for key, _ in rows):
+        networks = [each["topology"] for each in scenarios]
+        described = [f"{chr(ord('A') + networks.index(each) % 26)}: {_size(each)}" for each in networks]
+        rows = [("topology", described), *(row for row in rows if not row[0].startswith("topology."))]
+    if (more := len(rows) - _MOST_SETTINGS) > 0:
+        rows[_MOST_SETTINGS:] = [(f"and {more:,} more", [""] * len(columns))]
+    return rows
+
+
+def _figures(summary: Summary) -> Iterator[tuple[str, float, str]]:
+    requests, failures, flooding = summary["requests"], summary["failures"], summary["flooding"]
+    count, share = "{:,}".format, "{:.2%}".format
+    for label, value, word in (
+        ("Requests", requests["offered"], count),
+        ("Accepted", requests["accepted"], count),
+        ("Rejected", requests["rejected"], count),
+        *((f"  {cause}", number, count) for cause, number in requests["rejected_by_cause"].items()),
+        ("Rejection ratio", requests["rejection_ratio"], share),
+        ("Bandwidth rejected", requests["bandwidth_rejection_ratio"], share),
+        ("Carried, mean", summary["throughput"], format_bandwidth),
+        ("Set-up time, mean", summary["setup_time"]["mean"], format_time),
+        ("Set-up time, p99", summary["setup_time"]["p99"], format_time),
+        ("Hit by failures", failures["affected"], count),
+        ("  lost", failures["lost"], count),
+        ("Outage, mean", failures["outage"]["mean"], format_time),
+        ("Outage, longest", failures["outage"]["max"], format_time),
+        ("Preempted", summary["preempted"], count),
+        ("Moved", summary["moved"], count),
+        ("Refusals", summary["signaling"]["refusals"], count),
+        ("Messages", summary["messages"]["total"], count),
+        ("Adverts", flooding["originated"], count),
+        ("View error, mean", flooding["staleness"]["error"]["mean"], share),
+    ):
+        yield label, value, word(value)
+
+
+def _flat(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
+    if isinstance(value, list) and any(isinstance(item, dict) for item in value):
+        value = dict(enumerate(value))
+    if isinstance(value, dict):
+        for name, part in value.items():
+            yield from _flat(part, f"{key}.{name}" if key else name)
+    elif isinstance(value, bool | float):
+        yield key, str(value).lower().removesuffix(".0")
+    else:
+        yield key, str(value)
+
+
+def _size(topology: Mapping[str, Any]) -> str:
+    capacity = format_bandwidth(sum(link["capacity"] for link in topology["links"]))
+    return f"{len(topology['nodes'])} routers, {len(topology['links'])} links, {capacity} in all"

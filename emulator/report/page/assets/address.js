@@ -1,0 +1,37 @@
+// The address holds the run, time, viewer and LSP, so that a link opens the page as it was seen.
+
+import { parseTime, SECOND } from "./format.js";
+import { chooseLsp, chooseViewer, state, update, watch } from "./state.js";
+
+const QUIET_MS = 300;
+
+export async function openAddress() {
+  const asked = new URLSearchParams(location.hash.slice(1));
+  const run = state.runs[Number(asked.get("run")) - 1] ?? state.runs[0];
+  const time = run.snap(parseTime(asked.get("t") ?? "") ?? run.opening);
+  update({ run, time, view: null, lsp: null, tab: "links" });
+  const router = run.routers.find(({ name }) => name === asked.get("router"));
+  const row = run.rows.find(({ name }) => name === asked.get("lsp"));
+  if (router || (asked.has("server") && run.mode === "centralized"))
+    await chooseViewer(router?.index ?? run.server);
+  if (row) await chooseLsp(row.index);
+}
+
+function writeAddress() {
+  const { run, time, view, lsp } = state;
+  const fields = new URLSearchParams({ t: time / SECOND });
+  if (run.number) fields.set("run", run.number + 1);
+  if (view?.viewer === run.server) fields.set("server", "1");
+  else if (view) fields.set("router", run.viewerName(view.viewer));
+  if (lsp) fields.set("lsp", lsp.name);
+  history.replaceState(null, "", `#${fields}`);
+}
+
+export function keepAddress() {
+  let pending;
+  addEventListener("hashchange", openAddress);
+  watch(["readings", "lsp"], () => {
+    clearTimeout(pending);
+    pending = setTimeout(writeAddress, QUIET_MS);
+  });
+}

@@ -1,0 +1,41 @@
+// Building elements. Text always goes in as text, so no name in a log is ever read as markup.
+
+export const byId = (id) => document.getElementById(id);
+
+export function setAttributes(element, attributes) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") element.addEventListener(name, value);
+    else if (value === null) element.removeAttribute(name);
+    else if (element.getAttribute(name) !== String(value)) element.setAttribute(name, value);
+  }
+  return element;
+}
+
+export function fill(element, ...children) {
+  const fragment = document.createDocumentFragment();
+  for (const child of children.flat(2)) if (child) fragment.append(child);
+  element.replaceChildren(fragment);
+  return element;
+}
+
+export function html(tag, attributes = {}, ...children) {
+  return fill(setAttributes(document.createElement(tag), attributes), ...children);
+}
+
+export function svg(tag, attributes = {}, ...children) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  return fill(setAttributes(element, attributes), ...children);
+}
+
+export function button(attributes, ...children) {
+  return html("button", { type: "button", ...attributes }, ...children);
+}
+
+/** An entry of a legend. */
+export function key(swatch, ...label) {
+  return html("span", { class: "key" }, html("i", { class: `swatch ${swatch}` }), ...label);
+}
+
+export function onResize(element, action) {
+  new ResizeObserver(action).observe(element);
+}

@@ -1,0 +1,77 @@
+// The side panel's tabs, and the searchable list of LSPs.
+
+import { button, byId, fill, html } from "./dom.js";
+import { amount, duration, whole } from "./format.js";
+import { chooseLsp, goTo, state, update, watch } from "./state.js";
+import { turningPoint } from "./story.js";
+
+const ROWS_AT_ONCE = 100;
+const KINDS = {
+  All: (run) => run.rows,
+  "Most telling": (run) => run.lsps.telling.map((index) => run.rows[index]),
+  Rejected: (run) => run.rows.filter(({ fate }) => fate === "rejected"),
+  Lost: (run) => run.rows.filter(({ fate }) => fate === "lost"),
+  Outages: (run) => run.rows.filter(({ outage }) => outage).sort((a, b) => b.outage - a.outage),
+};
+
+export function mountLsps() {
+  const tabs = ["links", "lsps", "story"];
+  for (const tab of tabs) byId(`tab-${tab}`).addEventListener("click", () => update({ tab }));
+  watch(["run", "tab", "lsp"], ({ tab, lsp }) => {
+    for (const each of tabs) {
+      byId(`tab-${each}`).setAttribute("aria-pressed", each === tab);
+      byId(`panel-${each}`).hidden = each !== tab;
+    }
+    byId("tab-story").disabled = !lsp;
+  });
+  fill(
+    byId("lsp-kind"),
+    Object.keys(KINDS).map((kind) => html("option", {}, kind)),
+  );
+  for (const id of ["search", "lsp-kind"]) byId(id).addEventListener("input", () => listLsps());
+  byId("search").addEventListener("keydown", (event) => {
+    if (event.key === "Enter") byId("lsps").querySelector("button")?.click();
+  });
+  watch(["run"], () => listLsps());
+}
+
+/** Every word must occur somewhere. The LSP of that very name comes first. */
+function matching(run) {
+  const query = byId("search").value.trim().toLowerCase();
+  const words = query.split(/\s+/);
+  const isNamed = ({ name }) => [query, `#${query}`].includes(name.toLowerCase());
+  return KINDS[byId("lsp-kind").value](run)
+    .filter(({ name, src, dst, fate, cause }) => {
+      const text = [name, run.routers[src].name, run.routers[dst].name, fate, cause].join(" ").toLowerCase();
+      return words.every((word) => text.includes(word));
+    })
+    .sort((a, b) => isNamed(b) - isNamed(a));
+}
+
+function listLsps(most = ROWS_AT_ONCE) {
+  const found = matching(state.run);
+  fill(byId("lsps"), found.slice(0, most).map(lspItem));
+  const showMore = () => {
+    listLsps(2 * most);
+    byId("lsps").children[most].firstChild.focus();
+  };
+  const more =
+    found.length > most && button({ click: showMore }, `Show more of these ${whole(found.length)}`);
+  fill(byId("lsps-more"), found.length ? more : "No LSP matches.");
+}
+
+function lspItem({ index, name, src, dst, bandwidth, fate, cause, outage }) {
+  const { routers } = state.run;
+  const open = async () => {
+    goTo(turningPoint(await chooseLsp(index), state.time));
+    byId("tab-story").focus({ preventScroll: true });
+  };
+  const detail = `${routers[src].name} → ${routers[dst].name}, ${amount(bandwidth)}`;
+  const trouble = cause ?? (outage ? `${duration(outage)} outage` : "");
+  const cells = [
+    html("b", {}, name),
+    html("span", { class: `fate ${fate}` }, fate),
+    html("span", {}, detail),
+  ];
+  return html("li", {}, button({ click: open }, cells, html("span", {}, trouble)));
+}

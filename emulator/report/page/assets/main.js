@@ -1,0 +1,47 @@
+// Starts the page.
+
+import { keepAddress, openAddress } from "./address.js";
+import { mountCharts } from "./charts.js";
+import { byId, fill } from "./dom.js";
+import { mountKeyboard } from "./keyboard.js";
+import { mountLsps } from "./lsps.js";
+import { mountMap } from "./map.js";
+import { loadPart } from "./parts.js";
+import { mountReadings } from "./readings.js";
+import { mountResults } from "./results.js";
+import { loadRun } from "./run.js";
+import { mountSequence } from "./sequence.js";
+import { update } from "./state.js";
+import { mountStory } from "./story.js";
+import { mountTimeline } from "./timeline.js";
+
+function mountTheme() {
+  const system = matchMedia("(prefers-color-scheme: dark)");
+  const root = document.documentElement;
+  const setDark = (dark) => {
+    root.classList.toggle("dark", dark);
+    fill(byId("theme"), dark ? "Light" : "Dark");
+  };
+  setDark(system.matches);
+  system.addEventListener("change", () => setDark(system.matches));
+  byId("theme").addEventListener("click", () => setDark(!root.classList.contains("dark")));
+}
+
+mountTheme();
+const comparedRuns = await loadPart("comparison");
+update({
+  runs: await Promise.all(comparedRuns.runs.map((_, number) => loadRun(number))),
+  labels: comparedRuns.runs,
+});
+mountResults(comparedRuns);
+mountReadings();
+mountLsps();
+mountStory();
+mountSequence();
+mountTimeline();
+mountMap();
+mountCharts();
+mountKeyboard();
+await openAddress();
+keepAddress();
+document.body.removeAttribute("aria-busy");

@@ -1,0 +1,107 @@
+// One run: the truth about its links at any time, and each viewer's beliefs.
+
+import { loadPart } from "./parts.js";
+import { fromGaps, Track } from "./track.js";
+
+export const DOWN = -1;
+const EXACT = -2;
+
+export async function loadRun(number) {
+  return new Run(number, await loadPart(`${number}/run`));
+}
+
+class Run {
+  constructor(number, data) {
+    Object.assign(this, data);
+    this.number = number;
+    this.routers = data.routers.map(([name, x, y], index) => ({ index, name, x, y }));
+    this.ports = data.ports.map(([name, src, dst, capacity, back, delay], index) => {
+      return { index, name, src, dst, capacity, back, delay };
+    });
+    this.links = this.ports.slice(0, data.linkCount);
+    /** The route server's number as a viewer. */
+    this.server = this.routers.length;
+    this.truth = data.truth.map(([gaps, values]) => new Track(fromGaps(gaps), values));
+    this.faults = new Track(
+      data.faults.map(([time]) => time),
+      data.faults.map(([time, text, up]) => ({ time, text, up })),
+    );
+    this.rows = data.lsps.rows.map(([name, src, dst, bandwidth, fate, cause, outage], index) => {
+      return { index, name, src, dst, bandwidth, fate, cause, outage };
+    });
+    this.moments = new Track(fromGaps(data.lsps.moments[0]), data.lsps.moments[1]);
+    const rejected = (column) => data.lsps.rejections.map((place) => column[place]);
+    this.rejections = new Track(rejected(this.moments.times), rejected(this.moments.values));
+  }
+
+  viewerName(viewer) {
+    return this.routers[viewer]?.name ?? "The route server";
+  }
+
+  isAlive(viewer, time) {
+    return this.truth[this.links.length + viewer].at(time) !== DOWN;
+  }
+
+  /** Where changes were thinned, the first time from this one at which the tracks are exact. */
+  snap(time) {
+    return Math.min(this.end, Math.ceil(Math.max(0, time) / this.grain) * this.grain);
+  }
+
+  reading(link, time) {
+    const value = this.truth[link.index].at(time) ?? 0;
+    const [up, reserved] = value < 0 ? [false, -1 - value] : [true, value];
+    return { link, up, reserved, free: up ? link.capacity - reserved : DOWN };
+  }
+
+  async story(index) {
+    const size = this.lsps.storiesAPart;
+    const story = (await loadPart(`${this.number}/stories/${Math.floor(index / size)}`))[index % size];
+    return { ...this.rows[index], ...story };
+  }
+
+  async view(viewer) {
+    const [news, runs] = await Promise.all(
+      ["news", `view/${viewer}`].map((name) => loadPart(`${this.number}/${name}`)),
+    );
+    return new View(
+      viewer,
+      this.ports.map(({ index }) => beliefTrack(news[index], runs?.[index] ?? [])),
+      this.viewsUntil ?? Number.POSITIVE_INFINITY,
+    );
+  }
+}
+
+function beliefTrack([gaps, amounts], runs) {
+  const stamps = fromGaps(gaps);
+  const track = new Track([], []);
+  for (let run = 0; run < runs.length; run += 3) {
+    const [first, count, lag] = runs.slice(run, run + 3);
+    for (let i = first; i < first + count; i++) {
+      track.times.push(stamps[i] + lag);
+      track.values.push([amounts[i], stamps[i]]);
+    }
+  }
+  return track;
+}
+
+class View {
+  constructor(viewer, tracks, until) {
+    this.viewer = viewer;
+    this.tracks = tracks;
+    this.until = until;
+  }
+
+  /** A router reads its own links off its books. A link is down if either direction is believed so. */
+  belief({ link, reserved, free }, time) {
+    const [told, asOf] = this.tracks[link.index].at(time) ?? [
+      link.src === this.viewer ? EXACT : link.capacity,
+      0,
+    ];
+    const backDown = this.tracks[link.back].at(time)?.[0] === DOWN;
+    const exact = told === EXACT && !backDown;
+    const believed = backDown ? DOWN : exact ? link.capacity - reserved : told;
+    if (believed === free) return { believed, age: exact ? 0 : time - asOf, wrong: null, gap: 0 };
+    const gap = believed === DOWN || free === DOWN ? 1 : Math.abs(believed - free) / (link.capacity || 1);
+    return { believed, age: exact ? 0 : time - asOf, wrong: believed > free ? "fuller" : "emptier", gap };
+  }
+}

@@ -1,0 +1,77 @@
+"""A run's load, rejections, staleness and messages, in bins of time that widen as the run goes on."""
+
+from typing import Any, get_args
+
+import numpy as np
+
+from emulator.journal import events as ev
+from emulator.journal.fold import Fold
+from emulator.network.units import SECOND
+
+MOST_BINS = 160
+
+_CAUSES = get_args(ev.Cause)
+_SUMS = ("area", "decisions", "error", "age", *_CAUSES)
+_MESSAGES = {
+    "flooding": ("lsa", "db_description"),
+    "signaling": ("path", "resv", "path_err", "path_tear"),
+    "route server": ("pc_req", "pc_rep", "pc_rpt", "pc_upd"),
+    "acks": ("ack",),
+}
+
+
+class Curves:
+    def __init__(self, fold: Fold) -> None:
+        self.busiest = 0
+        """When the most was carried."""
+        self._fold = fold
+        self._width = SECOND // 512  # Doubling it reaches whole seconds.
+        self._sums = dict.fromkeys(_SUMS, 0.0)
+        self._edges = [list(self._sums.values())]
+        """The sums at the start of each bin."""
+        self._now = self._carried = self._most = 0
+        self._tallies = [[0.0] * (1 + len(_MESSAGES))]
+
+    def listen(self, event: ev.Event) -> None:
+        self._advance(event.t)
+        self._carried = self._fold.carried
+        if self._carried > self._most:
+            self._most, self.busiest = self._carried, event.t
+        if isinstance(event, ev.Decided):
+            self._sums["decisions"] += 1
+            self._sums["error"] += event.error
+            self._sums["age"] += event.age
+        elif isinstance(event, ev.Rejected):
+            self._sums[event.cause] += 1
+        elif isinstance(event, ev.Tally):
+            counts = self._fold.tally.messages
+            self._tallies.append([event.t, *(sum(counts.get(k, 0) for k in ks) for ks in _MESSAGES.values())])
+
+    def data(self) -> dict[str, Any]:
+        self._advance(self._fold.now)
+        times = np.array([*(edge * self._width for edge in range(len(self._edges))), self._now], float)
+        sums = dict(zip(_SUMS, np.diff([*self._edges, list(self._sums.values())], axis=0).T, strict=True))
+        tallies = np.array(self._tallies, float).T
+        # A log counts messages only now and then, so they are spread evenly in between.
+        messages = [np.diff(np.interp(times[1:], tallies[0], counts), prepend=0) for counts in tallies[1:]]
+        decided = np.where(sums["decisions"] > 0, sums["decisions"], np.nan)
+        return {
+            "width": self._width,
+            "load": (sums["area"] / np.maximum(np.diff(times), 1)).tolist(),
+            "rejections": {cause: sums[cause].tolist() for cause in _CAUSES},
+            "error": (sums["error"] / decided).tolist(),
+            "age": (sums["age"] / decided).tolist(),
+            "messages": {group: counts.tolist() for group, counts in zip(_MESSAGES, messages, strict=True)},
+        }
+
+    def _advance(self, time: int) -> None:
+        while (edge := len(self._edges) * self._width) < time:
+            self._carry_to(edge)
+            self._edges.append(list(self._sums.values()))
+            if len(self._edges) > MOST_BINS:
+                self._edges, self._width = self._edges[::2], 2 * self._width
+        self._carry_to(time)
+
+    def _carry_to(self, time: int) -> None:
+        self._sums["area"] += self._carried * (time - self._now)
+        self._now = time

@@ -1,0 +1,28 @@
+"""An even sample of a stream, in bounded memory."""
+
+from collections.abc import Iterator
+from typing import Generic, TypeVar
+
+Item = TypeVar("Item")
+
+
+class Sample(Generic[Item]):
+    """Every item offered, until `halve` makes it every second one, and then every fourth."""
+
+    def __init__(self) -> None:
+        self.items: list[Item] = []
+        self.offered = 0
+        self._stride = 1
+
+    def offer(self, item: Item) -> bool:
+        if taken := self.offered % self._stride == 0:
+            self.items.append(item)
+        self.offered += 1
+        return taken
+
+    def halve(self) -> None:
+        del self.items[1::2]
+        self._stride *= 2
+
+    def __iter__(self) -> Iterator[Item]:
+        return iter(self.items)

@@ -1,0 +1,343 @@
+"""A request's case, told in plain sentences."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import singledispatchmethod
+from typing import Literal
+
+from emulator.journal import events as ev
+from emulator.journal.fold import lasted
+from emulator.network.request import LOWEST_PRIORITY, LspId, Service
+from emulator.network.topology import DOWN, Path, Topology
+from emulator.network.units import SECOND, format_bandwidth, format_time, to_seconds, to_units
+from emulator.report.cases import Case, Evidence, Holder
+
+_MOST_OF_A_CUT = 8
+
+_PURPOSES = {
+    "setup": "",
+    "repair": " to repair it",
+    "backup": " as a backup",
+    "resize": " for its new size",
+    "reoptimize": " while looking for a better one",
+    "pppo": " to make room for another LSP",
+}
+_MOVES = {
+    "resize": " to fit its new size",
+    "reoptimize": ", a better path,",
+    "pppo": " to make room for another LSP",
+    "backup": ", its backup,",
+}
+_MEANS = {
+    "reroute": "on the new path",
+    "backup": "on its backup",
+    "bypass": "through a local bypass, over",
+    "repair": "after the repair, on",
+}
+_TONES: dict[type[ev.Event], Literal["good", "bad"]] = {
+    **dict.fromkeys((ev.Up, ev.Restored), "good"),
+    **dict.fromkeys((ev.Refused, ev.Rejected, ev.Lost, ev.Down, ev.TimedOut, ev.ResizeFailed), "bad"),
+}
+
+
+@dataclass
+class Line:
+    event: ev.Event
+    text: str
+    tone: Literal["plain", "good", "bad"]
+    misled: ev.Decided | None
+    """The decision whose view the text blames."""
+
+
+def tell(topology: Topology, case: Case) -> list[Line]:
+    return list(_Teller(topology, case).lines())
+
+
+def title(topology: Topology, request: ev.Requested) -> str:
+    ends = f"from {topology.names[request.ingress]} to {topology.names[request.egress]}"
+    return f"{lsp_name(request.lsp)}: {_amount(request.bandwidth)} {ends}"
+
+
+def outcome(case: Case) -> str:
+    fate = f"{case.fate} ({case.cause})" if case.cause else case.fate
+    return f"{fate}, after {_span(case.outage)} of outage" if case.outage else fate
+
+
+def lsp_name(lsp: LspId) -> str:
+    return lsp if isinstance(lsp, str) else f"#{lsp}"
+
+
+def clock(time: int) -> str:
+    """Rounded up to a microsecond, so that `replay --at` of this time includes the event."""
+    return f"{-(-time // 1000) * 1000 / SECOND:.6f}".rstrip("0").rstrip(".") + " s"
+
+
+def describe_fault(fault: ev.Fault) -> str:
+    what = {"link": "Link", "node": "Router", "srlg": "Risk group", "server": "The route server"}[
+        fault.element
+    ]
+    change = "was repaired" if fault.up else "crashed" if fault.element in ("node", "server") else "failed"
+    return " ".join(filter(None, (what, fault.target, change)))
+
+
+class _Teller:
+    def __init__(self, topology: Topology, case: Case) -> None:
+        self._topology = topology
+        self._case = case
+        self._evidence = Evidence()
+        self._bandwidth = case.request.bandwidth
+        self._path: Path = ()
+        self._broken: ev.Down | None = None
+        self._failed_attempts = 0
+        self._decided = False
+
+    def lines(self) -> Iterator[Line]:
+        for place, event in enumerate(self._case.events):
+            self._evidence = self._case.evidence.get(place) or Evidence()
+            if text := self._say(event):
+                blames = isinstance(event, ev.Refused | ev.GivenUp) and event.age is not None
+                misled = self._evidence.decision if blames else None
+                yield Line(event, text, _TONES.get(type(event), "plain"), misled)
+            self._remember(event)
+
+    def _remember(self, event: ev.Event) -> None:
+        if isinstance(event, ev.Up | ev.Restored | ev.Moved):
+            self._bandwidth = self._bandwidth if event.bandwidth is None else event.bandwidth
+            self._path, self._broken, self._failed_attempts = event.path, None, 0
+        elif isinstance(event, ev.Down):
+            self._path, self._broken, self._failed_attempts = (), event, 0
+        elif isinstance(event, ev.Decided):
+            self._decided = True
+        elif isinstance(event, ev.Refused | ev.TimedOut):
+            self._failed_attempts += 1
+        elif isinstance(event, ev.Protected | ev.ResizeFailed | ev.Rejected):
+            self._failed_attempts = 0
+
+    @singledispatchmethod
+    def _say(self, event: ev.Event) -> str:
+        """Messages have their own chart."""
+        return ""
+
+    @_say.register
+    def _requested(self, event: ev.Requested) -> str:
+        names = self._topology.names
+        hold = "" if event.hold is None else f" for {_span(event.hold)}"
+        terms = ", ".join(self._terms(event.service))
+        asked = (
+            f"{names[event.ingress]} was asked for {_amount(event.bandwidth)} to {names[event.egress]}{hold}"
+        )
+        return asked + f" ({terms})" * bool(terms) + ", during the warm-up" * event.warmup + "."
+
+    @_say.register
+    def _decision(self, event: ev.Decided) -> str:
+        retry = f"Retry {self._failed_attempts}. " * bool(self._failed_attempts)
+        found = f"computed the path {self._route(event.path)}" if event.path else "found no path"
+        return f"{retry}{self._decider(event)} {found}{_PURPOSES[event.purpose]}."
+
+    @_say.register
+    def _refusal(self, event: ev.Refused) -> str:
+        link, fault = self._link(event.link), self._evidence.fault
+        why = {
+            "bandwidth": f"{link} had {_room(event.free)}" if event.free is not None else f"{link} was down",
+            "link_down": f"{link} was down" if event.free is None else f"it had lost its neighbour on {link}",
+            "preempted": f"an LSP of better priority took {link} while it was being set up",
+            "expired": f"its state on {link} had expired",
+            "timeout": f"no answer came over {link}",
+        }[event.reason]
+        parts = [f"{self._topology.names[event.router]} refused it: {why}.", self._belief(event)]
+        if fault:
+            parts.append(f"{describe_fault(fault)} at {clock(fault.t)}.")
+        elif event.reason == "bandwidth":
+            parts.append(self._takers(event))
+        return " ".join(filter(None, parts))
+
+    @_say.register
+    def _timeout(self, event: ev.TimedOut) -> str:
+        awaited = "Resv" if event.waiting_for == "resv" else "answer from the route server"
+        return f"{self._ingress} timed out: no {awaited} came."
+
+    @_say.register
+    def _up(self, event: ev.Up) -> str:
+        wait = f", {_span(event.setup_time)} after the request" if event.setup_time else ""
+        chosen = "" if self._decided else ", chosen on the true state"
+        return f"It came up on {self._route(event.path)}{self._size(event.bandwidth)}{chosen}{wait}."
+
+    @_say.register
+    def _given_up(self, event: ev.GivenUp) -> str:
+        verdict = "rejected" if isinstance(event, ev.Rejected) else "lost"
+        again = f" {self._ingress} keeps trying." if isinstance(event, ev.Rejected) and event.retrying else ""
+        return f"It was {verdict} ({event.cause}): {self._reason(event)}{again}"
+
+    @_say.register
+    def _down(self, event: ev.Down) -> str:
+        place = "" if event.link is None else f" at {self._link(event.link)}"
+        if event.reason == "pppo":
+            return "It was taken down, to be moved out of another LSP's way."
+        if fault := self._evidence.fault:
+            return f"{describe_fault(fault)}, and its traffic stopped{place}."
+        why = "it was preempted" if event.reason == "preempted" else "a router no longer had its labels"
+        return f"Its traffic stopped{place}: {why}."
+
+    @_say.register
+    def _detected(self, event: ev.Detected) -> str:
+        return f"{self._topology.names[event.router]} detected that {self._link(event.link)} was down."
+
+    @_say.register
+    def _repair(self, event: ev.Fault) -> str:
+        return f"{describe_fault(event)}."
+
+    @_say.register
+    def _restored(self, event: ev.Restored) -> str:
+        way = f"{_MEANS[event.by]} {self._route(event.path)}{self._size(event.bandwidth)}"
+        return f"Its traffic flowed again {way}. The outage lasted {_span(event.outage)}."
+
+    @_say.register
+    def _moved(self, event: ev.Moved) -> str:
+        if event.path == self._path and event.bandwidth is not None:
+            return f"It was resized to {_amount(event.bandwidth)} on the same path."
+        size = "" if event.bandwidth is None else f" It now holds {_amount(event.bandwidth)}."
+        return f"It moved to {self._route(event.path)}{_MOVES.get(event.purpose, '')} without a break.{size}"
+
+    @_say.register
+    def _resize_failed(self, event: ev.ResizeFailed) -> str:
+        return f"It could not be resized to {_amount(event.bandwidth)}, and kept {_amount(self._bandwidth)}."
+
+    @_say.register
+    def _protected(self, event: ev.Protected) -> str:
+        return (
+            f"A backup stood ready on {self._route(event.path)}."
+            if event.path
+            else "It had no spare path now."
+        )
+
+    @_say.register
+    def _preempted(self, event: ev.Preempted) -> str:
+        if event.lsp == self._case.request.lsp:
+            return f"{lsp_name(event.by)}, of better priority, preempted it on {self._link(event.link)}."
+        return f"It preempted {lsp_name(event.lsp)} on {self._link(event.link)}."
+
+    @_say.register
+    def _ended(self, event: ev.Ended) -> str:
+        down = f", still down after {_span(lasted(self._broken, event.t))}" if self._broken else ""
+        return f"Its holding time ended{down}."
+
+    @_say.register
+    def _capacity_request(self, event: ev.CapacityRequested) -> str:
+        path = self._route(event.path)
+        return f"PCIBR found {path} too critical (index {event.index:.3g}), and asked for more capacity."
+
+    @_say.register
+    def _searched(self, event: ev.Searched) -> str:
+        if event.lsp != self._case.request.lsp:
+            return f"PPPO chose to move it, so that {lsp_name(event.lsp)} would fit."
+        if event.moves:
+            return f"PPPO found that it would fit if {_listed([lsp_name(lsp) for lsp in event.moves])} moved."
+        return f"PPPO found no LSPs to move{' within its budget' * event.exhausted}."
+
+    @_say.register
+    def _rolled_back(self, event: ev.RolledBack) -> str:
+        return "A move failed, so those made for it were undone."
+
+    def _reason(self, event: ev.GivenUp) -> str:
+        need = _amount(self._bandwidth)
+        if event.cause == "no_capacity" and event.cut:
+            cut = [
+                f"{self._link(resource)} ({'down' if free == DOWN else _room(free)})"
+                for resource, free in zip(event.cut, self._evidence.free, strict=True)
+            ]
+            if len(cut) > _MOST_OF_A_CUT + 1:
+                cut[_MOST_OF_A_CUT:] = [f"{len(cut) - _MOST_OF_A_CUT} more"]
+            return f"no path had room for {need}. Every path crosses the full cut of {_listed(cut)}."
+        if event.cause == "stale_view" and event.link is not None:
+            truth = f"a path had room for {need}, through {self._link(event.link)} with {_room(event.free)}."
+            return f"{truth} {self._belief(event)}".strip()
+        return {
+            "no_capacity": f"no path that met its constraints joined its ends with room for {need}.",
+            "stale_view": f"a path had room for {need}, but its maker did not see it, or avoided it.",
+            "setup_failed": f"a path had room for {need}, but no retry was left.",
+            "policy": f"a path had room for {need}, but the algorithm declined it.",
+            "control_plane": "its ingress was down, the route server was out of reach, or it timed out.",
+        }[event.cause]
+
+    def _belief(self, event: ev.Refused | ev.GivenUp) -> str:
+        decision = self._evidence.decision
+        if event.age is None or decision is None:
+            return ""
+        belief = "was down" if event.believed is None else f"had {_room(event.believed)}"
+        source = f"from news {_span(event.age)} old" if event.age else "which was up to date"
+        return f"{self._decider(decision)} had believed that the link {belief}, {source}."
+
+    def _takers(self, event: ev.Refused) -> str:
+        evidence, decision = self._evidence, self._evidence.decision
+        if not evidence.holders:
+            return ""
+        news = None if decision is None or event.age is None else decision.t - event.age
+        since = [each for each in evidence.holders if news is not None and each.since >= news]
+        if decision is None or not since:
+            others = f"{evidence.holder_count - 1:,} more before it" * (evidence.holder_count > 1)
+            return f"The bandwidth had been taken by {_listed([_taking(evidence.holders[0]), others])}."
+        race = ", while this Path was on its way" if since[-1].since >= decision.t else ""
+        return f"The bandwidth had since been taken by {_listed([_taking(each) for each in since])}{race}."
+
+    def _terms(self, service: Service) -> Iterator[str]:
+        if service.hold_priority != LOWEST_PRIORITY:
+            yield f"set-up priority {service.setup_priority}, holding priority {service.hold_priority}"
+        if service.symmetric:
+            yield "in both directions"
+        if service.protection != "none":
+            yield f"{service.protection} protection"
+        if service.max_hops is not None:
+            yield f"at most {service.max_hops} hops"
+        if service.max_delay is not None:
+            yield f"at most {_span(service.max_delay)} of delay"
+        for term in ("exclude_any", "include_any", "include_all"):
+            if colors := getattr(service, term):
+                yield f"{term} {' '.join(map(str, colors))}"
+        if service.avoid_nodes:
+            yield f"avoiding {_listed([self._topology.names[router] for router in service.avoid_nodes])}"
+        if service.route:
+            yield "on an explicit route"
+
+    @property
+    def _ingress(self) -> str:
+        return self._topology.names[self._case.request.ingress]
+
+    def _decider(self, decision: ev.Decided) -> str:
+        return "The route server" if decision.by is None else self._topology.names[decision.by]
+
+    def _link(self, resource: int) -> str:
+        return self._topology.resource_names[resource]
+
+    def _route(self, path: Path) -> str:
+        ports = self._topology.ports
+        ids = [
+            ports[link].circuit.id
+            for link in path
+            if self._link(link).endswith(f"[{ports[link].circuit.id}]")
+        ]
+        return " - ".join(self._topology.router_names(path)) + (f" (by {_listed(ids)})" if ids else "")
+
+    @staticmethod
+    def _size(bandwidth: int | None) -> str:
+        return "" if bandwidth is None else f" with {_amount(bandwidth)}"
+
+
+def _taking(holder: Holder) -> str:
+    return f"{lsp_name(holder.lsp)} ({_amount(holder.amount)} at {clock(holder.since)})"
+
+
+def _listed(parts: Sequence[str]) -> str:
+    *first, last = filter(None, parts)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def _room(free: int | None) -> str:
+    return f"{_amount(free)} free" if free else "nothing free"
+
+
+def _amount(amount: int) -> str:
+    return format_bandwidth(to_units(amount))
+
+
+def _span(time: int) -> str:
+    return format_time(to_seconds(time))
