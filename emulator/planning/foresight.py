@@ -6,18 +6,22 @@ it gives a request one path for its whole life. The paper lists the paths; the a
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
 from emulator.graph.compiled import Ints
 from emulator.network.request import Request
-from emulator.network.topology import DOWN, Path, Topology
+from emulator.network.topology import DOWN, UNLIMITED, Path, Topology
 from emulator.routing.booking import booked_by
 from emulator.routing.finder import PathFinder
 from emulator.routing.holdings import Holdings
+from emulator.routing.programs.flows import check_size
 from emulator.routing.programs.together import Limit, Solution, Together
 from emulator.routing.search import Search
+
+SMALLER_WINDOW = "use a smaller --window, and more --windows"
 
 
 class Arrival(NamedTuple):
@@ -42,17 +46,24 @@ def least_rejection(
 
 
 def route_in_turn(topology: Topology, window: Sequence[Arrival], finder: PathFinder) -> list[Path]:
-    """What an algorithm makes of the window, on the true state and with no knowledge of the future."""
+    """What an algorithm makes of the window, on the true state and with no knowledge of the future.
+
+    A request is lost after all if an LSP from before the window comes to need its bandwidth.
+    """
     paths: list[Path] = []
     for arrival, standing in zip(window, _standing(window), strict=True):
         residual, holdings = arrival.free.copy(), Holdings()
         for earlier in standing[:-1]:
             request = window[earlier].request
-            residual[list(booked_by(topology, request, paths[earlier]))] -= request.bandwidth
+            booked = [r for r in booked_by(topology, request, paths[earlier]) if residual[r] != DOWN]
+            if any(residual[resource] < request.bandwidth for resource in booked):
+                paths[earlier] = ()
+                continue
+            residual[booked] -= request.bandwidth
             if finder.needs_holdings:
                 holdings.add(request, paths[earlier])
         request = arrival.request
-        path = finder.find(np.maximum(residual, DOWN), request, (), request.ordinal, holdings.of(request))
+        path = finder.find(residual, request, (), request.ordinal, holdings.of(request))
         paths.append(path or ())
     return paths
 
@@ -67,12 +78,14 @@ def _standing(window: Sequence[Arrival]) -> Iterator[list[int]]:
 
 def _limits(window: Sequence[Arrival]) -> Iterator[Limit]:
     """Equation 2, without the rows that cannot bind or that the next start makes tighter."""
-    standing = list(_standing(window))
-    for k, (arrival, members) in enumerate(zip(window, standing, strict=True)):
+    coefficients = 0
+    for arrival, members, following in zip_longest(window, _standing(window), window[1:]):
         wanted = sum(window[member].request.bandwidth for member in members)
-        binding = (arrival.free != DOWN) & (arrival.free < min(wanted, np.iinfo(np.int64).max))
-        if k + 1 < len(window) and len(standing[k + 1]) > len(members):
-            binding &= (window[k + 1].free == DOWN) | (window[k + 1].free > arrival.free)
+        binding = (arrival.free != DOWN) & (arrival.free < min(wanted, UNLIMITED))
+        if following and all(window[member].end > following.start for member in members):
+            binding &= (following.free == DOWN) | (following.free > arrival.free)
+        coefficients += int(binding.sum()) * len(members)
+        check_size(coefficients, "coefficients", SMALLER_WINDOW)
         for resource in np.flatnonzero(binding).tolist():
             yield Limit(resource, int(arrival.free[resource]), members)
 

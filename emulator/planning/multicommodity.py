@@ -41,7 +41,7 @@ class Multicommodity:
         egresses: dict[int, list[int]] = {}
         for src, dst in pairs:
             egresses.setdefault(src, []).append(dst)
-        check_size(len(egresses) * len(topology.links), "use fewer ingresses")
+        check_size(len(egresses) * len(topology.links), "variables", "use fewer ingresses")
         commodities = [
             Commodity(src, dsts, [link.index for link in topology.links if link.dst != src], symmetric)
             for src, dsts in egresses.items()

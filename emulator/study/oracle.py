@@ -13,7 +13,6 @@ from emulator.network.topology import Path
 from emulator.network.units import format_time, to_seconds, to_units
 from emulator.planning.foresight import least_rejection, route_in_turn
 from emulator.routing.finder import PathFinder
-from emulator.routing.programs.flows import check_size
 from emulator.routing.registry import find_algorithm
 from emulator.routing.settings import RoutingSettings
 from emulator.scenario import load_scenario
@@ -79,7 +78,6 @@ class _Oracle:
     def _judge(self, window: Window) -> Data:
         question, topology = self._question, self._topology
         arrivals = [arrival for lsp, arrival in window.arrivals.items() if lsp not in window.waiting]
-        check_size(len(arrivals) * len(topology.links), "use a smaller --window, and more --windows")
         requests = [arrival.request for arrival in arrivals]
         by_count = question.minimize == "requests"
         values = [1 if by_count else request.bandwidth for request in requests]

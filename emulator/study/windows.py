@@ -12,8 +12,9 @@ from emulator.journal.fold import Fold
 from emulator.journal.reader import LogReader
 from emulator.network.request import LspId, Request
 from emulator.network.topology import DOWN
-from emulator.planning.foresight import Arrival
+from emulator.planning.foresight import SMALLER_WINDOW, Arrival
 from emulator.routing.booking import booked_by
+from emulator.routing.programs.flows import check_size
 
 
 @dataclass
@@ -46,6 +47,7 @@ class Window:
         elif ordinal < self.first + self.size:
             match event:
                 case ev.Requested(_, _, src, dst, bandwidth, hold, service):
+                    check_size(len(self.arrivals) * len(fold.topology.links), "variables", SMALLER_WINDOW)
                     self.waiting.add(lsp)
                     self._start(Request(lsp, ordinal, src, dst, bandwidth, service, hold), fold)
                 case ev.Up():

@@ -4,6 +4,7 @@ from random import Random
 import numpy as np
 import pytest
 
+from emulator.network.errors import InputError
 from emulator.network.request import Pair, Request
 from emulator.network.topology import DOWN
 from emulator.planning.foresight import Arrival, least_rejection, route_in_turn
@@ -92,8 +93,6 @@ def test_no_algorithm_beats_the_oracle():
     beaten = set()
     for seed in range(8):
         topology, window = random_window(seed, count=14)
-        for arrival in window:
-            arrival.free[:] = topology.capacities
         pairs = [Pair(src, dst, 1, 2) for src in range(3) for dst in range(3) if src != dst]
         least = least_rejection(topology, window, [1] * 14, None, 60).bound
         for name in ALGORITHMS:
@@ -111,3 +110,11 @@ def test_out_of_time_the_oracle_claims_no_optimum():
     hurried = least_rejection(topology, window, [1] * 60, None, 0)
     assert not hurried.proved
     assert 0 <= hurried.bound <= least_rejection(topology, window, [1] * 60, None, 60).bound
+
+
+def test_a_window_too_large_for_memory_is_refused():
+    topology = network(*((str(i), str(i + 1), 1) for i in range(500)))
+    free = np.array(topology.capacities)
+    window = [Arrival(Request(k, k, 0, 1, 1000), k, k + 100, free) for k in range(300)]
+    with pytest.raises(InputError, match="smaller --window"):
+        least_rejection(topology, window, [1] * 300, None, 60)

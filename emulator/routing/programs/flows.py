@@ -1,7 +1,7 @@
 """The arc-flow form of routing, which considers every path without listing any."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -13,14 +13,13 @@ from emulator.routing.booking import booked_by_crossing, booked_by_leaving
 Matrix = Any
 """A SciPy sparse array."""
 
-_MOST_VARIABLES = 2_000_000
+_MOST = {"variables": 2_000_000, "coefficients": 10_000_000}
 
 
-def check_size(variables: int, fix: str) -> None:
+def check_size(count: int, what: Literal["variables", "coefficients"], fix: str) -> None:
     """Refuse a program that would take gigabytes."""
-    if variables > _MOST_VARIABLES:
-        cause = f"this takes about {variables:,} variables, above the limit of {_MOST_VARIABLES:,}"
-        raise InputError(cause, fix=fix)
+    if count > _MOST[what]:
+        raise InputError(f"the solver would need more than the limit of {_MOST[what]:,} {what}", fix=fix)
 
 
 class Commodity(NamedTuple):

@@ -6,7 +6,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from emulator.network.request import Request, Service
+from emulator.network.request import Pair, Request, Service
 from emulator.network.topology import DOWN
 from emulator.network.units import UNIT
 from emulator.routing.finder import PathFinder
@@ -212,3 +212,12 @@ def test_the_relationship_filter_skips_an_lsp_that_lies_too_far_off(detour, move
 def test_scipy_is_loaded_only_for_ilp_sr():
     code = "import sys, emulator.routing.pppo; sys.exit('scipy.optimize' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_under_pbr_a_released_lsp_gives_its_share_back_to_its_pair():
+    topology = network(("A", ">B", 2), ("A", ">B", 1))
+    placed = [Placed(Request(1, 1, 0, 1, UNIT), (0,))]
+    settings = RoutingSettings(algorithm="pbr", pppo=PppoSettings())
+    search = Rerouter(topology, [Pair(0, 1, demand=3 * UNIT)], settings).search
+    found = search(np.array([UNIT, UNIT, 0, 0]), Request(2, 2, 0, 1, 2 * UNIT), placed)
+    assert (found.path, [move.path for move in found.moves]) == ((0,), [(1,)])
