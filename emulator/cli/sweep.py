@@ -29,6 +29,7 @@ from emulator.network.units import parse_share
 if TYPE_CHECKING:
     from emulator.study.plan import Plan
     from emulator.study.results import Result
+    from emulator.study.store import Store
     from emulator.study.sweep import Runner, Sweep
 
 SchedulerOption = Annotated[
@@ -76,6 +77,7 @@ def sweep(
     from emulator.scenario import ScenarioSource
     from emulator.study.plan import Flags, make_plan
     from emulator.study.results import file_stem
+    from emulator.study.store import Store
 
     try:
         share = None if precision is None else parse_share(precision)
@@ -87,7 +89,7 @@ def sweep(
     plan = make_plan(ScenarioSource(source), flags)
     folder = folder or Path("results", file_stem(plan.name))
     with open_runner(jobs, scheduler) as runner:
-        done, results = carry_out(plan, runner, folder, formats, fresh, plugins or ())
+        done, results = carry_out(plan, runner, Store(folder, fresh=fresh), folder, formats, plugins or ())
     if json:
         print_json(results)
     else:
@@ -122,18 +124,16 @@ def open_runner(jobs: int | None, scheduler: str | None) -> Iterator["Runner"]:
 def carry_out(
     plan: "Plan",
     runner: "Runner",
+    store: "Store",
     folder: Path,
     formats: list[str],
-    fresh: bool,
     plugins: Sequence[Path] = (),
 ) -> tuple["Sweep", list["Result"]]:
     """Run what is not stored yet, say what went wrong, and write the files."""
     from emulator.study.results import file_stem, shown_metrics, summarize_sweep, write_results
-    from emulator.study.store import Store
     from emulator.study.sweep import Sweep
 
     warn(plan.notes)
-    store = Store(folder, fresh=fresh)
     sweep = Sweep(plan, store, [str(plugin) for plugin in plugins])
     try:
         with counting(f"runs of {plan.name}") as progress:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from emulator.emulation.engine import Engine
-from emulator.emulation.expectations import _look_up
+from emulator.emulation.expectations import look_up
 from emulator.journal.fold import Fold
 from emulator.journal.summary import Summary, summarize
 from emulator.network.errors import InputError, suggest
@@ -56,7 +56,7 @@ def check_metric(key: str, scenarios: Sequence[Scenario]) -> None:
         if not any(_of_a_pair(key, scenario.topology) for scenario in scenarios):
             form = f"write pair.FROM->TO.WHAT, where WHAT is one of {', '.join(_OF_A_PAIR)}"
             raise InputError(f"there is no metric {key!r}", fix=form)
-    elif key.partition(".")[0] in ("links", "lsps", "pairs", "pppo"):
+    elif key.partition(".")[0] in ("links", "lsps", "pairs"):
         check_summary_key(key, {lsp.name for scenario in scenarios for lsp in scenario.lsps})
         if key.rpartition(".")[2] in _WORDS:
             raise InputError(f"the metric {key!r} is not a number")
@@ -101,7 +101,7 @@ def _particular(engine: Engine, summary: Summary, key: str) -> float | None:
     if found := _of_a_pair(key, engine.scenario.topology):
         return _measure_pair(engine, *found)
     try:
-        return float(_look_up(summary, key))
+        return float(look_up(summary, key))
     except (LookupError, TypeError, ValueError):
         return None
 

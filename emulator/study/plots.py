@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes as Panel
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator, NullLocator
 
 from emulator.network.errors import InputError, printable
 from emulator.network.units import UNIT, parse_bandwidth, parse_share, parse_time, to_seconds
@@ -64,11 +65,12 @@ def look(series: int) -> dict[str, Any]:
     }
 
 
-def use_log_scale(panel: Panel, along: str) -> None:
+def use_log_scale(panel: Panel, along: str, ticks: Sequence[float]) -> None:
     getattr(panel, f"set_{along}scale")("log")
     axis = getattr(panel, f"{along}axis")
-    axis.set_major_formatter(lambda value, _: f"{value:g}")
-    axis.set_minor_formatter("")
+    axis.set_major_locator(FixedLocator(ticks))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_locator(NullLocator())
 
 
 def plot_metric(results: list[Result], axes: Axes, metric: str, stem: Path, formats: Sequence[str]) -> None:
@@ -123,7 +125,7 @@ def _label(panel: Panel, along: str, values: list[Any], positions: list[float] |
             and len(ordered) > 2
             and ordered[len(ordered) // 2] < (ordered[0] + ordered[-1]) / 3
         ):
-            use_log_scale(panel, "x")
+            use_log_scale(panel, "x", positions)
         step = math.ceil(len(values) / 8)
         panel.set_xticks(positions[::step], list(map(_text, values[::step])))
         panel.set(xlabel=_text(along), ylabel=metric)

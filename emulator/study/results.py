@@ -52,12 +52,17 @@ def shown_metrics(sweep: Sweep) -> list[str]:
     return sweep.plan.metrics or usual
 
 
-def write_results(sweep: Sweep, results: list[Result], folder: Path) -> None:
+def write_json(results: list[Result], folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
     (folder / "results.json").write_bytes(orjson.dumps(results, option=orjson.OPT_INDENT_2))
+
+
+def write_results(sweep: Sweep, results: list[Result], folder: Path) -> None:
+    write_json(results, folder)
     axes, metrics = list(sweep.plan.axes), _all_metrics(sweep)
     points = [{**result["params"], **_columns(result, shown_metrics(sweep))} for result in results]
     fullest = max(points, key=len)
-    _write_csv(folder / "results.csv", list(fullest), points)
+    _write_csv(folder / "results.csv", [*fullest], points)
     runs = (
         {**point.params, "seed": sweep.seeds[number, trial], **run}
         for number, point in enumerate(sweep.plan.points)

@@ -26,7 +26,7 @@ def word(found: Estimate, unit: Unit, *, signed: bool = False) -> str:
     if found["mean"] is None:
         return "-"
     size, suffix = scale_for(unit, max(abs(found["mean"]), found["ci95"] or 0))
-    mean, sign = found["mean"] / size, "+" * signed
+    mean, sign = found["mean"] / size, "+" if signed and found["mean"] else ""
     if not found["ci95"] or found["ci95"] < 1e-9 * abs(found["mean"]):
         return f"{mean:{sign},.{'0f' if abs(mean) >= 1000 else '4g'}}{suffix}"
     half = found["ci95"] / size

@@ -22,9 +22,13 @@ sweep:
     ilp-sr-1: {routing.pppo: {method: ilp-sr, max_reroutes: 1, relationship: 0}}
     ilp-sr-2: {routing.pppo: {method: ilp-sr, max_reroutes: 2, relationship: 0}}
   vary:
-    traffic.bandwidth.uniform.1: [136M, 152M, 168M]
+    case: [cspf, da-rr-1, da-rr-2, ilp-sr-2]
+    traffic.bandwidth.uniform.1: [136M, 168M]
   baseline: cspf
   trials: 3
-  metrics: [throughput, requests.rejection_ratio]
+  metrics: [throughput, requests.rejection_ratio, pppo.by_moves.1, pppo.by_moves.2, pppo.failed]
 
-x-full: {sweep.trials: 20, traffic.requests: 50000}
+x-full:
+  sweep.trials: 20
+  sweep.vary: {traffic.bandwidth.uniform.1: [136M, 144M, 152M, 160M, 168M]}
+  traffic.requests: 50000

@@ -30,6 +30,7 @@ sweep:
     d80: {traffic.pairs.0.weight: 33.6, traffic.pairs.1.weight: 6}
   vary:
     routing.pppo: [off, {max_reroutes: 1}, {max_reroutes: 2}]
+  baseline: off
   trials: 3
   metrics: [throughput, requests.rejection_ratio]
 

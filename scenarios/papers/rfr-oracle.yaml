@@ -19,5 +19,9 @@ routing:
   mode: ideal
   algorithm: {name: min-hop, ties: random}
 
-x-oracle: {window: 200, compare: [wsp, rfr]}
-x-full: {traffic.requests: 20000}
+sweep:
+  vary:
+    traffic.load: [0.85, 0.95]
+
+x-oracle: {window: 200, compare: [wsp, rfr]}   # `mplsemu papers` asks this of each point
+x-full: {traffic.requests: 200000}
