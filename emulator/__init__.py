@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from emulator.formats.nx_graph import from_networkx, to_networkx
     from emulator.formats.opening import load_topology
     from emulator.network.errors import InputError
+    from emulator.routing.plugins import register_algorithm
+    from emulator.routing.view import PathRequest, View
     from emulator.scenario import load_scenario
 
 _HOMES = {
@@ -22,9 +24,12 @@ _HOMES = {
     "ExpectationError": "emulation.expectations",
     "InputError": "network.errors",
     "InvariantError": "emulation.invariants",
+    "PathRequest": "routing.view",
+    "View": "routing.view",
     "from_networkx": "formats.nx_graph",
     "load_scenario": "scenario",
     "load_topology": "formats.opening",
+    "register_algorithm": "routing.plugins",
     "replay": "emulation.api",
     "run": "emulation.api",
     "to_networkx": "formats.nx_graph",
@@ -35,10 +40,13 @@ __all__ = [
     "ExpectationError",
     "InputError",
     "InvariantError",
+    "PathRequest",
+    "View",
     "__version__",
     "from_networkx",
     "load_scenario",
     "load_topology",
+    "register_algorithm",
     "replay",
     "run",
     "to_networkx",

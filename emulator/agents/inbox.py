@@ -24,7 +24,7 @@ class Inbox:
         clock.process(self._serve())
 
     def put(self, time: int, action: Callable[..., object], *arguments: Any) -> None:
-        """Take the action once the agent has spent this time on it. What takes none runs at once if it can."""
+        """Act once the agent has spent this time on it. What takes none is done at once if it is idle."""
         if not time and not self.items:
             action(*arguments)
             return

@@ -27,7 +27,7 @@ class RouteServer:
         self.review()
 
     def review(self) -> None:
-        """It loses all but its database when it or its router goes down."""
+        """It loses its LSPs when it or its router goes down."""
         if not self._is_alive():
             self.inbox.discard(lambda item: True)
             self.machine.crash()

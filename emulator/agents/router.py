@@ -104,9 +104,6 @@ class Router:
         self.headend.crash()
         self.rsvp.crash()
         self._flooding.crash()
-        if self.station.witness.wants_beliefs:
-            for resource in range(self.station.topology.resource_count):
-                self.tell_belief(resource)
 
     def restart(self) -> None:
         self.station.alive = True

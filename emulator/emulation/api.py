@@ -86,6 +86,8 @@ class Emulation:
         engine, encode = self._engine, Codec(self._topology).encode
         if isinstance(event, str):
             _one_of(event, ev.EVENTS, "event")
+            for name in fields:
+                _one_of(name, ev.EVENTS[event].__dataclass_fields__, f"field of {event!r}")
         if isinstance(engine.network, LiveNetwork) and (callable(event) or event in ev.DETAILS):
             engine.network.narrate()
         found: list[dict[str, Any]] = []

@@ -33,12 +33,12 @@ class Engine:
         self.scenario = scenario
         self.clock = clock = Clock()
         self.truth = truth = Truth(scenario.topology)
-        self.recorder = recorder = Recorder(scenario.topology, log, level)
+        self.recorder = recorder = Recorder(scenario.topology, clock, log, level)
         self.fold = recorder.fold
         kind = IdealNetwork if scenario.routing.mode == "ideal" else LiveNetwork
         self.network: Network = kind(scenario, clock, truth, recorder)
         recorder.tally = self.network.tally
-        if log and level != "events" and isinstance(self.network, LiveNetwork):
+        if log is not None and level != "events" and isinstance(self.network, LiveNetwork):
             self.network.narrate()
         self.faults = Faults(scenario, clock, truth, self.network, recorder)
         self.traffic = Traffic(requests or arrivals(scenario), clock, self.network, recorder)
@@ -97,7 +97,7 @@ class Engine:
         return unmet
 
     def close(self, complete: bool = True) -> None:
-        self.recorder.close(self.clock.now, complete)
+        self.recorder.close(complete)
 
     def _await_retries(self) -> None:
         """A repair is answered only when those that keep trying have had a turn that knew of it."""

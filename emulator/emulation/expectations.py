@@ -31,16 +31,16 @@ def lsp_differences(expected: LspExpectation, fold: Fold) -> Iterator[str]:
 
 def summary_differences(expected: SummaryExpectation, summary: Summary) -> Iterator[str]:
     try:
-        value = _look_up(summary, expected.key)
+        value = look_up(summary, expected.key)
     except (LookupError, TypeError, ValueError):
         yield f"{expected.place}: the summary has no {expected.key}"
         return
     start = f"{expected.place}: {expected.key} is {value!r}; expected"
     number = value if isinstance(value, int | float) else math.nan
     if expected.minimum is not None and not number >= expected.minimum:
-        yield f"{start} at least {expected.minimum:g}"
+        yield f"{start} {_bound(expected.minimum, 'at least', 'above')}"
     if expected.maximum is not None and not number <= expected.maximum:
-        yield f"{start} at most {expected.maximum:g}"
+        yield f"{start} {_bound(expected.maximum, 'at most', 'below')}"
     if isinstance(expected.equals, str):
         if str(value).lower() != expected.equals.lower():
             yield f"{start} {expected.equals!r}"
@@ -48,7 +48,13 @@ def summary_differences(expected: SummaryExpectation, summary: Summary) -> Itera
         yield f"{start} {expected.equals:g}"
 
 
-def _look_up(summary: Summary, key: str) -> Any:
+def _bound(limit: float, inclusive: str, strict: str) -> str:
+    """A strict bound is kept as the float next to the one typed."""
+    typed = round(float(f"{limit:.12g}"), 300)
+    return f"{inclusive if typed == limit else strict} {typed + 0:g}"
+
+
+def look_up(summary: Summary, key: str) -> Any:
     steps = key.split(".")
     if steps[0] == "lsps":  # A name may hold dots.
         steps = ["lsps", ".".join(steps[1:-1]), steps[-1]]

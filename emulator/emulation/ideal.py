@@ -1,6 +1,5 @@
 """The network that the papers assume: every decision is made on the truth, at once, with no messages."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -104,10 +103,11 @@ class IdealNetwork:
         """There are none."""
 
     def violations(self) -> Iterator[str]:
-        fold, crossing = self._recorder.fold, Counter[int]()
+        fold, crossing = self._recorder.fold, [0] * self._topology.resource_count
         for id, lsp in self.lsps.items():
             holdings = [Holding(path, lsp.request.bandwidth) for path in (lsp.path, lsp.backup)]
-            crossing.update(footprint(self._topology, holdings, lsp.request.service.symmetric))
+            for resource in footprint(self._topology, holdings, lsp.request.service.symmetric):
+                crossing[resource] += lsp.request.bandwidth
             if fold.lsps[id].path != lsp.path or not self._truth.down.isdisjoint(lsp.path):
                 yield f"LSP {id!r} is up without a whole path"
         yield from booking_violations(self._truth, fold, crossing)

@@ -1,6 +1,5 @@
 """What is always true of a network, whatever happens to it."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
 from emulator.agents.clock import Clock
@@ -11,7 +10,6 @@ from emulator.journal.events import Event, Reserved
 from emulator.journal.fold import Fold
 from emulator.network.errors import printable
 from emulator.network.request import LspId
-from emulator.network.topology import NO_LINK
 from emulator.network.units import to_seconds, to_units
 
 _EFFORT = 2_000_000
@@ -22,20 +20,22 @@ class InvariantError(AssertionError):
     """The emulated network is in a state that no real one could be in."""
 
 
-def booking_violations(truth: Truth, fold: Fold, crossing: Counter[int]) -> Iterator[str]:
+def booking_violations(truth: Truth, fold: Fold, crossing: list[int]) -> Iterator[str]:
     """`crossing` is the sum of the LSPs that each resource carries."""
     names, free = truth.topology.resource_names, truth.books.free[-1].tolist()
     for resource, capacity in enumerate(truth.topology.capacities):
-        if crossing[resource] > capacity:
-            yield _overbooked(truth, resource, crossing[resource])
-        for reserved in {capacity - free[resource], fold.reserved[resource]} - {crossing[resource]}:
-            yield _unexplained(names[resource], reserved, crossing[resource])
+        carried = crossing[resource]
+        if carried > capacity:
+            yield _overbooked(truth, resource, carried)
+        for reserved in (capacity - free[resource], fold.reserved[resource]):
+            if reserved != carried:
+                yield _unexplained(names[resource], reserved, carried)
 
 
 def router_violations(
     routers: Sequence[Router], observer: Observer, truth: Truth, fold: Fold
 ) -> Iterator[str]:
-    crossing: Counter[int] = Counter()
+    crossing = [0] * truth.topology.resource_count
     for router in routers:
         yield from _check_router(router, crossing)
     yield from booking_violations(truth, fold, crossing)
@@ -57,16 +57,16 @@ def leftovers(routers: Sequence[Router]) -> Iterator[str]:
             yield f"all LSPs and timers have ended, but {name} still keeps a bypass"
 
 
-def _check_router(router: Router, crossing: Counter[int]) -> Iterator[str]:
+def _check_router(router: Router, crossing: list[int]) -> Iterator[str]:
     station, topology = router.station, router.station.topology
     name = topology.names[station.router]
     shared: dict[tuple[int, LspId], int] = {}
     for hop in router.rsvp.hops.values():
-        request, route = hop.path.request, (*hop.path.route, NO_LINK)
+        request = hop.path.request
         for resource in hop.booked:
             shared[resource, request.id] = max(request.bandwidth, shared.get((resource, request.id), 0))
-        forwards = hop.path.lsp is not None and hop.out_label and not (hop.claimed or hop.detoured)
-        if forwards and route[hop.place] not in hop.booked:
+        unbooked = hop.out_label and hop.nhop not in hop.booked
+        if unbooked and hop.path.lsp is not None and not (hop.claimed or hop.detoured):
             yield f"{name} forwards LSP {request.id!r} without a reservation"
     for (resource, _), bandwidth in shared.items():
         crossing[resource] += bandwidth
@@ -100,11 +100,13 @@ class Checker:
         self._fold = fold
         self._violations = violations
         self._spent = self._skip = 0
+        self._changed = True
 
     def check(self) -> None:
         self._raise(list(dict.fromkeys(self._violations())))
 
     def on_event(self, event: Event) -> None:
+        self._changed = True
         if isinstance(event, Reserved):
             reserved, capacities = self._fold.reserved, self._truth.topology.capacities
             self._raise(
@@ -113,7 +115,8 @@ class Checker:
 
     def after_step(self) -> None:
         self._skip -= 1
-        if self._skip <= 0:
+        if self._skip <= 0 and (self._changed or self._clock.idle):
+            self._changed = False
             size = len(self._fold.lsps) * 5 + len(self._fold.reserved)
             self._spent += size
             self._skip = size if self._spent > _EFFORT else 0

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import get_args
 
+from emulator.agents.clock import LAST, NEVER, Clock
 from emulator.journal.events import Event, Finished, Level, Tally
 from emulator.journal.fold import Fold
 from emulator.journal.writer import Sink
@@ -15,14 +16,15 @@ Listener = Callable[[Event], None]
 
 
 class Recorder:
-    def __init__(self, topology: Topology, log: Sink | None, level: Level) -> None:
+    def __init__(self, topology: Topology, clock: Clock, log: Sink | None, level: Level) -> None:
         self.fold = Fold(topology)
         self.tally: Callable[[], Tally] = lambda: Tally(self.fold.now, {})
-        self.record: Listener = self._record_and_tell if log else self.fold.apply
+        self.record: Listener = self.fold.apply if log is None else self._record_and_tell
         self.explains = log is not None
         """Whether anyone will see the reasons that events can carry, which take time to work out."""
+        self._clock = clock
         self._log = log
-        self._levels = _LEVELS[: _LEVELS.index(level) + 1] if log else ()
+        self._levels = _LEVELS[: _LEVELS.index(level) + 1]
         self._listeners: list[Listener] = []
         self._logged = self._next_tally = 0
 
@@ -35,39 +37,40 @@ class Recorder:
 
     def detail(self, event: Event, level: Level) -> None:
         """An event that changes no result, and that only a log of this level or a fuller one holds."""
-        if self._log and level in self._levels:
+        if self._log is not None and level in self._levels:
             self._log.write(event)
         for listener in self._listeners:
             listener(event)
 
     def flush(self) -> None:
-        if self._log:
+        if self._log is not None:
             self._log.flush()
 
-    def close(self, now: int, complete: bool) -> None:
+    def close(self, complete: bool) -> None:
         log, self._log = self._log, None
-        if log:
+        if log is not None:
             try:
                 if complete:
                     log.write(self.tally())
-                    log.write(Finished(now))
+                    log.write(Finished(self._clock.now))
             finally:
                 log.close()
 
     def _record_and_tell(self, event: Event) -> None:
         self.fold.apply(event)
-        if log := self._log:
+        if (log := self._log) is not None:
             log.write(event)
             self._logged += 1
             if self._logged >= self._next_tally:
-                self._write_tally(log)
+                self._next_tally = NEVER
+                self._clock.at(event.t, LAST, self._write_tally)
         for listener in self._listeners:
             listener(event)
 
-    def _write_tally(self, log: Sink) -> None:
+    def _write_tally(self) -> None:
         """Often at first, so that a short log has a curve of messages too."""
-        self._next_tally = self._logged + min(_MOST_EVENTS_A_TALLY, 5 + self._logged // 20)
+        self._next_tally = self._logged + min(_MOST_EVENTS_A_TALLY, self._logged // 50)
         tally = self.tally()
-        if tally.messages != self.fold.tally.messages:
+        if self._log is not None and tally.messages != self.fold.tally.messages:
             self.fold.apply(tally)
-            log.write(tally)
+            self._log.write(tally)

@@ -1,7 +1,8 @@
 """An ingress that asks the route server for its paths (RFC 5440), and reports to it (RFC 8231).
 
 A query that has no answer in time is answered locally, or not at all. An LSP that the server has taken down
-finds its own way back if the server falls silent.
+finds its own way back if the server falls silent, and does so before the request that it made room for can
+time out and take its bandwidth: from half of the time-out on, in a few rounds an eighth of it apart.
 """
 
 from collections.abc import Callable
@@ -18,8 +19,7 @@ from emulator.protocol.rsvp import Rsvp
 from emulator.protocol.settings import ServerSettings
 from emulator.protocol.tunnel import Job, Tunnel
 
-PARKED_TIMEOUTS = 3
-"""How many of the server's time-outs an LSP waits for its new path."""
+RESUME_ROUNDS = 3
 
 
 class Client(Headend):
@@ -36,6 +36,7 @@ class Client(Headend):
         self._paths = self
         self._server = server
         self._send = send
+        self._connected = True
         self._open: dict[LspId, tuple[Query, Reply]] = {}
 
     def ask(self, query: Query, reply: Reply) -> None:
@@ -61,20 +62,19 @@ class Client(Headend):
         if tunnel.job or not (active or tunnel.parked):
             self._changed(tunnel, update.number, False)
         elif active and update.park:
-            tunnel.parked = parked = (update.path, active.path.route)
+            tunnel.parked = parked = (active.path.route, update.path)
             self._remember(tunnel, active)
             self._clear(tunnel, "pppo")
-            self._clock.after(PARKED_TIMEOUTS * self._server.timeout, self._resume, tunnel, parked)
+            self._clock.after(self._server.timeout // 2, self._resume, tunnel, parked)
             self._changed(tunnel, update.number, True)
         elif active and active.path.route == update.path:
             self._changed(tunnel, update.number, True)
-        elif tunnel.parked and update.last:
-            self._resume(tunnel, tunnel.parked, update)
         else:
             request = _meek(active.path.request if active else tunnel.request)
             self._begin(tunnel, Job("pppo", request, 0, routes=(update.path,), update=update.number))
 
     def on_session(self, opened: bool) -> None:
+        self._connected = opened
         if not opened:
             for tunnel in [tunnel for tunnel in self.tunnels.values() if tunnel.parked]:
                 self._resume(tunnel, tunnel.parked)
@@ -102,12 +102,18 @@ class Client(Headend):
             else:
                 reply(Answer(None, "control_plane"))
 
-    def _resume(self, tunnel: Tunnel, parked: tuple[Path, ...], update: PcUpd | None = None) -> None:
-        if tunnel.parked is parked and tunnel.request.id in self.tunnels:
+    def _resume(self, tunnel: Tunnel, parked: tuple[Path, ...], rounds: int = RESUME_ROUNDS) -> None:
+        """Try its two paths, which another LSP in mid-move may both hold for now; at last, any path."""
+        if tunnel.parked is not parked or tunnel.request.id not in self.tunnels:
+            return
+        job = Job("pppo", _meek(tunnel.request), 0, routes=parked, local=not self._connected)
+        if rounds:
+            self._clock.after(self._server.timeout // 8, self._resume, tunnel, parked, rounds - 1)
+            if not tunnel.job:
+                self._begin(tunnel, job)
+        else:
             self._cancel(tunnel)
-            tunnel.parked = ()
-            job = Job("pppo", _meek(tunnel.request), self._settings.retries + 1, routes=parked[::-1])
-            job.update = update.number if update else None
+            tunnel.parked, job.retries = (), self._settings.retries + 1
             self._begin(tunnel, job)
 
 

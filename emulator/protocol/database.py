@@ -48,7 +48,7 @@ class Database:
         self.catch_up: Callable[[], None] = lambda: None
         """Brings in the adverts that were delivered in bulk. Whoever delivers them so sets it."""
         self.followers: list[Database] = []
-        """Each is given the adverts that this one installs."""
+        """Each learns and forgets with this one."""
         self.on_news: Callable[[int], None] | None = None
 
     def install(self, advert: Advert) -> bool:
@@ -91,3 +91,8 @@ class Database:
         limited = [topology.port_count + i for i, node in enumerate(routers) if node.capacity is not None]
         advertised = [*range(topology.port_count), *limited]
         self.rows[advertised] = (-1, now, *_ALL_DOWN)
+        if self.on_news:
+            for resource in advertised:
+                self.on_news(resource)
+        for follower in self.followers:
+            follower.forget(now)

@@ -23,6 +23,7 @@ from emulator.protocol.tunnel import Job, Tunnel, holding
 from emulator.routing.holdings import Holdings
 
 JOBS_BY_URGENCY: tuple[Purpose, ...] = ("repair", "resize", "backup", "reoptimize")
+PAST_PATHS = 8
 
 
 class Paths(Protocol):
@@ -102,6 +103,8 @@ class Headend:
             self._feedback.failed(hop, [holding(head) for head in tunnel.heads() if head is not hop], error)
         if job and job.attempt is hop:
             job.attempt = None
+            route = hop.path.route
+            self._remember(tunnel, hop, route.index(error.resource) if error.resource in route else 0)
             job.avoid += blamed or (error.resource,)
             self._try_again(tunnel, job, "refused")
             return
@@ -110,7 +113,7 @@ class Headend:
             self._set_backup(tunnel, None)
             self._want(tunnel, "backup")
         else:
-            self._on_break(tunnel, blamed)
+            self._on_break(tunnel, error.resource, blamed)
         self._changed(tunnel)
 
     def on_repaired(self, hop: Hop, link: int) -> None:
@@ -136,11 +139,12 @@ class Headend:
         trusted = error.reason == "preempted" and self._habits.prompt_views
         return () if trusted or error.reason == "expired" else (error.resource,)
 
-    def _on_break(self, tunnel: Tunnel, blamed: tuple[int, ...]) -> None:
+    def _on_break(self, tunnel: Tunnel, resource: int, blamed: tuple[int, ...]) -> None:
         self._set_active(tunnel, None)
         self._cancel(tunnel)
-        backup = tunnel.backup
-        if backup and not set(blamed).isdisjoint(backup.path.route):
+        backup, symmetric = tunnel.backup, tunnel.request.service.symmetric
+        spare = self._station.topology.resources(backup.path.route if backup else (), symmetric)
+        if backup and not {resource, *blamed}.isdisjoint(spare):
             self._remember(tunnel, backup)
             self._set_backup(tunnel, None)
         elif backup:
@@ -151,10 +155,10 @@ class Headend:
         tunnel.suspect = () if tunnel.active else tunnel.suspect + blamed
         self._want(tunnel, "repair")
 
-    def _remember(self, tunnel: Tunnel, hop: Hop) -> None:
+    def _remember(self, tunnel: Tunnel, hop: Hop, links: int | None = None) -> None:
         # An advert of this very instant is sure to show the release only if every change is advertised.
         until = self._clock.now + (not self._habits.prompt_views)
-        tunnel.past = (*tunnel.past[-1:], holding(hop, until))
+        tunnel.past = (*tunnel.past[-PAST_PATHS:], holding(hop, until)._replace(route=hop.path.route[:links]))
 
     def _want(self, tunnel: Tunnel, purpose: Purpose) -> None:
         if purpose not in tunnel.todo:
@@ -191,7 +195,7 @@ class Headend:
             return
         job.asking = tunnel.queries = tunnel.queries + 1
         query = Query(job.request, job.asking, job.purpose, job.avoid)
-        if tunnel.was_up:
+        if tunnel.was_up or tunnel.past:
             query.holdings = tunnel.holdings() + tunnel.past
             query.primary = tunnel.active.path.route if tunnel.active else ()
         if self._pairs:
@@ -297,7 +301,9 @@ class Headend:
 
     def _abandon_attempt(self, tunnel: Tunnel, job: Job) -> None:
         attempt, job.attempt = job.attempt, None
-        self._tear(tunnel, attempt)
+        if attempt:
+            self._remember(tunnel, attempt)
+            self._tear(tunnel, attempt)
 
     def _switch(self, tunnel: Tunnel, hop: Hop, purpose: Purpose) -> None:
         old, request = tunnel.active, tunnel.request

@@ -185,5 +185,3 @@ class PcUpd(Message):
     path: Path
     park: bool = False
     """Take the LSP down now. A later update will put it on the path."""
-    last: bool = False
-    """No later update will come, so an LSP that this leaves down must find its own way."""

@@ -90,10 +90,10 @@ class Mover:
         lsp, path = plan.steps.popleft()
         plan.touched.append(lsp)
         plan.awaited = self.updates = self.updates + 1
-        last = plan.path is None and all(step.lsp != lsp for step in plan.steps)
-        update = PcUpd(lsp, self.updates, path or plan.new[lsp], park=path is None, last=last)
+        update = PcUpd(lsp, self.updates, path or plan.new[lsp], park=path is None)
         self.send(plan.old[lsp].request.src, update)
-        self.clock.after(self.timeout, self.on_answer, self.updates, False)
+        # Soon enough to roll back before the waiting ingress gives up on the server.
+        self.clock.after(self.timeout // 4, self.on_answer, self.updates, False)
 
     def _is_cut(self, *paths: Path) -> bool:
         flooded = self.flooded()

@@ -43,9 +43,9 @@ class Tunnel:
     suspect: tuple[int, ...] = ()
     """Resources that the next repair avoids."""
     past: tuple[Holding, ...] = ()
-    """What it held until it broke. Adverts may still show that as taken."""
+    """What it has held and let go since it was last placed. Adverts may still show that as taken."""
     parked: tuple[Path, ...] = ()
-    """While the route server keeps it down: its next path and its last."""
+    """While the route server keeps it down: its last path and its next."""
 
     def heads(self) -> list[Hop]:
         return [hop for hop in (self.active, self.backup, self.job and self.job.attempt) if hop]

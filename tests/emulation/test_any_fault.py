@@ -1,0 +1,107 @@
+"""Whatever breaks, and whenever: the invariants hold, the databases converge, and nothing is left behind.
+
+`make fuzz` runs this long.
+"""
+
+import os
+
+import pytest
+from hypothesis import given, note, seed, settings
+
+from emulator import Emulation, replay
+from emulator.emulation.live import LiveNetwork
+from emulator.graph.tables import FREE
+from tests.support.any_scenario import any_scenario, dice
+
+SHARES = 4
+CASES = int(os.environ.get("FUZZ_CASES", 300))
+
+
+def assert_databases_are_true(net):
+    engine, settings = net._engine, net.scenario.flooding
+    everything_is_flooded = settings.period or settings.trigger == "always"
+    databases = [router.database for router in engine.network.routers]
+    databases += [engine.network.server.machine.database] if engine.network.server else []
+    for database in databases:
+        database.catch_up()
+        assert (database.rows == databases[0].rows).all()
+        assert (database.rows[:, FREE:] >= 0).all()
+        for priority in range(8) if everything_is_flooded else ():
+            assert database.view(priority)[0].tolist() == engine.truth.residual(priority).tolist()
+
+
+def assert_ingresses_know_the_truth(net):
+    engine = net._engine
+    tunnels = {id: t for router in engine.network.routers for id, t in router.headend.tunnels.items()}
+    for id, lsp in engine.fold.lsps.items():
+        assert (lsp.state == "up") == bool(id in tunnels and tunnels[id].active), id
+        assert lsp.state != "down" or net.scenario.signaling.retry_timer, id
+    heads = {head.path.key for tunnel in tunnels.values() for head in tunnel.heads()}
+    for router in engine.network.routers:
+        assert all(key in heads or hop.path.lsp is None for key, hop in router.rsvp.hops.items())
+    if engine.network.server and net.scenario.route_server.stateful:
+        view = net.view()
+        assert not any(belief.stale for belief in view.values()), view
+
+
+def assert_nothing_is_left(net):
+    assert not any(link["reserved"] for link in net.summary()["links"])
+    assert net._engine.clock.idle
+    if isinstance(network := net._engine.network, LiveNetwork):
+        for router in network.routers:
+            assert not (router.rsvp.hops or router.rsvp.labels or router.rsvp.bypasses or router.headend.jobs)
+            assert not any(ledger.holders for ledger in router.station.ledgers.values())
+        assert (
+            not network.server
+            or not getattr(network.server.machine, "lsps", None)
+            or not network.server.machine.lsps.entries
+        )
+        assert_databases_are_true(net)
+
+
+def release_all(net):
+    network = net._engine.network
+    if isinstance(network, LiveNetwork):
+        for router in network.routers:
+            for lsp in list(router.headend.tunnels):
+                router.headend.release(lsp)
+    else:
+        for lsp in list(network.lsps.values()):
+            network.release(lsp)
+
+
+def is_quiet(net):
+    """Retries and reoptimisation never end, so the network is looked at between them."""
+    net.run(until=net.now + 1)
+    before = net._engine.recorder.fold.counts.total()
+    net.run(until=net.now + 36)
+    return net._engine.recorder.fold.counts.total() == before
+
+
+def survive(scenario, log):
+    with Emulation(scenario, log=log, check=True) as net:
+        net.run(until=60)
+        for link in scenario["topology"]["links"]:
+            net.set_loss(link["id"], loss=0)
+        net.run(until=250)
+        if isinstance(net._engine.network, LiveNetwork) and any(is_quiet(net) for _ in range(6)):
+            assert_databases_are_true(net)
+            assert_ingresses_know_the_truth(net)
+        release_all(net)
+        net.run(until=2000)
+        net.check_invariants()
+        assert_nothing_is_left(net)
+    assert replay(log) == net.summary()
+
+
+@pytest.mark.parametrize("share", range(SHARES))
+def test_the_network_survives_any_fault_and_ends_clean(share, tmp_path):
+    @seed(share)
+    @settings(max_examples=CASES // SHARES)
+    @given(dice)
+    def check(rng):
+        scenario = any_scenario(rng)
+        note(scenario)
+        survive(scenario, tmp_path / "run.jsonl")
+
+    check()

@@ -1,0 +1,154 @@
+"""Small random scenarios in which set-ups, moves and repairs run into faults and into each other.
+
+Everything happens in a few bursts, some tens of milliseconds long, on links a few milliseconds long.
+"""
+
+from itertools import pairwise
+
+from hypothesis import strategies as st
+
+dice = st.randoms(use_true_random=True) | st.randoms(use_true_random=False)
+ALGORITHMS = ["cspf", "cspf", {"name": "min-hop", "ties": "random"}, "wsp", "s-mira"]
+
+
+def chance(rng, share):
+    return rng.randrange(100) >= 100 - share * 100
+
+
+def moment(rng):
+    burst = rng.choice([0, 1, 1, 2, 2, 3, 9])
+    return f"{burst * 1000 + rng.choice([0, rng.randrange(15), rng.randrange(80)])}ms"
+
+
+def any_topology(rng, delays=(1, 2, 3, 7, 0), loss=False):
+    names = list("ABCDEFG"[: rng.randint(3, 7)])
+    ends = [*pairwise(names), *(rng.sample(names, 2) for _ in range(rng.randint(1, 2 * len(names))))]
+    links = []
+    for number, (a, b) in enumerate(ends):
+        link = {
+            "id": f"l{number}",
+            "a": a,
+            "b": b,
+            "capacity": rng.choice([4, 6, 10]),
+            "cost": rng.randint(1, 3),
+        }
+        link |= {"delay": f"{rng.choice(delays)}ms", "srlg": rng.choice([[], [], ["g0"], ["g1"]])}
+        if chance(rng, 0.1):
+            link["one_way"] = True
+        elif chance(rng, 0.1):
+            link["reverse"] = {"delay": f"{rng.choice(delays)}ms", "capacity": 5}
+        if loss and chance(rng, 0.6):
+            link["loss"] = rng.choice([0.05, 0.2])
+        links.append(link)
+    links[0]["srlg"], links[-1]["srlg"] = ["g0"], ["g1"]
+    nodes = [{"name": name} | ({"capacity": 12} if chance(rng, 0.08) else {}) for name in names]
+    return {"nodes": nodes, "links": links}
+
+
+def any_service(rng, priorities):
+    setup = rng.choice([7, 7, 4, 1]) if priorities else 7
+    service = {"setup_priority": setup, "hold_priority": rng.choice([setup, setup, 0]) if priorities else 7}
+    service |= {"protection": rng.choice(["none", "none", "path", "local"]), "symmetric": chance(rng, 0.15)}
+    return service | ({"max_hops": 2} if chance(rng, 0.1) else {})
+
+
+def any_lsps(rng, topology, when=moment):
+    names, priorities, lsps = [node["name"] for node in topology["nodes"]], chance(rng, 0.5), []
+    for number in range(rng.randint(1, 14)):
+        src, dst = rng.sample(names, 2)
+        lsp = {"name": f"n{number}", "from": src, "to": dst, "bandwidth": rng.randrange(6), "at": when(rng)}
+        lsp["hold"] = rng.choice(["forever", "forever", "400s", "1s", "4ms"])
+        if chance(rng, 0.2):
+            lsp["resize"] = [
+                {
+                    "at": f"{int(lsp['at'][:-2]) + rng.choice([3, 1000, 1010])}ms",
+                    "bandwidth": rng.randrange(7),
+                }
+            ]
+        lsps.append(lsp | any_service(rng, priorities))
+    return lsps
+
+
+def any_faults(rng, topology):
+    targets = {
+        "link": [link["id"] for link in topology["links"]],
+        "node": [node["name"] for node in topology["nodes"]],
+        "srlg": ["g0", "g1"],
+        "server": [True],
+    }
+    faults = []
+    for _ in range(rng.randrange(7)):
+        kind = rng.choice(["link", "link", "link", "node", "node", "srlg", "server"])
+        target, at = rng.choice(targets[kind]), moment(rng)
+        lasts = rng.choice([1000, 0, 3, 30, 55, 1010, 8000])
+        faults.append({"at": at, f"{kind}_down": target})
+        faults.append({"at": f"{int(at[:-2]) + lasts}ms", f"{kind}_up": target})
+    if chance(rng, 0.15):
+        kind = rng.choice(["links", "nodes", "srlgs", "server"])
+        faults.append({"random": kind, "mtbf": "3s", "mttr": "100ms", "stop": "4s"})
+    return faults
+
+
+def any_control_plane(rng, modes, queues):
+    routing = {"mode": rng.choice(modes), "algorithm": rng.choice(ALGORITHMS)}
+    server = {"stateful": chance(rng, 0.7), "compute_time": rng.choice([0, 0, "2ms"])}
+    server |= {"timeout": rng.choice(["5s", "40ms"]), "fallback": rng.choice(["local", "local", "none"])}
+    if routing["mode"] != "distributed" and server["stateful"] and chance(rng, 0.5):
+        routing["pppo"] = {"method": "da-rr", "max_reroutes": rng.randint(1, 3)}
+    if chance(rng, 0.15):
+        routing["reoptimize"] = "101s"
+    flooding = {
+        "trigger": rng.choice(["capacity", "always", "relative", "bands", "none"]),
+        "threshold": "30%",
+    }
+    flooding |= {"min_interval": rng.choice([0, "20ms", "5s"]), "period": rng.choice(["30s", "1s", "off"])}
+    signaling = {
+        "retries": rng.randrange(4),
+        "feedback": chance(rng, 0.3),
+        "timeout": rng.choice(["15s", "1s"]),
+    }
+    signaling |= {
+        "refresh": rng.choice(["30s", "20s", "off"]),
+        "retry_timer": rng.choice(["off", "off", "60s"]),
+    }
+    routers = {"detection_delay": rng.choice(["50ms", "5ms", 0])}
+    if queues and chance(rng, 0.3):
+        routers |= {"processing_delay": rng.choice([0, "1ms"]), "compute_time": rng.choice([0, "3ms"])}
+    return {
+        "routing": routing,
+        "route_server": server,
+        "flooding": flooding,
+        "signaling": signaling,
+        "routers": routers,
+    }
+
+
+def crowded_scenario(rng):
+    """LSPs fill a ring with chords, and then larger ones need PPPO while faults strike."""
+    topology = any_topology(rng, delays=(1, 2, 3), loss=chance(rng, 0.2))
+    names = [node["name"] for node in topology["nodes"]]
+    topology["links"].append({"id": "back", "a": names[-1], "b": names[0], "capacity": 6})
+    for link in topology["links"]:
+        link["capacity"] = 6
+    lsps = []
+    for number in range(rng.randint(12, 30)):
+        src, dst = rng.sample(names[: rng.choice([3, 7])], 2)
+        size, at = (rng.randint(2, 4), f"{number * 30}ms") if number % 3 else (rng.randint(3, 6), moment(rng))
+        hold = rng.choice(["forever", "forever", "forever", "1s"])
+        lsps.append({"name": f"n{number}", "from": src, "to": dst, "bandwidth": size, "at": at, "hold": hold})
+    scenario = {"seed": 1, "topology": topology, "lsps": lsps, "faults": any_faults(rng, topology)}
+    scenario |= any_control_plane(rng, ["centralized"], queues=True)
+    scenario["routing"] = {"mode": "centralized", "pppo": {"max_reroutes": rng.randint(1, 3)}}
+    scenario["route_server"]["stateful"] = True
+    return scenario
+
+
+def any_scenario(rng, modes=("distributed", "centralized") * 3 + ("ideal",), loss=True, queues=True):
+    if loss and queues and chance(rng, 0.25):
+        return crowded_scenario(rng)
+    topology = any_topology(rng, loss=loss and chance(rng, 0.4))
+    scenario = {"seed": rng.randrange(1000), "topology": topology, "lsps": any_lsps(rng, topology)}
+    if chance(rng, 0.4):
+        traffic = {"rate": 1, "holding": {"exponential": "1s"}, "bandwidth": {"choice": [1, 2, 4]}}
+        scenario["traffic"] = traffic | {"requests": 25} | any_service(rng, chance(rng, 0.5))
+    return scenario | {"faults": any_faults(rng, topology)} | any_control_plane(rng, modes, queues)
