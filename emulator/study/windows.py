@@ -10,8 +10,10 @@ from emulator.graph.compiled import Ints
 from emulator.journal import events as ev
 from emulator.journal.fold import Fold
 from emulator.journal.reader import LogReader
+from emulator.network.errors import InputError
 from emulator.network.request import LspId, Request
-from emulator.network.topology import DOWN
+from emulator.network.topology import DOWN, UNLIMITED
+from emulator.network.units import MAX_BANDWIDTH
 from emulator.planning.foresight import SMALLER_WINDOW, Arrival
 from emulator.routing.booking import booked_by
 from emulator.routing.programs.flows import check_size
@@ -91,6 +93,8 @@ def read_windows(log: LogReader, at: int | None, size: int, count: int) -> Itera
     for event in log.folding(fold):
         if not isinstance(event, ev.LspEvent):
             continue
+        if not _possible(event, fold):
+            raise InputError("no run could have written this event", log.path, log.line)
         if isinstance(event, ev.Requested) and (
             ordinals or (not event.warmup if at is None else event.t >= at)
         ):
@@ -104,3 +108,12 @@ def read_windows(log: LogReader, at: int | None, size: int, count: int) -> Itera
             if not opened and len(ordinals) >= size * count:
                 return
     yield from opened
+
+
+def _possible(event: ev.LspEvent, fold: Fold) -> bool:
+    """The fold takes any numbers, and the solver does not."""
+    if isinstance(event, ev.Requested):
+        in_range = 0 <= event.bandwidth <= MAX_BANDWIDTH and (event.hold or 0) >= 0
+        return in_range and event.ingress != event.egress
+    links = event.links if isinstance(event, ev.Reserved) else ()
+    return all(abs(fold.reserved[link]) < UNLIMITED for link in links)

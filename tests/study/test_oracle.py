@@ -86,7 +86,7 @@ def test_a_request_that_waited_for_its_turn_counts_from_then(ask):
 
 
 def test_it_warns_that_a_run_which_moves_lsps_may_do_better(ask):
-    assert "may do better" in ask(busy(1, pppo="da-rr"), window=60)["notes"][0]
+    assert "may do better" in ask(busy(1, pppo="da-rr"), window=20)["notes"][0]
 
 
 @pytest.mark.parametrize("mode", ["ideal", "distributed", "centralized"])
@@ -116,6 +116,20 @@ def test_a_log_cut_short_gives_the_requests_that_it_answers(log):
     answer = ask_oracle(log, Question(window=4))
     assert (answer["requests"], rejected(answer)) == (3, (2, 1))
     assert "cut short" in answer["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("line", "change"),
+    [(2, {"bandwidth": 1e30}), (2, {"bandwidth": -4}), (2, {"egress": "A"}), (3, {"change": 1e30})],
+)
+def test_an_impossible_event_is_bad_input_at_its_line(log, line, change):
+    run(LONG_THEN_SHORT, log=log)
+    lines = log.read_text().splitlines(keepends=True)
+    lines[line - 1] = json.dumps(json.loads(lines[line - 1]) | change) + "\n"
+    log.write_text("".join(lines))
+    with pytest.raises(InputError) as raised:
+        ask_oracle(log, Question())
+    assert raised.value.line == line
 
 
 def test_a_time_after_the_last_request_is_bad_input(ask):
