@@ -1,11 +1,14 @@
 """What every benchmark shares. Targets are ratios within one run, so they hold on any machine."""
 
 import gc
+import statistics
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import simpy
+
+_TIMEOUTS = 100_000
 
 
 @dataclass(frozen=True)
@@ -37,17 +40,30 @@ def best_of(repeats: int, work: Callable[[], object]) -> float:
     return min(times)
 
 
+def ratio(rounds: int, work: Callable[[], object], yardstick: Callable[[], object]) -> float:
+    """The median of the work's time over the yardstick's. They take turns, since a machine's speed drifts."""
+    ratios, before = [], best_of(1, yardstick)
+    for _ in range(rounds):
+        spent, after = best_of(1, work), best_of(1, yardstick)
+        ratios.append(2 * spent / (before + after))
+        before = after
+    return statistics.median(ratios)
+
+
+def in_ticks(rounds: int, work: Callable[[], object]) -> float:
+    return ratio(rounds, work, _bare_timeouts) * _TIMEOUTS
+
+
 def tick() -> float:
     """The seconds that one bare SimPy timeout with a callback takes."""
-    count = 100_000
+    return best_of(5, _bare_timeouts) / _TIMEOUTS
 
-    def chain() -> None:
-        env = simpy.Environment()
 
-        def again(_: object) -> None:
-            env.timeout(1).callbacks.append(again)
+def _bare_timeouts() -> None:
+    env = simpy.Environment()
 
-        again(None)
-        env.run(until=count)
+    def again(_: object) -> None:
+        env.timeout(1).callbacks.append(again)
 
-    return best_of(5, chain) / count
+    again(None)
+    env.run(until=_TIMEOUTS)

@@ -18,8 +18,19 @@ class Flight(simpy.Event):
     """A message on a link."""
 
     callbacks: Any
+    channel: "Channel"
     message: Message
     _ok = True
+
+
+def _land(flight: Flight) -> None:
+    channel, message = flight.channel, flight.message
+    channel.handlers[type(message)](channel.back, message)
+
+
+LAND = (_land,)
+Handlers = dict[type[Message], Callable[[Any, Any], None]]
+"""What a router does with each kind of message, given the way back and the message."""
 
 
 @dataclass(slots=True, eq=False)
@@ -38,9 +49,9 @@ class Envelope(Message):
 class Channel:
     link: Link
     delay: int
-    receive: Callable[[int, Message], None] = field(init=False)
-    """The far router's, which is given the port that leads back."""
-    landing: tuple[Callable[[Flight], None]] = field(init=False)
+    back: int
+    handlers: Handlers = field(init=False)
+    """The far router's."""
     plain: bool = True
     """Whether a message has only to be counted and scheduled."""
     open: bool = True

@@ -1,18 +1,28 @@
 """All the links as carriers of messages: counting, delay, loss and retransmission."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from random import Random
 
 from emulator.agents.bulk import BulkFlooding
-from emulator.agents.channel import Channel, Envelope, Flight, Tap, contents, lsp_of
+from emulator.agents.channel import LAND, Channel, Envelope, Flight, Handlers, Tap, contents, lsp_of
 from emulator.agents.clock import FIRST, NORMAL, Clock
 from emulator.agents.routes import Routes
 from emulator.journal.events import Dropped, Level, Sent, Tally
-from emulator.network.topology import Path, Topology
-from emulator.protocol.messages import Advert, Description, Message, PathErr, PathMsg, Refresh, Repaired, Way
+from emulator.journal.summary import MESSAGE_KINDS
+from emulator.network.topology import NO_LINK, Path, Topology
+from emulator.protocol.messages import (
+    Advert,
+    Description,
+    Message,
+    PathErr,
+    PathMsg,
+    Refresh,
+    Repaired,
+    Signal,
+    Way,
+)
 from emulator.protocol.reliable import Ack, Frame, Receiver, Sender
 
 Narrator = Callable[[Sent, Level], None]
@@ -23,9 +33,8 @@ class Medium:
     def __init__(self, topology: Topology, clock: Clock, seed: int, queues: bool, refreshed: bool) -> None:
         self.routes = Routes(topology)
         self.bulk = BulkFlooding(topology, clock, self.routes)
-        self.channels = [Channel(port, port.delay) for port in topology.ports]
+        self.channels = [Channel(port, port.delay, port.back) for port in topology.ports]
         self.adjacent: list[list[int]] = []
-        self.receivers: list[Callable[[Way, Message], None]] = []
         self.unsettled = 0
         """How many reasons there are to flood hop by hop."""
         self._topology = topology
@@ -34,7 +43,7 @@ class Medium:
         self._refreshed = refreshed
         # Where nobody queues, adverts land before all else at an instant, as they do in bulk.
         self._advert_order = NORMAL if queues else FIRST
-        self._counts: Counter[str] = Counter()
+        self._counts = dict.fromkeys(MESSAGE_KINDS, 0)
         self._refreshes = self._retransmissions = self._dropped = 0
         self._last_copy = [-1] * topology.resource_count
         self._last_description = -1
@@ -42,33 +51,42 @@ class Medium:
         self._narrator: Narrator | None = None
         self.unsettled += queues
         for channel in self.channels:
-            channel.landing = (partial(self._land, channel),)
             self.set_loss(channel.link.index, channel.link.circuit.loss)
 
-    def attach(self, adjacent: list[int], receive: Callable[[Way, Message], None]) -> None:
+    def attach(self, adjacent: list[int], handlers: Handlers) -> None:
         """Add the next router."""
+        handlers = handlers | {Frame: self._on_frame, Ack: self._on_ack, Envelope: self._on_envelope}
         for port in adjacent:
-            self.channels[self._topology.ports[port].back].receive = receive
+            self.channels[self.channels[port].back].handlers = handlers
         self.adjacent.append(adjacent)
-        self.receivers.append(receive)
 
     def send(self, way: Way, message: Message) -> None:
         if isinstance(way, tuple):
-            ports = self._topology.ports
-            back = tuple(ports[port].back for port in reversed(way))
-            receive = self.receivers[ports[way[-1]].dst]
-            self.route(way, message, lambda arrived: receive(back, arrived) if arrived else None)
+            back = tuple(self.channels[port].back for port in reversed(way))
+            handle = self.channels[way[-1]].handlers[type(message)]
+            self.route(way, message, lambda arrived: handle(back, arrived) if arrived else None)
             return
         channel = self.channels[way]
-        kind = type(message)
-        if not channel.plain or kind in _UNUSUAL:
-            self._send_with_care(channel, message)
-            return
-        self._counts[message.kind] += 1
-        if kind is Advert:
-            self._put_advert(channel, message, channel.delay)  # type: ignore[arg-type]
+        if channel.plain and isinstance(message, Signal):
+            self._counts[message.kind] += 1
+            self._clock.put(channel.delay, NORMAL, Flight(LAND, channel, message))
         else:
-            self._clock.put(channel.delay, NORMAL, Flight(channel.landing, message))
+            self._send_with_care(channel, message)
+
+    def flood(self, ports: list[int], source: int, advert: Advert) -> None:
+        put, order, longest = self._clock.put, self._advert_order, 0
+        for port in ports:
+            channel = self.channels[port]
+            if port == source:
+                continue
+            if channel.plain:
+                self._counts["lsa"] += 1
+                put(channel.delay, order, Flight(LAND, channel, advert))
+                longest = channel.delay if channel.delay > longest else longest
+            else:
+                self._send_with_care(channel, advert)
+        if (arrival := self._clock.now + longest) > self._last_copy[advert.resource]:
+            self._last_copy[advert.resource] = arrival
 
     def route(
         self,
@@ -82,8 +100,7 @@ class Medium:
     def originate(self, router: int, ports: list[int], advert: Advert) -> None:
         now = self._clock.now
         if self.unsettled or now <= self._last_copy[advert.resource] or now <= self._last_description:
-            for port in ports:
-                self.send(port, advert)
+            self.flood(ports, NO_LINK, advert)
         else:
             self.bulk.originate(router, advert)
 
@@ -115,11 +132,11 @@ class Medium:
 
     def set_open(self, ports: list[int], open: bool) -> None:
         """Those that open and are still adjacent send again what they lost, as retransmission would."""
-        cut = {self.channels[port].landing: port for port in ports if not open}
-        scheduled = self._clock.scheduled() if cut else ()
-        flights = [(t, n, e) for t, _, n, e in scheduled if isinstance(e, Flight) and e.callbacks in cut]
-        for _, _, flight in sorted(flights):
-            self._swallow(self.channels[cut[flight.callbacks]], flight.message)
+        cut = {self.channels[port] for port in ports}
+        scheduled = () if open else self._clock.scheduled()
+        flights = [(t, n, e) for t, _, n, e in scheduled if isinstance(e, Flight) and e.channel in cut]
+        for flight in [flight for _, _, flight in sorted(flights) if flight.callbacks]:
+            self._swallow(flight.channel, flight.message)
             flight.callbacks = ()
         for port in ports:
             channel = self.channels[port]
@@ -152,9 +169,9 @@ class Medium:
                 yield self._clock.now, contents(message)
 
     def tally(self) -> Tally:
-        counts = self._counts + Counter(lsa=self.bulk.crossings())
-        now = self._clock.now
-        return Tally(now, dict(sorted(counts.items())), self._refreshes, self._retransmissions, self._dropped)
+        counts = self._counts | {"lsa": self._counts["lsa"] + self.bulk.crossings()}
+        sent = {kind: count for kind, count in counts.items() if count}
+        return Tally(self._clock.now, sent, self._refreshes, self._retransmissions, self._dropped)
 
     def _review_all(self) -> None:
         for channel in self.channels:
@@ -167,7 +184,7 @@ class Medium:
         arrival = self._clock.now + delay
         if arrival > self._last_copy[advert.resource]:
             self._last_copy[advert.resource] = arrival
-        self._clock.put(delay, self._advert_order, Flight(channel.landing, advert))
+        self._clock.put(delay, self._advert_order, Flight(LAND, channel, advert))
 
     def _send_with_care(self, channel: Channel, message: Message) -> None:
         if not channel.adjacent:
@@ -203,7 +220,7 @@ class Medium:
         else:
             if isinstance(message, Description):
                 self._last_description = max(self._last_description, self._clock.now + delay)
-            self._clock.put(delay, NORMAL, Flight(channel.landing, message))
+            self._clock.put(delay, NORMAL, Flight(LAND, channel, message))
 
     def _thin(self, channel: Channel, refresh: Refresh) -> Refresh:
         """Count a bundle's messages, and let the link lose each on its own."""
@@ -243,28 +260,26 @@ class Medium:
         self._dropped += 1
         self._tell(Dropped, channel, message, why)
 
-    def _land(self, channel: Channel, flight: Flight) -> None:
-        message = flight.message
-        if type(message) not in _WRAPPED:
-            channel.receive(channel.link.back, message)
-            return
-        back = self.channels[channel.link.back]
-        if isinstance(message, Frame):
-            assert channel.receiver
-            self._transmit(back, Ack(message.number))
-            if not channel.receiver.is_new(message):
-                return
-            message = message.message
-        if isinstance(message, Ack):
-            assert back.sender
-            back.sender.on_ack(message.number)
-        elif not isinstance(message, Envelope):
-            channel.receive(channel.link.back, message)
-        elif (place := message.place + 1) == len(message.way):
-            message.deliver(message.message)
+    def _on_frame(self, port: int, frame: Frame) -> None:
+        back = self.channels[port]
+        channel = self.channels[back.back]
+        assert channel.receiver
+        self._transmit(back, Ack(frame.number))
+        if channel.receiver.is_new(frame):
+            channel.handlers[type(frame.message)](port, frame.message)
+
+    def _on_ack(self, port: int, ack: Ack) -> None:
+        sender = self.channels[port].sender
+        assert sender
+        sender.on_ack(ack.number)
+
+    def _on_envelope(self, port: int, envelope: Envelope) -> None:
+        way, place = envelope.way, envelope.place + 1
+        if place == len(way):
+            envelope.deliver(envelope.message)
         else:
-            onward = Envelope(message.way, place, message.message, message.deliver, message.on_lost)
-            self._send_with_care(self.channels[message.way[place]], onward)
+            onward = Envelope(way, place, envelope.message, envelope.deliver, envelope.on_lost)
+            self._send_with_care(self.channels[way[place]], onward)
 
     def _tell(self, event: type[Sent], channel: Channel, message: Message, note: str | None = None) -> None:
         if self._narrator:
@@ -273,10 +288,6 @@ class Medium:
             told = event(self._clock.now, message.kind, channel.link.index, lsp_of(message), about)
             told.note = note or _note(message)
             self._narrator(told, "messages" if routine else "views")
-
-
-_UNUSUAL = frozenset({Refresh, Description})
-_WRAPPED = frozenset({Frame, Ack, Envelope})
 
 
 def _give_up(message: Message) -> None:

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
+from emulator.agents.channel import Handlers
 from emulator.agents.inbox import Inbox
 from emulator.journal.events import Detected
 from emulator.network.request import LOWEST_PRIORITY
@@ -27,7 +27,6 @@ from emulator.protocol.messages import (
     Refresh,
     Repaired,
     Resv,
-    Way,
 )
 from emulator.protocol.settings import Protocols
 from emulator.protocol.surroundings import Station
@@ -56,7 +55,7 @@ class Router:
             if to_server
             else Headend(rsvp, local, feedback, habits)
         )
-        self._handlers: dict[type[Message], Callable[[Any, Any], None]] = {
+        self.handlers: Handlers = {
             Advert: flooding.on_advert,
             Description: flooding.on_description,
             PathMsg: rsvp.on_path,
@@ -67,7 +66,10 @@ class Router:
             Refresh: rsvp.on_refresh,
         }
         self._delay = settings.routers.processing_delay
-        self.receive = self._enqueue if settings.routers.queue else self._handle
+        if settings.routers.queue:
+            self.handlers = {
+                kind: partial(inbox.put, self._delay, act) for kind, act in self.handlers.items()
+            }
 
     def from_server(self, message: Message) -> None:
         assert isinstance(self.headend, Client) and isinstance(message, PcRep | PcUpd)
@@ -114,9 +116,3 @@ class Router:
         if resource not in station.ledgers:
             belief = (self._feedback or self.database).belief(resource, LOWEST_PRIORITY)
             station.witness.learned(station.router, resource, *belief)
-
-    def _handle(self, way: Way, message: Message) -> None:
-        self._handlers[type(message)](way, message)
-
-    def _enqueue(self, way: Way, message: Message) -> None:
-        self.inbox.put(self._delay, self._handlers[type(message)], way, message)

@@ -17,7 +17,7 @@ from emulator.network.topology import NO_LINK, Path
 from emulator.protocol.books import Footprint, changes, credit, footprint
 from emulator.protocol.computer import Computer
 from emulator.protocol.ledger import choose_victims
-from emulator.protocol.messages import Answer, Failure, Holding, Query
+from emulator.protocol.messages import Failure, Holding
 from emulator.protocol.surroundings import turn
 from emulator.routing.holdings import Holdings
 from emulator.routing.pppo import Placed, Rerouter
@@ -43,6 +43,8 @@ class IdealNetwork:
         self._clock = clock
         self._truth = truth
         self._recorder = recorder
+        self._by_kind = recorder.by_kind
+        self._records = recorder.fold.lsps
         routing = scenario.routing
         self._computer = Computer(topology, scenario.pairs, routing, scenario.seed, self._record)
         self._rerouter = Rerouter(topology, scenario.pairs, routing) if routing.pppo else None
@@ -57,7 +59,7 @@ class IdealNetwork:
 
     def release(self, lsp: Lsp) -> None:
         if self.lsps.pop(lsp.request.id, None):
-            self._recorder.record(ev.Ended(self._clock.now, lsp.request.id))
+            self._by_kind[ev.Ended](ev.Ended(self._clock.now, lsp.request.id))
             self._hold(lsp, (), ())
 
     def resize(self, ingress: int, id: LspId, bandwidth: int) -> None:
@@ -66,7 +68,7 @@ class IdealNetwork:
             lsp.request = replace(lsp.request, bandwidth=bandwidth)
         elif lsp and bandwidth != lsp.request.bandwidth:
             request = replace(lsp.request, bandwidth=bandwidth)
-            if path := self._ask(lsp, request, "resize").path:
+            if path := self._find(lsp, request):
                 self._move(lsp, request, path, "resize")
             else:
                 self._record(ev.ResizeFailed(self._clock.now, id, bandwidth))
@@ -115,39 +117,44 @@ class IdealNetwork:
     def _record(self, event: ev.Event) -> None:
         self._recorder.record(event)
 
-    def _ask(self, lsp: Lsp, request: Request, purpose: ev.Purpose) -> Answer:
+    def _residual(self, lsp: Lsp) -> Ints:
+        residual = self._truth.residual(lsp.request.service.setup_priority)
+        return credit(residual, self._topology.capacities, self._footprint(lsp)) if lsp.path else residual
+
+    def _find(self, lsp: Lsp, request: Request) -> Path | None:
         lsp.queries += 1
-        query = Query(request, lsp.queries, purpose, (), (), lsp.path)
-        residual = self._truth.residual(request.service.setup_priority)
-        if lsp.path:
-            residual = credit(residual, self._topology.capacities, self._footprint(lsp))
-        if self._pairs:
-            query.pair_holds = self._pairs.of(request)
+        held = self._pairs.of(request) if self._pairs else None
+        if held:
             for link in lsp.path:
-                query.pair_holds[link] -= lsp.request.bandwidth
-        return self._computer.answer(residual, query, self._clock.now)
+                held[link] -= lsp.request.bandwidth
+        return self._computer.find(self._residual(lsp), request, lsp.queries, self._clock.now, (), held)
 
     def _route(self, lsp: Lsp) -> None:
-        request, now = lsp.request, self._clock.now
+        request = lsp.request
         if request.src in self._crashed:
             self._give_up(lsp, "control_plane")
-            return
-        path, failure, _ = self._ask(lsp, request, "repair" if lsp.was_up else "setup")
-        if path is None and self._rerouter and failure == "no_path" and not lsp.was_up:
-            path = self._make_room(request, self._rerouter)
-        if path is None:
-            self._give_up(lsp, failure)
-            return
+        elif path := self._find(lsp, request):
+            self._place(lsp, path)
+        else:
+            failure = self._computer.failure(self._residual(lsp), request)
+            may_move = failure == "no_path" and not lsp.was_up
+            if self._rerouter and may_move and (path := self._make_room(request, self._rerouter)):
+                self._place(lsp, path)
+            else:
+                self._give_up(lsp, failure)
+
+    def _place(self, lsp: Lsp, path: Path) -> None:
+        request, now = lsp.request, self._clock.now
         if request.service.setup_priority < LOWEST_PRIORITY:
             self._preempt(lsp, request, path)
         self._hold(lsp, path, ())
-        record = self._recorder.fold.lsps[request.id]
+        record = self._records[request.id]
         resized = request.bandwidth if request.bandwidth != record.bandwidth else None
         if record.broken:
             self._record(ev.Restored(now, request.id, path, now - record.broken.t, "reroute", resized))
         else:
             lsp.was_up = True
-            self._recorder.record(ev.Up(now, request.id, path, now - record.request.t, resized))
+            self._by_kind[ev.Up](ev.Up(now, request.id, path, now - record.request.t, resized))
             if request.hold is not None:
                 self._clock.routine(request.hold, self.release, lsp)
             if self._reoptimize:
@@ -195,7 +202,7 @@ class IdealNetwork:
     def _improve(self, lsp: Lsp) -> None:
         if lsp.path:
             self._mend(lsp)
-            path = self._ask(lsp, lsp.request, "reoptimize").path
+            path = self._find(lsp, lsp.request)
             if path and path != lsp.path:
                 self._move(lsp, lsp.request, path, "reoptimize")
 
@@ -211,7 +218,8 @@ class IdealNetwork:
             self._protect(lsp)
 
     def _protect(self, lsp: Lsp) -> None:
-        if backup := self._ask(lsp, lsp.request, "backup").path:
+        lsp.queries += 1
+        if backup := self._computer.backup(self._residual(lsp), lsp.request, lsp.queries, lsp.path):
             self._preempt(lsp, lsp.request, backup)
             self._set_backup(lsp, backup)
         else:
@@ -295,4 +303,4 @@ class IdealNetwork:
     def _book(self, request: Request, resources: tuple[int, ...], change: int) -> None:
         if resources and change:
             self._truth.books.book(resources, request.service.hold_priority, change)
-            self._recorder.record(ev.Reserved(self._clock.now, request.id, resources, change))
+            self._by_kind[ev.Reserved](ev.Reserved(self._clock.now, request.id, resources, change))

@@ -195,7 +195,7 @@ class LiveNetwork:
         habits = Habits(scenario.routing.reoptimize, prompt, computer.finder.needs_holdings)
         to_server = partial(sessions.to_server, number) if sessions else None
         router = Router(station, Inbox(clock), settings, computer, habits, to_server)
-        self.medium.attach(station.adjacent, router.receive)
+        self.medium.attach(station.adjacent, router.handlers)
         self.medium.bulk.subscribe(number, router.database)
         self._observer.routers.append(router.rsvp)
         return router

@@ -49,7 +49,7 @@ class Observer:
     def booked(self, resource: int, request: Request, change: int) -> None:
         resources = (resource,)
         self._truth.books.book(resources, request.service.hold_priority, change)
-        self._recorder.record(ev.Reserved(self._clock.now, request.id, resources, change))
+        self._recorder.by_kind[ev.Reserved](ev.Reserved(self._clock.now, request.id, resources, change))
 
     def learned(self, router: int | None, resource: int, free: int, as_of: int) -> None:
         self._recorder.detail(ev.Learned(self._clock.now, router, resource, _known(free), as_of), "views")

@@ -18,19 +18,23 @@ Listener = Callable[[Event], None]
 class Recorder:
     def __init__(self, topology: Topology, clock: Clock, log: Sink | None, level: Level) -> None:
         self.fold = Fold(topology)
-        self.tally: Callable[[], Tally] = lambda: Tally(self.fold.now, {})
-        self.record: Listener = self.fold.apply if log is None else self._record_and_tell
-        self.explains = log is not None
+        self.tally: Callable[[], Tally] = lambda: Tally(clock.now, {})
+        self.record: Listener = self.fold.apply
+        self.by_kind = dict(self.fold.handlers)
+        """The same for one kind of event, with one call less."""
+        self.explains = False
         """Whether anyone will see the reasons that events can carry, which take time to work out."""
         self._clock = clock
         self._log = log
         self._levels = _LEVELS[: _LEVELS.index(level) + 1]
         self._listeners: list[Listener] = []
         self._logged = self._next_tally = 0
+        if log is not None:
+            self._start_telling()
 
     def listen(self, listener: Listener) -> None:
         self._listeners.append(listener)
-        self.record, self.explains = self._record_and_tell, True
+        self._start_telling()
 
     def unlisten(self, listener: Listener) -> None:
         self._listeners.remove(listener)
@@ -56,8 +60,12 @@ class Recorder:
             finally:
                 log.close()
 
+    def _start_telling(self) -> None:
+        self.record, self.explains = self._record_and_tell, True
+        self.by_kind.update(dict.fromkeys(self.by_kind, self._record_and_tell))
+
     def _record_and_tell(self, event: Event) -> None:
-        self.fold.apply(event)
+        self.fold.handlers[type(event)](event)
         if (log := self._log) is not None:
             log.write(event)
             self._logged += 1

@@ -32,7 +32,7 @@ class Traffic:
         self.offered += 1
         self._warmed += warmup
         id: LspId = name or (-self._warmed if warmup else self.offered - self._warmed)
-        self._recorder.record(Requested(now, id, src, dst, bandwidth, hold, service, warmup))
+        self._recorder.by_kind[Requested](Requested(now, id, src, dst, bandwidth, hold, service, warmup))
         self._network.request(Request(id, self.offered, src, dst, bandwidth, service, hold))
         self._next = following = next(self._arrivals, None)
         if following:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Annotated, Any, Literal, Union
 
-from emulator.journal.events import EVENTS, Event
+from emulator.journal.events import EVENTS, Event, Reserved
 from emulator.network.request import Service
 from emulator.network.topology import Topology
 from emulator.network.units import from_seconds, from_units, to_seconds, to_units
@@ -31,6 +31,7 @@ class Codec:
             "time": to_seconds,
             "service": lambda service: self._convert_service(_service_fields(service), self._writers),
         }
+        self._names = self._writers["resources"]
         self._readers: dict[str, Convert] = {
             "router": routers.__getitem__,
             "resource": numbers.__getitem__,
@@ -47,6 +48,15 @@ class Codec:
 
     def encode(self, event: Event) -> dict[str, Any]:
         """The line's fields, `t` and `event` first. Those at their default are left out."""
+        if type(event) is Reserved:  # Two lines in three.
+            links, change = self._names(event.links), to_units(event.change)
+            return {
+                "t": event.t / 1e9,
+                "event": "reserve",
+                "lsp": event.lsp,
+                "links": links,
+                "change": change,
+            }
         line = {"t": event.t / 1e9, "event": event.name}
         for name, write, default in self._plans[type(event)]:
             value = getattr(event, name)

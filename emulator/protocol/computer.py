@@ -6,14 +6,16 @@ from hashlib import blake2b
 from emulator.graph.compiled import Ints
 from emulator.journal.events import CapacityRequested, Event
 from emulator.network.request import Pair, Request
-from emulator.network.topology import Topology
+from emulator.network.topology import Path, Topology
 from emulator.protocol.books import credit, footprint
-from emulator.protocol.messages import Answer, Holding, Query
+from emulator.protocol.messages import Answer, Failure, Holding, Query
 from emulator.routing.finder import PathFinder
 from emulator.routing.settings import RoutingSettings
 
 
 class Computer:
+    """Ties are salted by the request and the number of its query alone, so they fall alike in every mode."""
+
     def __init__(
         self,
         topology: Topology,
@@ -27,17 +29,39 @@ class Computer:
         self._salt = int.from_bytes(blake2b(f"{seed}/ties".encode(), digest_size=7).digest())
 
     def answer(self, residual: Ints, query: Query, now: int) -> Answer:
-        finder, request = self.finder, query.request
-        # It depends on the request alone, so that ties fall alike in every mode.
-        salt = self._salt + (request.ordinal << 20) + query.number
+        request = query.request
         if query.purpose == "backup":
-            return Answer(finder.backup(residual, request, query.primary, query.avoid, salt))
-        path = finder.find(residual, request, query.avoid, salt, query.pair_holds)
+            return Answer(self.backup(residual, request, query.number, query.primary, query.avoid))
+        path = self.find(residual, request, query.number, now, query.avoid, query.pair_holds)
+        return Answer(path) if path else Answer(None, self.failure(residual, request, query.avoid))
+
+    def find(
+        self,
+        residual: Ints,
+        request: Request,
+        number: int,
+        now: int,
+        avoid: tuple[int, ...] = (),
+        pair_holds: dict[int, int] | None = None,
+    ) -> Path | None:
+        finder = self.finder
+        path = finder.find(
+            residual, request, avoid, self._salt + (request.ordinal << 20) + number, pair_holds
+        )
         while finder.capacity_requests:
             self._record(CapacityRequested(now, request.id, *finder.capacity_requests.pop(0)))
-        if path is None and finder.feasible(residual, request, query.avoid):
-            return Answer(None, "declined")
-        return Answer(path)
+        return path
+
+    def backup(
+        self, residual: Ints, request: Request, number: int, primary: Path, avoid: tuple[int, ...] = ()
+    ) -> Path | None:
+        return self.finder.backup(
+            residual, request, primary, avoid, self._salt + (request.ordinal << 20) + number
+        )
+
+    def failure(self, residual: Ints, request: Request, avoid: tuple[int, ...] = ()) -> Failure:
+        """Why `find` gave no path."""
+        return "declined" if self.finder.feasible(residual, request, avoid) else "no_path"
 
 
 def with_own_freed(

@@ -11,9 +11,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from emulator.journal.events import Advertised
-from emulator.network.request import PRIORITIES
 from emulator.protocol.database import BOOT_BITS, Database, make_advert
-from emulator.protocol.ledger import Ledger
+from emulator.protocol.ledger import AFFECTED, Ledger
 from emulator.protocol.messages import Advert, Description, Fact
 from emulator.protocol.settings import FloodingSettings
 from emulator.protocol.surroundings import Station
@@ -66,9 +65,7 @@ class Flooding:
                 own.version = advert.version
                 self._originate(own, "outnumber")
         elif self._database.install(advert):
-            for other in self._station.adjacent:
-                if other != port:
-                    self._send(other, advert)
+            self._station.wire.flood(self._station.adjacent, port, advert)
 
     def on_description(self, port: int, description: Description) -> None:
         for advert in self._database.newer_than(description.versions):
@@ -84,7 +81,7 @@ class Flooding:
     def on_booking(self, resource: int, hold_priority: int) -> None:
         own = self._own[resource]
         free, told = own.ledger.free, own.told
-        for priority in range(hold_priority, PRIORITIES):
+        for priority in AFFECTED[hold_priority]:
             if own.significant(told[priority], free[priority]):
                 self._advertise(own, "trigger")
                 break

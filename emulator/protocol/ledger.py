@@ -8,6 +8,9 @@ from collections.abc import Iterable
 
 from emulator.network.request import PRIORITIES, LspId, Request
 
+AFFECTED = tuple(tuple(range(hold, PRIORITIES)) for hold in range(PRIORITIES))
+"""For each holding priority, the set-up priorities that cannot preempt it."""
+
 
 class Ledger:
     __slots__ = ("capacity", "free", "holders", "resource")
@@ -38,7 +41,7 @@ class Ledger:
         else:
             change = request.bandwidth
             self.holders[request.id] = {key: request}
-        for priority in range(request.service.hold_priority, PRIORITIES):
+        for priority in AFFECTED[request.service.hold_priority]:
             self.free[priority] -= change
         return change
 
@@ -50,7 +53,7 @@ class Ledger:
         else:
             change = -request.bandwidth
             del self.holders[request.id]
-        for priority in range(request.service.hold_priority, PRIORITIES):
+        for priority in AFFECTED[request.service.hold_priority]:
             self.free[priority] -= change
         return change
 

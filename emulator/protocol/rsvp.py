@@ -22,6 +22,7 @@ class Rsvp:
         self.labels: dict[int, Hop] = {}
         """The label table: what to do with each incoming label."""
         self._flooding = flooding
+        self._ticking = settings.refresh is None
         self._last_label = LAST_LABEL
         # It outlives a crash, as RFC 2961's epoch does, so that no key is ever used twice.
         self._last_key = station.router
@@ -51,25 +52,20 @@ class Rsvp:
         if path.lsp is not None:
             request = path.request
             entry = path.route[hop.place - 1] if hop.place else NO_LINK
-            holds = []
-            for resource in station.topology.resources_at(
-                station.router, entry, exit, request.service.symmetric
-            ):
+            needed = station.topology.resources_at(station.router, entry, exit, request.service.symmetric)
+            for resource in needed:
                 ledger = station.ledgers[resource]
-                need = ledger.need(request)
-                if need <= ledger.free[-1]:
-                    holds.append(resource)
-                elif need <= ledger.free[request.service.setup_priority]:
+                if request.bandwidth > ledger.free[-1] and (need := ledger.need(request)) > ledger.free[-1]:
+                    if need > ledger.free[request.service.setup_priority]:
+                        return self._refuse(hop, resource, "bandwidth")
                     hop.claimed += (resource,)
-                else:
-                    return self._refuse(hop, resource, "bandwidth")
-            for resource in holds:
-                self._book(hop, resource)
+            for resource in needed:
+                if resource not in hop.claimed:
+                    self._book(hop, resource)
         self.hops[path.key] = hop
-        self.on_new_state(hop)
-        if exit == NOWHERE:
-            return self._confirm(hop, ())
-        return station.wire.send(exit, path)
+        if not self._ticking:
+            self.start_ticking()
+        return self._confirm(hop, ()) if exit == NOWHERE else station.wire.send(exit, path)
 
     def on_resv(self, way: Way, resv: Resv) -> None:
         hop = self.hops.get(resv.key)
@@ -111,7 +107,7 @@ class Rsvp:
     def lose_entry(self, hop: Hop, port: int) -> None:
         self.tear(hop)
 
-    def on_new_state(self, hop: Hop) -> None:
+    def start_ticking(self) -> None:
         """A hook for the layers above this one."""
 
     def on_confirmed(self, hop: Hop) -> None:
@@ -231,16 +227,16 @@ class Rsvp:
 
     def _book(self, hop: Hop, resource: int) -> None:
         hop.booked += (resource,)
-        self._changed(hop, resource, self.station.ledgers[resource].add(hop.path.key, hop.path.request))
+        station, request = self.station, hop.path.request
+        if change := station.ledgers[resource].add(hop.path.key, request):
+            station.witness.booked(resource, request, change)
+            self._flooding.on_booking(resource, request.service.hold_priority)
 
     def _unbook(self, hop: Hop, resource: int) -> None:
-        self._changed(hop, resource, self.station.ledgers[resource].remove(hop.path.key, hop.path.request))
-
-    def _changed(self, hop: Hop, resource: int, change: int) -> None:
-        if change:
-            request = hop.path.request
-            self.station.witness.booked(resource, request, change)
-            if self.station.alive:
+        station, request = self.station, hop.path.request
+        if change := station.ledgers[resource].remove(hop.path.key, request):
+            station.witness.booked(resource, request, change)
+            if station.alive:
                 self._flooding.on_booking(resource, request.service.hold_priority)
 
     def _new_label(self, hop: Hop) -> int:

@@ -25,12 +25,10 @@ class SoftStateRsvp(Rsvp):
     def __init__(self, station: Station, flooding: Flooding, settings: SignalingSettings) -> None:
         super().__init__(station, flooding, settings)
         self.lifetime = lifetime(settings)
-        self._ticking = settings.refresh is None
 
-    def on_new_state(self, hop: Hop) -> None:
-        if not self._ticking:
-            self._ticking = True
-            self.station.clock.after(self._interval(), self._on_tick)
+    def start_ticking(self) -> None:
+        self._ticking = True
+        self.station.clock.after(self._interval(), self._on_tick)
 
     def on_refresh(self, way: Way, refresh: Refresh) -> None:
         hops, now = self.hops, self.station.clock.now

@@ -41,6 +41,9 @@ class Clock(Protocol):
 class Wire(Protocol):
     def send(self, way: Way, message: Message, /) -> None: ...
 
+    def flood(self, ports: list[int], source: int, advert: Advert, /) -> None:
+        """Pass an advert on, over all these ports but the one that it came by."""
+
     def originate(self, router: int, ports: list[int], advert: Advert, /) -> None:
         """Start a new advert on its way to all routers."""
 

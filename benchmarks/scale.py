@@ -1,0 +1,53 @@
+"""A carrier's network: 500 routers and 50,000 LSPs, in a process of its own so that its memory is its own."""
+
+import json
+import random
+import resource
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+
+from benchmarks.harness import Row, tick
+
+LSPS = 50_000
+SPREAD = 60
+
+
+def carrier() -> dict[str, float]:
+    from emulator import Emulation, load_scenario
+
+    ticks, start = [tick()], time.process_time()
+    pairs, names = random.Random(1), [f"R{number}" for number in range(500)]
+    lsps = [
+        {"name": f"lsp{number}", "from": src, "to": dst, "bandwidth": "20M", "at": number * SPREAD / LSPS}
+        for number, (src, dst) in enumerate(pairs.sample(names, 2) for _ in range(LSPS))
+    ]
+    topology = {"builtin": "gabriel/500/0", "defaults": {"capacity": "100G"}}
+    net = Emulation(load_scenario({"topology": topology, "lsps": lsps}))
+    net.run()
+    net.fail_link(max(net.summary()["links"], key=lambda link: link["reserved"])["id"])
+    net.run()
+    summary = net.summary()
+    seconds = time.process_time() - start
+    ticks.append(tick())
+    net.check_invariants()
+    kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1024 if sys.platform == "darwin" else 1)
+    counts = {"up": summary["requests"]["accepted"]} | summary["failures"]
+    return counts | {
+        "ticks": seconds / (sum(ticks) / 2),
+        "seconds": seconds,
+        "gigabytes": kilobytes * 1024 / 1e9,
+    }
+
+
+def measure() -> Iterator[Row]:
+    found = json.loads(subprocess.check_output([sys.executable, "-m", __name__]))
+    work = "gabriel/500/0: 50,000 LSPs signalled, then the busiest link cut"
+    note = "{seconds:.0f} s; {up:,} up, {affected:,} broken, {restored:,} restored".format(**found)
+    yield Row(work, found["ticks"] / 1e6, "million ticks", 60, note=note)
+    yield Row("the same: peak memory", found["gigabytes"], "GB", 2)
+
+
+if __name__ == "__main__":
+    print(json.dumps(carrier()))
