@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from emulator.cli.columns import print_columns
+from emulator.cli.columns import Column, print_columns, width_of
 from emulator.cli.common import (
     FAILED,
     JsonOption,
@@ -38,6 +38,8 @@ SchedulerOption = Annotated[
 PlotsOption = Annotated[str, typer.Option(metavar="FORMATS", help="The formats of the plots, or none.")]
 FreshOption = Annotated[bool, typer.Option("--fresh", help="Repeat the runs that are stored.")]
 ALL_FORMATS = "svg,png,pdf"
+_NARROWEST = 100
+"""Metrics go on in a further table once one is wider than this and than the terminal."""
 
 
 def sweep(
@@ -130,7 +132,13 @@ def carry_out(
     plugins: Sequence[Path] = (),
 ) -> tuple["Sweep", list["Result"]]:
     """Run what is not stored yet, say what went wrong, and write the files."""
-    from emulator.study.results import file_stem, shown_metrics, summarize_sweep, write_results
+    from emulator.study.results import (
+        compared_metrics,
+        file_stem,
+        shown_metrics,
+        summarize_sweep,
+        write_results,
+    )
     from emulator.study.sweep import Sweep
 
     warn(plan.notes)
@@ -150,7 +158,9 @@ def carry_out(
         from emulator.study.plots import plot_metric
 
         for metric in shown_metrics(sweep):
-            plot_metric(results, plan.axes, metric, folder / file_stem(metric), formats)
+            plot_metric(results, plan.axes, metric, folder / file_stem(metric), formats, False)
+        for metric in compared_metrics(sweep):
+            plot_metric(results, plan.axes, metric, folder / f"{file_stem(metric)}.difference", formats, True)
     return sweep, results
 
 
@@ -171,21 +181,25 @@ def _say_what_is_missing(sweep: "Sweep") -> None:
 def print_results(sweep: "Sweep", results: list["Result"]) -> None:
     from emulator.study.grid import spell
     from emulator.study.metrics import unit_of
-    from emulator.study.results import shown_metrics
+    from emulator.study.results import compared_metrics, shown_metrics
     from emulator.study.wording import word
 
     axes, metrics = sweep.plan.axes, shown_metrics(sweep)
     columns = [(_heading(key), [spell(result["params"][key]) for result in results]) for key in axes]
     columns.append(("trials", [str(result["trials"]) for result in results]))
-    compared = any("baseline" in result for result in results)
+    tables: list[list[Column]] = [[]]
     for metric in metrics:
         unit = unit_of(metric)
-        columns.append((_heading(metric), [word(result["metrics"][metric], unit) for result in results]))
-        if compared and (sweep.plan.metrics or metric == metrics[0]):
+        own = [(_heading(metric), [word(result["metrics"][metric], unit) for result in results])]
+        if metric in compared_metrics(sweep):
             differences = [result.get("differences", {}).get(metric) for result in results]
-            cells = [word(found, unit, signed=True) if found else "" for found in differences]
-            columns.append(("minus\nbaseline", cells))
-    print_columns(columns, left=range(len(axes)))
+            own.append(("minus\nbaseline", [word(d, unit, signed=True) if d else "" for d in differences]))
+        if tables[-1] and width_of([*columns, *tables[-1], *own]) > max(out.width, _NARROWEST):
+            tables.append([])
+        tables[-1] += own
+    for table in tables:
+        print_columns([*columns, *table], left=range(len(axes)))
+        out.line(table is not tables[-1])
     if any(result["trials"] > 1 for result in results):
         out.print("± is half of the 95% interval.", style="dim")
 

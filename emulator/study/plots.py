@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 from matplotlib.axes import Axes as Panel
@@ -24,6 +24,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 _MARKERS = "os^Dv<>PX"
 _DASHES = ("-", "--", "-.", ":")
 _MOST_PANELS = 24
+_LETTERS_ALONG_X = 38
 _STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -40,6 +41,12 @@ _STYLE: Any = {
     "svg.hashsalt": "mplsemu",
 }
 _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+
+
+class _Dot(NamedTuple):
+    params: dict[str, Any]
+    mean: float
+    error: float
 
 
 @contextmanager
@@ -73,70 +80,94 @@ def use_log_scale(panel: Panel, along: str, ticks: Sequence[float]) -> None:
     axis.set_minor_locator(NullLocator())
 
 
-def plot_metric(results: list[Result], axes: Axes, metric: str, stem: Path, formats: Sequence[str]) -> None:
+def plot_metric(
+    results: list[Result], axes: Axes, metric: str, stem: Path, formats: Sequence[str], differences: bool
+) -> None:
     """The last axis of numbers runs along x, the first of the others makes curves, and the rest panels."""
     varied = [key for key, values in axes.items() if len(values) > 1] or list(axes)[:1]
     numeric = [key for key in varied if key != CASE and _positions(axes[key])]
     along = numeric[-1] if numeric else max(varied, key=lambda key: len(axes[key]), default="")
     series, *others = [key for key in varied if key != along] or [""]
-    panels = _grouped(results, others)[:_MOST_PANELS]
     values = axes.get(along, [""])
     positions = _positions(values) if numeric else None
-    largest = max(abs(result["metrics"][metric]["mean"] or 0) for result in results)
-    size, suffix = scale_for(unit_of(metric), largest)
-    label = printable(metric.replace("_", " ") + (f" ({suffix.strip()})" if suffix else ""))
-    columns = len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3
+    dots, label = _dots(results, metric, differences)
+    panels = _grouped(dots, others)[:_MOST_PANELS]
+    columns = 2 if len(panels) == 4 else min(3, len(panels))
     rows = math.ceil(len(panels) / columns)
-    curves = len(axes.get(series, [""]))
-    height = 2.8 if positions else min(20, 0.9 + len(values) * (0.16 + 0.08 * curves))
-    with drawing(stem, formats, (1.2 + 3 * columns + 1.2 * bool(series), height * rows)) as figure:
-        grid = figure.subplots(rows, columns, squeeze=False, sharex=True, sharey=True).ravel()
-        for panel in grid[len(panels) :]:
-            panel.remove()
-        for panel, members in zip(grid, panels, strict=False):
-            handles = []
-            for number, curve in enumerate(_grouped(members, [series] if series else [])):
-                found = [result["metrics"][metric] for result in curve]
-                means = [math.nan if f["mean"] is None else f["mean"] / size for f in found]
-                errors = [(f["ci95"] or 0) / size for f in found]
-                if positions:
-                    x, y, spread = zip(*sorted(zip(positions, means, errors, strict=True)), strict=True)
-                    handles.append(panel.errorbar(x, y, spread, **look(number)))
-                else:
-                    places = [row + 0.7 * (number + 0.5) / curves - 0.35 for row in range(len(values))]
-                    style = look(number) | {"linestyle": "none"}
-                    handles.append(panel.errorbar(means, places, xerr=errors, **style))
-            panel.set_title("\n".join(_text(f"{k} = {spell(members[0]['params'][k])}") for k in others))
-            _label(panel, along, values, positions, label)
+    height = 2.8 if positions else min(20, 0.9 + len(values) * (0.16 + 0.08 * len(axes.get(series, [""]))))
+    with drawing(stem, formats, (0.8 + 3 * columns + 1.2 * bool(series), height * rows)) as figure:
+        first = None
+        for number, members in enumerate(panels):
+            panel = figure.add_subplot(rows, columns, number + 1, sharex=first, sharey=first)
+            first = first or panel
+            curves = _grouped(members, [series] if series else [])
+            if positions:
+                handles = _draw_curves(panel, curves, positions, values)
+                panel.set(xlabel=_words(along), ylabel=label)
+            else:
+                handles = _draw_rows(panel, curves, values)
+                panel.set(xlabel=label, ylabel=_words(along))
+            panel.set_title("\n".join(f"{_words(k)} {_text(members[0].params[k])}".strip() for k in others))
+            if number % columns:
+                panel.set_ylabel("")
+                panel.tick_params(labelleft=False)
         if series:
             names = list(map(_text, axes[series]))
-            title = None if series == CASE else _text(series)
-            figure.legend(handles, names, title=title, loc="outside right center")
+            figure.legend(handles, names, title=_words(series), loc="outside right center")
 
 
-def _label(panel: Panel, along: str, values: list[Any], positions: list[float] | None, metric: str) -> None:
-    if positions is None:
-        panel.set_yticks(range(len(values)), list(map(_text, values)))
-        panel.set(ylim=(len(values) - 0.5, -0.5), xlabel=metric, ylabel="" if along == CASE else _text(along))
-    else:
-        ordered = sorted(positions)
-        if (
-            ordered[0] > 0
-            and len(ordered) > 2
-            and ordered[len(ordered) // 2] < (ordered[0] + ordered[-1]) / 3
-        ):
-            use_log_scale(panel, "x", positions)
-        step = math.ceil(len(values) / 8)
-        panel.set_xticks(positions[::step], list(map(_text, values[::step])))
-        panel.set(xlabel=_text(along), ylabel=metric)
-    if len(panel.figure.axes) > 1 and not panel.get_subplotspec().is_first_col():  # type: ignore[union-attr]
-        panel.set_ylabel("")
+def _dots(results: list[Result], metric: str, differences: bool) -> tuple[list[_Dot], str]:
+    """The points in a handy unit, and the label that names it. A baseline differs by nothing from itself."""
+    none = {metric: {"mean": 0, "ci95": 0}}
+    found = [
+        (result.get("differences", none) if differences else result["metrics"])[metric] for result in results
+    ]
+    size, suffix = scale_for(unit_of(metric), max(abs(each["mean"] or 0) for each in found))
+    dots = [
+        _Dot(result["params"], math.nan if f["mean"] is None else f["mean"] / size, (f["ci95"] or 0) / size)
+        for result, f in zip(results, found, strict=True)
+    ]
+    name = _words(metric.replace("requests.rejection", "rejection")) + " minus baseline" * differences
+    return dots, f"{name} ({suffix.strip()})" if suffix else name
 
 
-def _grouped(results: list[Result], keys: list[str]) -> list[list[Result]]:
-    groups: dict[str, list[Result]] = {}
-    for result in results:
-        groups.setdefault(spell([result["params"][key] for key in keys]), []).append(result)
+def _draw_curves(
+    panel: Panel, curves: list[list[_Dot]], positions: list[float], values: list[Any]
+) -> list[Any]:
+    order = sorted(range(len(positions)), key=positions.__getitem__)
+    x = spaced = [positions[index] for index in order]
+    handles = [
+        panel.errorbar(x, [dots[i].mean for i in order], [dots[i].error for i in order], **look(number))
+        for number, dots in enumerate(curves)
+    ]
+    if x[0] > 0 and x[(len(x) - 1) // 2] < (x[0] + x[-1]) / 4 and len(x) > 2:
+        use_log_scale(panel, "x", x)
+        spaced = list(map(math.log, x))
+    labels = [_text(values[index]) for index in order]
+    least_gap = (spaced[-1] - spaced[0]) * (1 + max(map(len, labels))) / _LETTERS_ALONG_X
+    ticks = [0]
+    for index in range(1, len(x)):
+        if spaced[index] - spaced[ticks[-1]] >= least_gap:
+            ticks.append(index)
+    panel.set_xticks([x[index] for index in ticks], [labels[index] for index in ticks])
+    return handles
+
+
+def _draw_rows(panel: Panel, curves: list[list[_Dot]], values: list[Any]) -> list[Any]:
+    handles = []
+    for number, dots in enumerate(curves):
+        places = [row + 0.7 * (number + 0.5) / len(curves) - 0.35 for row in range(len(values))]
+        style = look(number) | {"linestyle": "none"}
+        handles.append(panel.errorbar([d.mean for d in dots], places, xerr=[d.error for d in dots], **style))
+    panel.set_yticks(range(len(values)), list(map(_text, values)))
+    panel.set_ylim(len(values) - 0.5, -0.5)
+    return handles
+
+
+def _grouped(dots: list[_Dot], keys: list[str]) -> list[list[_Dot]]:
+    groups: dict[str, list[_Dot]] = {}
+    for dot in dots:
+        groups.setdefault(spell([dot.params[key] for key in keys]), []).append(dot)
     return list(groups.values())
 
 
@@ -153,3 +184,7 @@ def _positions(values: list[Any]) -> list[float] | None:
 def _text(value: Any) -> str:
     text = printable(spell(value))
     return text if len(text) <= 60 else f"{text[:59]}…"
+
+
+def _words(key: str) -> str:
+    return "" if key == CASE else _text(key.replace(".", " ").replace("_", " "))

@@ -52,6 +52,12 @@ def shown_metrics(sweep: Sweep) -> list[str]:
     return sweep.plan.metrics or usual
 
 
+def compared_metrics(sweep: Sweep) -> list[str]:
+    """Those whose differences from the baseline are shown."""
+    has_baseline = any(point.baseline is not None for point in sweep.plan.points)
+    return (sweep.plan.metrics or [REJECTION]) if has_baseline else []
+
+
 def write_json(results: list[Result], folder: Path) -> None:
     folder.mkdir(exist_ok=True)
     (folder / "results.json").write_bytes(orjson.dumps(results, option=orjson.OPT_INDENT_2))

@@ -7,9 +7,9 @@ traffic:   # 125 erlangs a pair
   rate: 1.25
   holding: {exponential: 100s}
   bandwidth: {choice: [1, 2, 3]}
-  warmup: 2000
-  stop: 1200s
-faults: {at: 1200s, link_down: [1, 3]}
+  warmup: 1500
+  stop: 900s
+faults: {at: 900s, link_down: [1, 3]}
 
 routing: {mode: distributed, algorithm: wsp}
 flooding: {trigger: none, min_interval: 0, period: 100s}

@@ -8,9 +8,9 @@ traffic:
   load: 44%   # min-hop rejects about 4% on the true state
   holding: {exponential: 100s}
   bandwidth: {choice: [250M, 500M, 750M]}
-  warmup: 700
-  stop: 1500s
-faults: {at: 1500s, link_down: [Atlanta, Houston]}
+  warmup: 600
+  stop: 1100s
+faults: {at: 1100s, link_down: [Atlanta, Houston]}
 
 routing: {mode: distributed, algorithm: wsp}
 flooding: {trigger: none, min_interval: 0, period: 100s}

@@ -205,8 +205,10 @@ def test_users_text_stays_text():
 
 def test_plots_come_in_three_formats_with_each_axis_named():
     varied = "--vary", "routing.algorithm=cspf,wsp", "--vary", "topology.scale=1,2", "--vary", "until=5s,1min"
-    assert sweep(*varied, "--trials", "2", "--metric", REJECTION, plots="svg,png,pdf").exit_code == 0
+    options = "--trials", "2", "--metric", REJECTION, "--baseline", "cspf"
+    assert sweep(*varied, *options, plots="svg,png,pdf").exit_code == 0
     assert Path(f"results/s/{REJECTION}.png").read_bytes().startswith(b"\x89PNG")
     assert Path(f"results/s/{REJECTION}.pdf").read_bytes().startswith(b"%PDF")
     texts = set(ElementTree.parse(f"results/s/{REJECTION}.svg").getroot().itertext())
-    assert {"until", "1min", "wsp", "topology.scale = 2", "requests.rejection ratio (%)"} <= texts
+    assert {"until", "1min", "wsp", "topology scale 2", "rejection ratio (%)"} <= texts
+    assert "minus baseline" in Path(f"results/s/{REJECTION}.difference.svg").read_text("utf-8")
