@@ -9,12 +9,13 @@ from typing import Annotated, Any, Literal, Union
 
 from emulator.journal.events import EVENTS, Event, Reserved
 from emulator.network.request import Service
-from emulator.network.topology import Topology
-from emulator.network.units import from_seconds, from_units, to_seconds, to_units
+from emulator.network.topology import UNLIMITED, Topology
+from emulator.network.units import SECOND, from_seconds, from_units, to_seconds, to_units
 
 Convert = Callable[[Any], Any]
 
 _REQUIRED = dataclasses.MISSING
+_MOST_SECONDS = 2**63 // SECOND
 
 
 class Codec:
@@ -22,6 +23,7 @@ class Codec:
         self._topology = topology
         names = topology.resource_names
         numbers = {name: number for number, name in enumerate(names)}
+        ports = dict(list(numbers.items())[: topology.port_count])
         routers = {name: number for number, name in enumerate(topology.names)}
         self._writers: dict[str, Convert] = {
             "router": topology.names.__getitem__,
@@ -36,13 +38,15 @@ class Codec:
             "router": routers.__getitem__,
             "resource": numbers.__getitem__,
             "resources": lambda links: tuple(map(numbers.__getitem__, links)),
-            "amount": from_units,
-            "time": from_seconds,
+            "path": lambda links: tuple(map(ports.__getitem__, links)),
+            "amount": lru_cache(4096)(_read_amount),
+            "time": _read_time,
             "service": self._read_service,
         }
+        self._service_checks = {f.name: self._reader(f.name, f.type) for f in dataclasses.fields(Service)}
         self._plans = {kind: self._plan(kind) for kind in EVENTS.values()}
         self._readings = {
-            name: (kind, {field: self._reader(hint) for field, hint, _ in _fields(kind)})
+            name: (kind, {field: self._reader(field, hint) for field, hint, _ in _fields(kind)})
             for name, kind in EVENTS.items()
         }
 
@@ -74,16 +78,16 @@ class Codec:
     def _plan(self, kind: type[Event]) -> list[tuple[str, Convert | None, Any]]:
         return [(name, self._writers.get(_tag(hint)), default) for name, hint, default in _fields(kind)[1:]]
 
-    def _reader(self, hint: Any) -> Convert:
+    def _reader(self, field: str, hint: Any) -> Convert:
         options = typing.get_args(hint) if typing.get_origin(hint) in (Union, types.UnionType) else (hint,)
         if type(None) in options:
-            read = self._reader(options[0]) if len(options) == 2 else _checker(options)
+            read = self._reader(field, options[0]) if len(options) == 2 else _checker(options)
             return lambda value: None if value is None else read(value)
-        return self._readers.get(_tag(hint)) or _checker(options)
+        return self._readers.get("path" if field == "path" else _tag(hint)) or _checker(options)
 
     def _read_service(self, fields: dict[str, Any]) -> Service:
         read = self._convert_service(fields, self._readers)
-        return Service(**{k: tuple(v) if isinstance(v, list) else v for k, v in read.items()})  # type: ignore[arg-type]
+        return Service(**{name: self._service_checks[name](value) for name, value in read.items()})
 
     @staticmethod
     def _convert_service(fields: dict[str, Any], by: dict[str, Convert]) -> dict[str, Any]:
@@ -95,6 +99,18 @@ class Codec:
         return {
             name: converters[name](value) if name in converters else value for name, value in fields.items()
         }
+
+
+def _read_amount(units: float) -> int:
+    if abs(amount := from_units(units)) > UNLIMITED:
+        raise ValueError(f"the amount {units!r} is out of range")
+    return amount
+
+
+def _read_time(seconds: float) -> int:
+    if not 0 <= seconds < _MOST_SECONDS:
+        raise ValueError(f"the time {seconds!r} is out of range")
+    return from_seconds(seconds)
 
 
 def _service_fields(service: Service) -> dict[str, Any]:
@@ -118,7 +134,9 @@ def _checker(options: tuple[Any, ...]) -> Convert:
     """Passes on a value of one of these plain types, so that a damaged line is found where it stands."""
     origin = typing.get_origin(options[0])
     if origin is tuple:
-        return tuple
+        item = typing.get_args(options[0])[0]
+        check_item = _checker(typing.get_args(item) or (item,))
+        return lambda items: tuple(map(check_item, items))
     choices = typing.get_args(options[0]) if origin is Literal else ()
     allowed = (origin,) if origin is dict else (*options, int) if float in options else options
 

@@ -6,7 +6,7 @@ import os
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import orjson
 
@@ -39,6 +39,7 @@ class LogReader:
             self.level: Level = self.header["level"]
             self.topology = topology_from_data(self.scenario["topology"])
             self.codec = Codec(self.topology)
+            self._check_header()
         except _DAMAGE as error:
             raise InputError(f"the header is damaged ({_explain(error)})", self.path, 1) from None
 
@@ -82,6 +83,19 @@ class LogReader:
             if each:
                 each(event)
         return fold
+
+    def _check_header(self) -> None:
+        """What readers of a log rely on. The rest of its scenario is checked when it is run again."""
+        routing, ports = self.scenario["routing"], self.topology.ports
+        texts = [self.scenario["name"], routing["mode"], routing["algorithm"]["name"]]
+        texts += [port.circuit.id for port in ports]
+        if not all(type(text) is str for text in texts) or type(self.scenario["seed"]) is not int:
+            raise TypeError("a name or the seed is of the wrong type")
+        if self.level not in get_args(Level):
+            raise ValueError(f"unknown level {self.level!r}")
+        sizes = [*self.topology.capacities, *(port.delay for port in ports)]
+        if not all(0 <= size < 2**63 for size in sizes):
+            raise ValueError("a capacity or a delay is out of range")
 
     def _damaged(self, error: Exception) -> InputError:
         return InputError(f"this is no event of this run ({_explain(error)})", self.path, self.line)

@@ -27,6 +27,8 @@ class Evidence:
     holders: list[Holder] = field(default_factory=list)
     """The last few to take bandwidth on the link, the newest first."""
     holder_count: int = 0
+    unheard_of: bool = False
+    """Whether these are only those who came after the news that the decision relied on."""
     free: tuple[int, ...] = ()
     """What each resource of a cut had at the request's priority."""
     fault: ev.Fault | None = None
@@ -173,7 +175,11 @@ class Casebook:
         if event.link in self._fold.down:
             return Evidence(case.decision, fault=self._faults.get(event.link))
         rivals = self._rivals(case, event.link)
-        return Evidence(case.decision, rivals[: -MOST_HOLDERS - 1 : -1], len(rivals))
+        late = []
+        if isinstance(event, ev.Refused) and event.age is not None and case.decision:
+            late = [each for each in rivals if each.since >= case.decision.t - event.age]
+        takers = late or rivals
+        return Evidence(case.decision, takers[: -MOST_HOLDERS - 1 : -1], len(takers), bool(late))
 
     def _rivals(self, case: Case, resource: int) -> list[Holder]:
         """Those on a resource that the request may not preempt."""

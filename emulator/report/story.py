@@ -54,8 +54,8 @@ def tell(topology: Topology, case: Case) -> list[Line]:
 
 
 def title(topology: Topology, request: ev.Requested) -> str:
-    ends = f"from {topology.names[request.ingress]} to {topology.names[request.egress]}"
-    return f"{lsp_name(request.lsp)}: {_amount(request.bandwidth)} {ends}"
+    ends = f"from {_router(topology, request.ingress)} to {_router(topology, request.egress)}"
+    return f"{lsp_name(request.lsp)}: {_units(request.bandwidth)} {ends}"
 
 
 def outcome(case: Case) -> str:
@@ -120,19 +120,16 @@ class _Teller:
 
     @_say.register
     def _requested(self, event: ev.Requested) -> str:
-        names = self._topology.names
         hold = "" if event.hold is None else f" for {_span(event.hold)}"
-        terms = ", ".join(self._terms(event.service))
-        asked = (
-            f"{names[event.ingress]} was asked for {_amount(event.bandwidth)} to {names[event.egress]}{hold}"
-        )
+        egress, terms = _router(self._topology, event.egress), ", ".join(self._terms(event.service))
+        asked = f"{self._ingress} was asked for {_units(event.bandwidth)} to {egress}{hold}"
         return asked + f" ({terms})" * bool(terms) + ", during the warm-up" * event.warmup + "."
 
     @_say.register
     def _decision(self, event: ev.Decided) -> str:
         retry = f"Retry {self._failed_attempts}. " * bool(self._failed_attempts)
         found = f"computed the path {self._route(event.path)}" if event.path else "found no path"
-        return f"{retry}{self._decider(event)} {found}{_PURPOSES[event.purpose]}."
+        return f"{retry}{self._subject(event.by)} {found}{_PURPOSES[event.purpose]}."
 
     @_say.register
     def _refusal(self, event: ev.Refused) -> str:
@@ -144,7 +141,7 @@ class _Teller:
             "expired": f"its state on {link} had expired",
             "timeout": f"no answer came over {link}",
         }[event.reason]
-        parts = [f"{self._topology.names[event.router]} refused it: {why}.", self._belief(event)]
+        parts = [f"{self._subject(event.router)} refused it: {why}.", self._belief(event)]
         if fault:
             parts.append(f"{describe_fault(fault)} at {clock(fault.t)}.")
         elif event.reason == "bandwidth":
@@ -180,7 +177,7 @@ class _Teller:
 
     @_say.register
     def _detected(self, event: ev.Detected) -> str:
-        return f"{self._topology.names[event.router]} detected that {self._link(event.link)} was down."
+        return f"{self._subject(event.router)} detected that {self._link(event.link)} was down."
 
     @_say.register
     def _repair(self, event: ev.Fault) -> str:
@@ -207,7 +204,7 @@ class _Teller:
         return (
             f"A backup stood ready on {self._route(event.path)}."
             if event.path
-            else "It had no spare path now."
+            else "No backup stood ready any more."
         )
 
     @_say.register
@@ -239,7 +236,7 @@ class _Teller:
         return "A move failed, so those made for it were undone."
 
     def _reason(self, event: ev.GivenUp) -> str:
-        need = _amount(self._bandwidth)
+        need = _units(self._bandwidth)
         if event.cause == "no_capacity" and event.cut:
             cut = [
                 f"{self._link(resource)} ({'down' if free == DOWN else _room(free)})"
@@ -265,19 +262,18 @@ class _Teller:
             return ""
         belief = "was down" if event.believed is None else f"had {_room(event.believed)}"
         source = f"from news {_span(event.age)} old" if event.age else "which was up to date"
-        return f"{self._decider(decision)} had believed that the link {belief}, {source}."
+        return f"{self._subject(decision.by)} had believed that the link {belief}, {source}."
 
     def _takers(self, event: ev.Refused) -> str:
         evidence, decision = self._evidence, self._evidence.decision
         if not evidence.holders:
             return ""
-        news = None if decision is None or event.age is None else decision.t - event.age
-        since = [each for each in evidence.holders if news is not None and each.since >= news]
-        if decision is None or not since:
-            others = f"{evidence.holder_count - 1:,} more before it" * (evidence.holder_count > 1)
-            return f"The bandwidth had been taken by {_listed([_taking(evidence.holders[0]), others])}."
-        race = ", while this Path was on its way" if since[-1].since >= decision.t else ""
-        return f"The bandwidth had since been taken by {_listed([_taking(each) for each in since])}{race}."
+        takers = [_taking(holder, event.t) for holder in evidence.holders]
+        if more := evidence.holder_count - len(takers):
+            takers.append(f"{more:,} more")
+        racing = decision and not more and evidence.holders[-1].since >= decision.t
+        race = ", while this Path was on its way" if racing else ""
+        return f"The bandwidth had {'since ' * evidence.unheard_of}been taken by {_listed(takers)}{race}."
 
     def _terms(self, service: Service) -> Iterator[str]:
         if service.hold_priority != LOWEST_PRIORITY:
@@ -300,10 +296,13 @@ class _Teller:
 
     @property
     def _ingress(self) -> str:
-        return self._topology.names[self._case.request.ingress]
+        return self._subject(self._case.request.ingress)
 
-    def _decider(self, decision: ev.Decided) -> str:
-        return "The route server" if decision.by is None else self._topology.names[decision.by]
+    def _subject(self, router: int | None) -> str:
+        if router is None:
+            return "The route server"
+        name = self._topology.names[router]
+        return f"Router {name}" if name.isdigit() else name
 
     def _link(self, resource: int) -> str:
         return self._topology.resource_names[resource]
@@ -322,8 +321,15 @@ class _Teller:
         return "" if bandwidth is None else f" with {_amount(bandwidth)}"
 
 
-def _taking(holder: Holder) -> str:
-    return f"{lsp_name(holder.lsp)} ({_amount(holder.amount)} at {clock(holder.since)})"
+def _taking(holder: Holder, now: int) -> str:
+    when = f"{_span(now - holder.since)} earlier" if holder.since < now else "at that instant"
+    return f"{lsp_name(holder.lsp)} ({_units(holder.amount)}, {when})"
+
+
+def _router(topology: Topology, router: int) -> str:
+    """A bare number would be lost in a sentence."""
+    name = topology.names[router]
+    return f"router {name}" if name.isdigit() else name
 
 
 def _listed(parts: Sequence[str]) -> str:
@@ -337,6 +343,11 @@ def _room(free: int | None) -> str:
 
 def _amount(amount: int) -> str:
     return format_bandwidth(to_units(amount))
+
+
+def _units(amount: int) -> str:
+    text = _amount(amount)
+    return f"{text} unit{'s' * (text != '1')}" if text[-1].isdigit() else text
 
 
 def _span(time: int) -> str:

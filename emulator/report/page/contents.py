@@ -151,16 +151,14 @@ def _tiles(summary: Summary) -> Iterator[tuple[str, str, str]]:
         yield "Set-up time", format_time(setup["p50"]), f"median; p99 {format_time(setup['p99'])}"
     if failures["affected"]:
         outage = (
-            f"worst outage {format_time(failures['outage']['max'])}"
-            if failures["restored"]
-            else "none restored"
+            f"outage ≤ {format_time(failures['outage']['max'])}" if failures["restored"] else "none restored"
         )
         yield "Hit by failures", f"{failures['affected']:,}", f"{failures['lost']:,} lost; {outage}"
     if summary["preempted"]:
         yield "Preempted", f"{summary['preempted']:,}", f"{summary['preemption']['lost']:,} lost"
     if summary["messages"]["total"]:
         age, error = (summary["flooding"]["staleness"][key]["mean"] for key in ("age", "error"))
-        yield "View error", f"{error:.2%}", f"of capacity; {format_time(float(f'{age:.3g}'))} stale"
+        yield "View error", f"{error:.2%}", f"errors {format_time(float(f'{age:.3g}'))} old" * bool(age)
         yield (
             "Messages",
             f"{summary['messages']['total']:,}",

@@ -11,7 +11,7 @@ from emulator.network.units import SECOND
 MOST_BINS = 160
 
 _CAUSES = get_args(ev.Cause)
-_SUMS = ("area", "decisions", "error", "age", *_CAUSES)
+_SUMS = ("area", "decisions", "error", "age", "adverts", *_CAUSES)
 _MESSAGES = {
     "flooding": ("lsa", "db_description"),
     "signaling": ("path", "resv", "path_err", "path_tear"),
@@ -30,7 +30,8 @@ class Curves:
         self._edges = [list(self._sums.values())]
         """The sums at the start of each bin."""
         self._now = self._carried = self._most = 0
-        self._tallies = [[0.0] * (1 + len(_MESSAGES))]
+        self._tallies = [[0.0] * (2 + len(_MESSAGES))]
+        """The time, the adverts, and each group's messages so far."""
 
     def listen(self, event: ev.Event) -> None:
         self._advance(event.t)
@@ -41,19 +42,24 @@ class Curves:
             self._sums["decisions"] += 1
             self._sums["error"] += event.error
             self._sums["age"] += event.age
+        elif isinstance(event, ev.Advertised):
+            self._sums["adverts"] += 1
         elif isinstance(event, ev.Rejected):
             self._sums[event.cause] += 1
         elif isinstance(event, ev.Tally):
             counts = self._fold.tally.messages
-            self._tallies.append([event.t, *(sum(counts.get(k, 0) for k in ks) for ks in _MESSAGES.values())])
+            groups = (sum(counts.get(kind, 0) for kind in kinds) for kinds in _MESSAGES.values())
+            self._tallies.append([event.t, self._sums["adverts"], *groups])
 
     def data(self) -> dict[str, Any]:
         self._advance(self._fold.now)
         times = np.array([*(edge * self._width for edge in range(len(self._edges))), self._now], float)
         sums = dict(zip(_SUMS, np.diff([*self._edges, list(self._sums.values())], axis=0).T, strict=True))
-        tallies = np.array(self._tallies, float).T
-        # A log counts messages only now and then, so they are spread evenly in between.
-        messages = [np.diff(np.interp(times[1:], tallies[0], counts), prepend=0) for counts in tallies[1:]]
+        # A log counts messages only now and then. In between, flooding follows adverts, and the rest time.
+        tally_times, tally_adverts, flooding, *others = np.array(self._tallies, float).T
+        so_far = [np.interp(sums["adverts"].cumsum(), tally_adverts, flooding)]
+        so_far += [np.interp(times[1:], tally_times, counts) for counts in others]
+        messages = np.diff(so_far, prepend=0)
         decided = np.where(sums["decisions"] > 0, sums["decisions"], np.nan)
         return {
             "width": self._width,

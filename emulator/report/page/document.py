@@ -19,6 +19,7 @@ from emulator.report.figures import compared_figures, compared_settings
 from emulator.report.page.contents import read_run
 
 _ASSETS = files(__package__) / "assets"
+_STYLES = ("theme.css", "layout.css", "explorer.css", "side.css", "drawings.css")
 _MARK = b'<meta name="generator" content="mplsemu">'
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w-]+\.js)";\n', re.M)
 
@@ -47,7 +48,7 @@ def write_page(
     }
     page = Template(_asset("page.html")).substitute(
         title=html.escape(printable(readers[0].scenario["name"])),
-        style="".join(map(_asset, ("theme.css", "layout.css", "drawings.css"))),
+        style="".join(map(_asset, _STYLES)),
         script=_linked("main.js", set()),
         parts=orjson.dumps({name: _packed(part) for name, part in parts.items()}).decode(),
     )

@@ -46,7 +46,7 @@ class Lsps:
         topology, telling = self._fold.topology, list(self._highlights)
         cases = sorted(
             dict.fromkeys((*self._kept.values(), *telling)),
-            key=lambda case: (not isinstance(case.request.lsp, str), case.request.t),
+            key=lambda case: (not isinstance(case.request.lsp, str), case.request.warmup, case.request.t),
         )
         stories, moments = [], set()
         for number, case in enumerate(cases):

@@ -1,7 +1,8 @@
 // The address holds the run, time, viewer and LSP, so that a link opens the page as it was seen.
 
 import { parseTime, SECOND } from "./format.js";
-import { chooseLsp, chooseViewer, state, update, watch } from "./state.js";
+import { chooseLsp, chooseViewer, goTo, state, update, watch } from "./state.js";
+import { turningPoint } from "./story.js";
 
 const QUIET_MS = 300;
 
@@ -15,6 +16,7 @@ export async function openAddress() {
   if (router || (asked.has("server") && run.mode === "centralized"))
     await chooseViewer(router?.index ?? run.server);
   if (row) await chooseLsp(row.index);
+  if (row && !asked.has("t")) goTo(turningPoint(state.lsp, time));
 }
 
 function writeAddress() {
@@ -22,7 +24,7 @@ function writeAddress() {
   const fields = new URLSearchParams({ t: time / SECOND });
   if (run.number) fields.set("run", run.number + 1);
   if (view?.viewer === run.server) fields.set("server", "1");
-  else if (view) fields.set("router", run.viewerName(view.viewer));
+  else if (view) fields.set("router", run.routers[view.viewer].name);
   if (lsp) fields.set("lsp", lsp.name);
   history.replaceState(null, "", `#${fields}`);
 }

@@ -73,7 +73,7 @@ function drawChart(chart, frame) {
     frame.append(html("p", { class: "hint" }, "None in this run."));
     return () => {};
   }
-  const [width, end] = [caption.clientWidth, Math.max(1, ...runs.map((each) => each.end))];
+  const [width, end] = [Math.max(200, caption.clientWidth), Math.max(1, ...runs.map((each) => each.end))];
   const step = Math.max(chart.counts ? 1 : 0, roundStep(peak / 4));
   const levels = Math.ceil(peak / step);
   const x = (time) => PLOT.left + ((width - PLOT.left - PLOT.right) * time) / end;
@@ -124,7 +124,7 @@ function readings(chart, series, time) {
 }
 
 function axes(chart, { x, y, end, step, levels }) {
-  const tick = roundStep(end / ((x(end) - x(0)) / 70));
+  const tick = roundStep(end / ((x(end) - x(0)) / 62));
   const upTo = (count, size) => Array.from({ length: count + 1 }, (_, place) => place * size);
   const grid = upTo(levels, step).map((value) => [
     svg("path", { d: `M${x(0)} ${y(value)}H${x(end)}` }),

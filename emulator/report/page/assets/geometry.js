@@ -2,6 +2,8 @@
 
 import { shorten } from "./format.js";
 
+const MOST_STRETCH = 1.5;
+const MOST_TO_SPREAD = 400;
 const LABEL_HEIGHT = 14;
 const LETTER_WIDTH = 6.6;
 const SIDES = [
@@ -21,16 +23,35 @@ const pair = ({ x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`;
 
 export const polyline = (points) => `M${points.map(pair).join("L")}`;
 
-/** The routers, fitted to the frame and then zoomed about its middle. */
+/** The routers, fitted to the frame with a little stretch, and then zoomed about its middle. */
 export function project(routers, width, height, camera) {
   const span = (axis) =>
     2 * routers.reduce((most, router) => Math.max(most, Math.abs(router[axis] - 0.5)), 0.005);
-  const margin = width < 500 ? 56 : 100;
-  const scale = camera.zoom * Math.min((width - margin) / span("x"), (height - 52) / span("y"));
-  return routers.map(({ x, y }) => ({
-    x: width / 2 + (x - 0.5) * scale + camera.x,
-    y: height / 2 - (y - 0.5) * scale + camera.y,
+  const [across, down] = [(width - (width < 500 ? 50 : 130)) / span("x"), (height - 56) / span("y")];
+  const scale = (room) => camera.zoom * Math.max(1, Math.min(room, MOST_STRETCH * Math.min(across, down)));
+  const points = routers.map(({ x, y }) => ({
+    x: width / 2 + (x - 0.5) * scale(across) + camera.x,
+    y: height / 2 - (y - 0.5) * scale(down) + camera.y,
   }));
+  const room = Math.sqrt((scale(across) * span("x") * scale(down) * span("y")) / routers.length);
+  if (routers.length <= MOST_TO_SPREAD) spread(points, Math.min(46, 0.55 * room));
+  return points;
+}
+
+/** Pushes near neighbours apart, so that the links between them can be seen. */
+function spread(points, gap) {
+  for (let round = 0; round < 8; round++) {
+    for (const [place, a] of points.entries()) {
+      for (const b of points.slice(0, place)) {
+        if (Math.abs(a.x - b.x) < gap && distance(a, b) < gap) {
+          const push = (1 - gap / distance(a, b)) / 3;
+          const [newA, newB] = [between(a, b, push), between(b, a, push)];
+          Object.assign(a, newA);
+          Object.assign(b, newB);
+        }
+      }
+    }
+  }
 }
 
 /** Each link's ends and middle. The middles of parallel links are spread apart. */
@@ -52,12 +73,13 @@ export function routes(links, points) {
   });
 }
 
-/** As on a weather map, a direction is an arrow from its router to the middle of the link. */
+/** As on a weather map, a direction runs from its router to the middle of the link. A short one has no head. */
 export function arrow({ from, middle, to, oneWay }, size) {
   const [start, goal] = oneWay ? [middle, to] : [from, middle];
   const length = distance(start, goal);
+  if (!oneWay && length < 6 * size) return polyline([from, between(middle, from, 0.6 / length)]);
   const head = Math.min(size, length / 3);
-  const tip = between(goal, start, Math.min(0.4, (oneWay ? 3 * size : 0.75 * size) / length));
+  const tip = between(goal, start, Math.min(0.4, (oneWay ? 3 * size : 0.5 * size) / length));
   const neck = between(tip, start, head / distance(tip, start));
   const wing = (side) => ({ x: neck.x - side * (tip.y - neck.y), y: neck.y + side * (tip.x - neck.x) });
   // There and back, so that a bent shaft has no inside to fill.

@@ -1,7 +1,7 @@
 // The side panel's tabs, and the searchable list of LSPs.
 
 import { button, byId, fill, html } from "./dom.js";
-import { amount, duration, whole } from "./format.js";
+import { duration, whole } from "./format.js";
 import { chooseLsp, goTo, state, update, watch } from "./state.js";
 import { turningPoint } from "./story.js";
 
@@ -60,13 +60,13 @@ function listLsps(most = ROWS_AT_ONCE) {
   fill(byId("lsps-more"), found.length ? more : "No LSP matches.");
 }
 
-function lspItem({ index, name, src, dst, bandwidth, fate, cause, outage }) {
-  const { routers } = state.run;
+function lspItem(row) {
+  const { index, name, fate, cause, outage } = row;
   const open = async () => {
     goTo(turningPoint(await chooseLsp(index), state.time));
     byId("tab-story").focus({ preventScroll: true });
   };
-  const detail = `${routers[src].name} → ${routers[dst].name}, ${amount(bandwidth)}`;
+  const detail = state.run.describe(row);
   const trouble = cause ?? (outage ? `${duration(outage)} outage` : "");
   const cells = [
     html("b", {}, name),

@@ -4,13 +4,14 @@ import { camera, mountCamera } from "./camera.js";
 import { byId, fill, html, onResize, setAttributes, svg } from "./dom.js";
 import { arrow, medianLength, placeLabels, polyline, project, routes } from "./geometry.js";
 import { describeReading, useLevel } from "./readings.js";
+import { DOWN } from "./run.js";
 import { chooseViewer, state, watch } from "./state.js";
 import { pathsAt } from "./story.js";
 
 const MARKS = { fuller: "M0 -1.1L1 .7H-1Z", emptier: "M0 1.1L1 -.7H-1Z" };
 const PIXELS_A_LABEL = 5500;
 const layers = Object.fromEntries(
-  ["paths", "links", "routers", "labels", "marks", "blame"].map((name) => [name, svg("g", { class: name })]),
+  ["paths", "links", "marks", "blame", "routers", "labels"].map((name) => [name, svg("g", { class: name })]),
 );
 
 /** What depends on the frame and the camera, and not on the time. */
@@ -52,24 +53,26 @@ function layOut() {
   const { width, height } = byId("map").getBoundingClientRect();
   const points = project(state.run.routers, width, height, camera);
   const ways = routes(state.run.links, points);
-  const size = Math.max(0.4, Math.min(1.5, medianLength(ways) / 70));
+  const size = Math.max(0.45, Math.min(1.6, medianLength(ways) / 72));
   scene = { width, height, points, ways, size, radius: 1.2 + 4 * size };
   byId("map").style.setProperty("--size", size);
   for (const [link, way] of ways.entries())
-    layers.links.children[link].setAttribute("d", arrow(way, 5 * size));
+    layers.links.children[link].setAttribute("d", arrow(way, 1 + 4 * size));
   for (const [router, { x, y }] of points.entries()) {
     setAttributes(layers.routers.children[router], { cx: x, cy: y, r: scene.radius });
   }
   for (const paint of [paintLinks, paintLsp, paintLabels]) paint(state);
 }
 
+const exactly = (value) => (value === DOWN ? "down" : value / 1000);
+
 function paintLinks({ run, time, view, readings }) {
   for (const reading of readings) {
     setAttributes(layers.links.children[reading.link.index], {
       class: useLevel(reading),
-      "data-reserved": reading.reserved / 1000,
+      "data-reserved": exactly(reading.reserved),
       "data-up": reading.up,
-      "data-believed": reading.believed === undefined ? null : reading.believed / 1000,
+      "data-believed": "believed" in reading ? exactly(reading.believed) : null,
     });
   }
   for (const { index } of run.routers) {
@@ -87,7 +90,7 @@ function paintLinks({ run, time, view, readings }) {
 
 function wrongMark({ link, wrong, gap }) {
   const { x, y } = scene.ways[link.index].spot;
-  const scale = (0.45 + 0.55 * scene.size) * (2.2 + 12 * Math.sqrt(Math.min(gap, 0.5)));
+  const scale = Math.min(1.1, 0.2 + 0.8 * scene.size) * (2.2 + 12 * Math.sqrt(Math.min(gap, 0.5)));
   const transform = `translate(${x} ${y}) scale(${scale})`;
   return svg("path", {
     class: wrong,

@@ -42,8 +42,8 @@ export function mountReadings() {
 function listViewers({ run }) {
   const server = run.mode === "centralized" ? [run.server] : [];
   const viewers = run.hasViews ? [...server, ...run.routers.keys()] : [];
-  const options = viewers.map((value) => html("option", { value }, run.viewerName(value)));
-  fill(byId("viewer"), html("option", { value: "" }, "Nobody: the truth"), options).disabled = !run.hasViews;
+  const options = viewers.map((value) => html("option", { value }, `${run.viewerName(value)}’s view`));
+  fill(byId("viewer"), html("option", { value: "" }, "The truth"), options).disabled = !run.hasViews;
 }
 
 function showVerdict({ run, time, view, readings }) {

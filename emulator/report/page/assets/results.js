@@ -78,6 +78,7 @@ function mountComparison({ runs, settings, figures }) {
     runs.map((label) => html("option", {}, label)),
   );
   select.addEventListener("change", () => chooseRun(select.selectedIndex));
+  byId("comparison").append(byId("charts"));
   byId("comparison").hidden = byId("run-choice").hidden = false;
   watch(["run"], ({ run }) => {
     select.selectedIndex = run.number;

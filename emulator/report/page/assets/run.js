@@ -1,5 +1,6 @@
 // One run: the truth about its links at any time, and each viewer's beliefs.
 
+import { amount } from "./format.js";
 import { loadPart } from "./parts.js";
 import { fromGaps, Track } from "./track.js";
 
@@ -35,7 +36,14 @@ class Run {
   }
 
   viewerName(viewer) {
-    return this.routers[viewer]?.name ?? "The route server";
+    const name = this.routers[viewer]?.name ?? "The route server";
+    return /^\d+$/.test(name) ? `Router ${name}` : name;
+  }
+
+  /** An LSP's ends and size. */
+  describe({ src, dst, bandwidth }) {
+    const size = amount(bandwidth);
+    return `${this.routers[src].name} → ${this.routers[dst].name} · ${/\d$/.test(size) ? `bandwidth ${size}` : size}`;
   }
 
   isAlive(viewer, time) {

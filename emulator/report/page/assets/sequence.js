@@ -78,7 +78,8 @@ function sequenceChart(run, lsp) {
         click: () => goTo(lsp.start + row.t),
       },
       svg("rect", { class: "hit", y: 6 - ROW, width, height: ROW }),
-      row.t !== rows[place - 1]?.t && svg("text", { class: "time", x: GUTTER - 8 }, clock(lsp.start + row.t)),
+      row.t !== rows[place - 1]?.t &&
+        svg("text", { class: "time", x: GUTTER - 8, y: -3 }, clock(lsp.start + row.t)),
       row.port ? messageArrow(row, x(row.port.src), x(row.port.dst)) : badge(row, x(row.router)),
     ),
   );

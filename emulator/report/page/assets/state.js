@@ -65,8 +65,9 @@ export async function chooseRun(number) {
   const [before, run] = [{ ...state }, state.runs[number]];
   update({ run, time: run.snap(before.time), view: null, lsp: null, tab: before.lsp ? "lsps" : before.tab });
   const viewer =
-    before.view && run.routers.find(({ name }) => name === before.run.viewerName(before.view.viewer));
+    before.view && run.routers.find(({ name }) => name === before.run.routers[before.view.viewer]?.name);
   const row = before.lsp && run.rows.find(({ name }) => name === before.lsp.name);
-  if (viewer) await chooseViewer(viewer.index);
+  const server = before.view?.viewer === before.run.server && run.mode === "centralized";
+  if (viewer || server) await chooseViewer(viewer?.index ?? run.server);
   if (row) await chooseLsp(row.index);
 }

@@ -1,7 +1,7 @@
 // The chosen LSP's story, and its paths at a time.
 
 import { button, byId, fill, html } from "./dom.js";
-import { amount, clock, whole } from "./format.js";
+import { clock, whole } from "./format.js";
 import { chooseViewer, closeLsp, goTo, state, watch } from "./state.js";
 
 /** Every path that the LSP had or tried, and the links that its latest trouble is blamed on. */
@@ -37,7 +37,7 @@ export function mountStory() {
 function showStory({ run, lsp }) {
   const panel = fill(byId("panel-story"));
   if (!lsp) return;
-  const ends = `${run.routers[lsp.src].name} → ${run.routers[lsp.dst].name}, ${amount(lsp.bandwidth)}`;
+
   fill(
     panel,
     html(
@@ -45,7 +45,7 @@ function showStory({ run, lsp }) {
       { class: "story-head" },
       html("h2", {}, lsp.name),
       button({ click: closeLsp }, "Close"),
-      html("p", {}, `${ends} `, html("span", { class: `fate ${lsp.fate}` }, lsp.outcome)),
+      html("p", {}, `${run.describe(lsp)} · `, html("span", { class: `fate ${lsp.fate}` }, lsp.outcome)),
     ),
     html("ol", {}, lsp.lines.map(storyLine)),
     lsp.leftOut &&

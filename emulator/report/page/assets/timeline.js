@@ -1,7 +1,7 @@
 // The timeline: play, drag, step by event, jump to a fault or a rejection, and a caption for the moment.
 
 import { button, byId, fill, html, onResize, svg } from "./dom.js";
-import { amount, clock, parseTime, roundStep, SECOND, whole } from "./format.js";
+import { amount, clock, parseTime, percent, roundStep, SECOND, whole } from "./format.js";
 import { area, faultMarks, total } from "./plot.js";
 import { linkName } from "./readings.js";
 import { chooseLsp, goTo, state, update, watch } from "./state.js";
@@ -125,9 +125,17 @@ async function showCaption({ run, time, view, readings, playing }) {
   }
   if (!(playing || said.length))
     said.push(...readings.flatMap((reading) => linkNews(run, view, reading, time)));
+  if (!(playing || said.length)) said.push(overview(readings));
   const more = Math.max(said.length, lsps.length) - MOST_CAPTIONS;
   if (time === state.time)
     fill(byId("caption"), said.slice(0, MOST_CAPTIONS).join(" "), more > 0 && ` And ${whole(more)} more.`);
+}
+
+function overview(readings) {
+  const sum = (part) => readings.reduce((all, reading) => all + part(reading), 0);
+  const share = sum(({ reserved }) => reserved) / (sum(({ link }) => link.capacity) || 1);
+  const [full, down] = [sum(({ free }) => free === 0), sum(({ up }) => !up)];
+  return `${percent(share)} of all capacity is reserved. Link directions full: ${whole(full)}; down: ${whole(down)}.`;
 }
 
 function linkNews(run, view, { link, reserved }, time) {

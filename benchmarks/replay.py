@@ -1,0 +1,71 @@
+"""A log of a million events: its replay beside its run, the replay's memory, and its page."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+from benchmarks.harness import Row, best_of
+from emulator import load_scenario, replay, run
+from emulator.report.page import write_page
+
+EVENTS = 1_000_000
+RUNS = {
+    "germany50": ("germany50", {"traffic.requests": 76_000}, "events"),
+    "kl, ideal": ("stale-state", {"traffic.requests": 205_000, "routing.mode": "ideal"}, "events"),
+    "germany50 with views": ("germany50", {"traffic.requests": 6_000}, "views"),
+}
+# The peak of the process itself: getrusage would report that of its parent, if that is higher.
+PEAK_MEMORY = """
+import re, sys, warnings
+from emulator import replay
+warnings.simplefilter("ignore")
+replay(sys.argv[1])
+print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+"""
+
+
+def measure() -> Iterator[Row]:
+    for name, (source, overrides, level) in RUNS.items():
+        with tempfile.TemporaryDirectory() as folder:
+            yield from _measure_log(name, load_scenario(source, overrides), level, Path(folder) / "run.jsonl")
+
+
+def _measure_log(name, scenario, level, log: Path) -> Iterator[Row]:
+    running = best_of(1, lambda: run(scenario, log=log, log_level=level))
+    replaying = best_of(1, lambda: replay(log))
+    with log.open("rb") as lines:
+        yield Row(f"{name}: log", sum(1 for _ in lines) / EVENTS, "M events", at_least=1)
+    note = f"{replaying:.1f} s against {running:.1f} s"
+    yield Row(f"{name}: replay", replaying / running, "× its run", at_most=1, note=note)
+    yield _memory_growth(f"{name}: replay's peak memory", log)
+    page = write_page([log])
+    yield Row(f"{name}: page", page.stat().st_size / 1e6, "MB", at_most=15)
+    yield _opening_time(f"{name}: page opens", page)
+
+
+def _memory_growth(work: str, log: Path) -> Row:
+    if sys.platform != "linux":
+        return Row(work, None, "× a tenth's", note="needs Linux")
+    tenth = log.with_name("tenth.jsonl")
+    with log.open("rb") as lines:
+        tenth.write_bytes(b"".join(islice(lines, EVENTS // 10)))
+    whole, part = (int(subprocess.check_output([sys.executable, "-c", PEAK_MEMORY, f])) for f in (log, tenth))
+    return Row(work, whole / part, "× a tenth's", at_most=1.05, note=f"{whole / 1024:.0f} MiB")
+
+
+def _opening_time(work: str, page: Path) -> Row:
+    from playwright.sync_api import sync_playwright
+
+    if not (chromium := shutil.which("chromium")):
+        return Row(work, None, "s", note="needs chromium")
+    with sync_playwright() as playwright:
+        tab = playwright.chromium.launch(executable_path=chromium).new_page()
+        start = time.perf_counter()
+        tab.goto(page.as_uri())
+        tab.wait_for_selector("body:not([aria-busy])")
+        return Row(work, time.perf_counter() - start, "s", at_most=3)
