@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import simpy
 
-_TIMEOUTS = 100_000
+TIMEOUTS = 100_000
 
 
 @dataclass(frozen=True)
@@ -51,19 +51,19 @@ def ratio(rounds: int, work: Callable[[], object], yardstick: Callable[[], objec
 
 
 def in_ticks(rounds: int, work: Callable[[], object]) -> float:
-    return ratio(rounds, work, _bare_timeouts) * _TIMEOUTS
+    return ratio(rounds, work, bare_timeouts) * TIMEOUTS
 
 
 def tick() -> float:
     """The seconds that one bare SimPy timeout with a callback takes."""
-    return best_of(5, _bare_timeouts) / _TIMEOUTS
+    return best_of(5, bare_timeouts) / TIMEOUTS
 
 
-def _bare_timeouts() -> None:
+def bare_timeouts() -> None:
     env = simpy.Environment()
 
     def again(_: object) -> None:
         env.timeout(1).callbacks.append(again)
 
     again(None)
-    env.run(until=_TIMEOUTS)
+    env.run(until=TIMEOUTS)

@@ -1,5 +1,6 @@
 """A carrier's network: 500 routers and 50,000 LSPs, in a process of its own so that its memory is its own."""
 
+import gc
 import json
 import random
 import resource
@@ -8,16 +9,37 @@ import sys
 import time
 from collections.abc import Iterator
 
-from benchmarks.harness import Row, tick
+from benchmarks.harness import TIMEOUTS, Row, bare_timeouts
 
 LSPS = 50_000
 SPREAD = 60
 
 
+class Meter:
+    """Times a tick between the stages of a long piece of work, since a machine's speed drifts."""
+
+    def __init__(self) -> None:
+        self.ticks = self.seconds = 0.0
+        self._tick = self._time_a_tick()
+
+    def lap(self) -> None:
+        spent, before, self._tick = time.process_time() - self._start, self._tick, self._time_a_tick()
+        self.seconds += spent
+        self.ticks += 2 * spent / (before + self._tick)
+
+    def _time_a_tick(self) -> float:
+        gc.disable()  # Or the timeouts would pay for looking through the run's objects.
+        start = time.process_time()
+        bare_timeouts()
+        self._start = time.process_time()
+        gc.enable()
+        return (self._start - start) / TIMEOUTS
+
+
 def carrier() -> dict[str, float]:
     from emulator import Emulation, load_scenario
 
-    ticks, start = [tick()], time.process_time()
+    meter = Meter()
     pairs, names = random.Random(1), [f"R{number}" for number in range(500)]
     lsps = [
         {"name": f"lsp{number}", "from": src, "to": dst, "bandwidth": "20M", "at": number * SPREAD / LSPS}
@@ -25,18 +47,19 @@ def carrier() -> dict[str, float]:
     ]
     topology = {"builtin": "gabriel/500/0", "defaults": {"capacity": "100G"}}
     net = Emulation(load_scenario({"topology": topology, "lsps": lsps}))
-    net.run()
+    for second in range(0, SPREAD + 2, 2):
+        net.run(until=second + 1)
+        meter.lap()
     net.fail_link(max(net.summary()["links"], key=lambda link: link["reserved"])["id"])
     net.run()
     summary = net.summary()
-    seconds = time.process_time() - start
-    ticks.append(tick())
+    meter.lap()
     net.check_invariants()
     kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1024 if sys.platform == "darwin" else 1)
     counts = {"up": summary["requests"]["accepted"]} | summary["failures"]
     return counts | {
-        "ticks": seconds / (sum(ticks) / 2),
-        "seconds": seconds,
+        "ticks": meter.ticks,
+        "seconds": meter.seconds,
         "gigabytes": kilobytes * 1024 / 1e9,
     }
 

@@ -3,6 +3,7 @@
 import functools
 import sys
 from collections.abc import Callable, Iterable
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -56,7 +57,8 @@ def load_plugins(plugins: Iterable[Path] | None) -> None:
     from emulator.routing.plugins import load_plugin
 
     for plugin in plugins or ():
-        load_plugin(plugin)
+        with redirect_stdout(sys.stderr):
+            load_plugin(plugin)
 
 
 def open_scenario(

@@ -1,7 +1,8 @@
 """`mplsemu run`."""
 
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -65,7 +66,8 @@ def run(
     path = None if no_log else log or new_log_path(Path("logs"), scenario.name)
     try:
         engine = Engine(scenario, open_log(path, scenario, level) if path else None, level, check)
-        with _progress(engine, shown=err.is_terminal or not json):
+        # Whatever a plug-in prints must stay out of the results.
+        with redirect_stdout(sys.stderr), _progress(engine, shown=err.is_terminal or not json):
             engine.run_to_end()
         engine.close()
         if check:
@@ -120,7 +122,7 @@ def _progress(engine: "Engine", shown: bool) -> Iterator[None]:
     if not shown:
         yield
         return
-    with Live(console=err, get_renderable=draw, refresh_per_second=5, redirect_stdout=False):
+    with Live(console=err, get_renderable=draw, refresh_per_second=5):
         yield
         over = True
     if not err.is_terminal:

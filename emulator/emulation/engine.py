@@ -82,7 +82,8 @@ class Engine:
                 clock.resume_routines()
 
     def summary(self) -> Summary:
-        return summarize(self.fold, self.clock.now, self.network.tally())
+        with _seldom_collecting():
+            return summarize(self.fold, self.clock.now, self.network.tally())
 
     def unmet_expectations(self) -> list[str]:
         unmet: list[str] = []
@@ -117,14 +118,21 @@ class Engine:
 
     @contextmanager
     def _running(self) -> Iterator[None]:
-        # A run makes objects by the million and few cycles, so frequent collections find nothing.
-        thresholds = gc.get_threshold()
-        gc.set_threshold(100_000, *thresholds[1:])
         try:
-            yield
+            with _seldom_collecting():
+                yield
         except BaseException:
             self.close(complete=False)
             raise
-        finally:
-            gc.set_threshold(*thresholds)
         self.recorder.flush()
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """A run makes objects by the million and few cycles, so frequent collections would find nothing."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000, *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)

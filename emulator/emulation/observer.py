@@ -36,6 +36,8 @@ class Observer:
         self._truth = truth
         self._topology = truth.topology
         self._recorder = recorder
+        self._by_kind = recorder.by_kind
+        self._affected = truth.books.affected
         self._lsps = recorder.fold.lsps
         self._capacity = np.array([link.capacity for link in truth.topology.links], np.int64)
         self._view = np.zeros((2, 0), np.int64)
@@ -47,9 +49,9 @@ class Observer:
         self._recorder.record(event)
 
     def booked(self, resource: int, request: Request, change: int) -> None:
-        resources = (resource,)
-        self._truth.books.book(resources, request.service.hold_priority, change)
-        self._recorder.by_kind[ev.Reserved](ev.Reserved(self._clock.now, request.id, resources, change))
+        for free in self._affected[request.service.hold_priority]:
+            free[resource] -= change
+        self._by_kind[ev.Reserved](ev.Reserved(self._clock.now, request.id, (resource,), change))
 
     def learned(self, router: int | None, resource: int, free: int, as_of: int) -> None:
         self._recorder.detail(ev.Learned(self._clock.now, router, resource, _known(free), as_of), "views")

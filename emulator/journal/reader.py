@@ -101,9 +101,12 @@ class LogReader:
         return InputError(f"this is no event of this run ({_explain(error)})", self.path, self.line)
 
     def _read_header(self) -> dict[str, Any]:
+        line = next(self._lines(), b"").removeprefix(_BYTE_ORDER_MARK)
         try:
-            header = orjson.loads(next(self._lines(), b"").removeprefix(_BYTE_ORDER_MARK))
-        except orjson.JSONDecodeError:
+            header = orjson.loads(line)
+        except orjson.JSONDecodeError as error:
+            if FORMAT.encode() in line[:100]:
+                raise InputError(f"the header is damaged ({error.msg})", self.path, 1) from None
             header = None
         if not isinstance(header, dict) or header.get("format") != FORMAT:
             fix = "give a file that `mplsemu run` wrote, with its first line whole"

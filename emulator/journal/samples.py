@@ -15,25 +15,22 @@ class Samples:
         self._coarse_total = 0
         self._coarse_max = 0
 
-    def add(self, value: int) -> None:
+    def add(self, value: int, count: int = 1) -> None:
         counts = self._counts
-        if value in counts:
-            counts[value] += 1
-        elif self._exact and len(counts) < EXACT_VALUES:
-            counts[value] = 1
-        else:
-            if self._exact:
-                self._exact, self._counts = False, {}
-                for kept, count in counts.items():
-                    self._add_coarsely(kept, count)
-            self._add_coarsely(value, 1)
-
-    def _add_coarsely(self, value: int, count: int) -> None:
-        shift = max(0, value.bit_length() - 10)
-        bucket = value >> shift << shift | (1 << shift >> 1)
+        if self._exact and (value in counts or len(counts) < EXACT_VALUES):
+            counts[value] = counts.get(value, 0) + count
+            return
+        if self._exact:
+            self._exact, self._counts = False, {}
+            for kept, times in counts.items():
+                self.add(kept, times)
+        bucket, shift = value, value.bit_length() - 10
+        if shift > 0:
+            bucket = value >> shift << shift | 1 << shift - 1
         self._counts[bucket] = self._counts.get(bucket, 0) + count
         self._coarse_total += (value - bucket) * count
-        self._coarse_max = max(self._coarse_max, value)
+        if value > self._coarse_max:
+            self._coarse_max = value
 
     def summary(self) -> dict[str, float]:
         """Percentiles are by nearest rank. Without samples, all is zero."""

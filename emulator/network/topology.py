@@ -244,7 +244,7 @@ class Topology:
         return tuple(resource for hop in hops for resource in self.resources_at(*hop, symmetric))
 
     def routers(self, path: Path) -> list[int]:
-        return [self.ports[path[0]].src, *(self.ports[link].dst for link in path)] if path else []
+        return [self.ports[path[0]].src, *[self.ports[link].dst for link in path]] if path else []
 
     def router_names(self, path: Path) -> list[str]:
         return [self.names[router] for router in self.routers(path)]

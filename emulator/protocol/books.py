@@ -19,10 +19,11 @@ class Books:
         self.free: list[Ints] = list(np.tile(self.capacity, (PRIORITIES, 1)))
         """For each set-up priority, what it can get of each resource."""
         cells = [row.data for row in self.free]  # Python reaches a memoryview's items three times as fast.
-        self._affected = [cells[hold:] for hold in range(PRIORITIES)]
+        self.affected = [cells[hold:] for hold in range(PRIORITIES)]
+        """For each holding priority, the lines of `free` that a booking changes."""
 
     def book(self, resources: Iterable[int], hold_priority: int, change: int) -> None:
-        for free in self._affected[hold_priority]:
+        for free in self.affected[hold_priority]:
             for resource in resources:
                 free[resource] -= change
 

@@ -101,12 +101,6 @@ class ProtectingRsvp(SoftStateRsvp):
         else:
             super().lose_entry(hop, port)
 
-    def on_path(self, way: Way, path: PathMsg) -> None:
-        if isinstance(way, tuple):
-            self._merge(way, path)
-        else:
-            SoftStateRsvp.on_path(self, way, path)  # Three times as fast as super(), on every Path.
-
     def on_bypass_failed(self, bypass: Bypass, link: int) -> None:
         bypass.hop = None
         for user in [user for user in bypass.users.values() if user.detoured]:
@@ -118,7 +112,7 @@ class ProtectingRsvp(SoftStateRsvp):
         else:
             self._watch(bypass)
 
-    def _merge(self, way: Path, path: PathMsg) -> None:
+    def on_path_by_bypass(self, way: Path, path: PathMsg) -> None:
         hop = self.hops.get(path.key)
         ports = self.station.topology.ports
         broken = next(link for link in path.route if ports[link].src == ports[way[-1]].dst)

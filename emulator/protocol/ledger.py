@@ -5,8 +5,11 @@ section 2.5). Bandwidth is booked at the holding priority, and asked for at the 
 """
 
 from collections.abc import Iterable
+from functools import partial
+from operator import is_not
 
 from emulator.network.request import PRIORITIES, LspId, Request
+from emulator.protocol.messages import PathMsg
 
 AFFECTED = tuple(tuple(range(hold, PRIORITIES)) for hold in range(PRIORITIES))
 """For each holding priority, the set-up priorities that cannot preempt it."""
@@ -20,12 +23,11 @@ class Ledger:
         self.capacity = capacity
         self.free = [capacity] * PRIORITIES
         """What each set-up priority can get."""
-        self.holders: dict[LspId, dict[int, Request]] = {}
-        """For each LSP, its attempts by their keys."""
+        self.holders: dict[LspId, tuple[PathMsg, ...]] = {}
+        """Each LSP's attempts."""
 
     def held(self, lsp: LspId) -> int:
-        attempts = self.holders.get(lsp)
-        return max(request.bandwidth for request in attempts.values()) if attempts else 0
+        return max((attempt.request.bandwidth for attempt in self.holders.get(lsp, ())), default=0)
 
     def need(self, request: Request) -> int:
         """What the request takes on top of what its LSP has here already."""
@@ -33,32 +35,31 @@ class Ledger:
             return request.bandwidth
         return max(0, request.bandwidth - self.held(request.id))
 
-    def add(self, key: int, request: Request) -> int:
+    def add(self, attempt: PathMsg) -> int:
         """Book an attempt, and return the change in the reservation."""
+        request = attempt.request
         if request.id in self.holders:
             change = self.need(request)
-            self.holders[request.id][key] = request
+            self.holders[request.id] += (attempt,)
         else:
             change = request.bandwidth
-            self.holders[request.id] = {key: request}
+            self.holders[request.id] = (attempt,)
         for priority in AFFECTED[request.service.hold_priority]:
             self.free[priority] -= change
         return change
 
-    def remove(self, key: int, request: Request) -> int:
-        attempts = self.holders[request.id]
-        del attempts[key]
-        if attempts:
+    def remove(self, attempt: PathMsg) -> int:
+        request = attempt.request
+        attempts, change = self.holders.pop(request.id), -request.bandwidth
+        if len(attempts) > 1:
+            self.holders[request.id] = tuple(filter(partial(is_not, attempt), attempts))
             change = -self.need(request)
-        else:
-            change = -request.bandwidth
-            del self.holders[request.id]
         for priority in AFFECTED[request.service.hold_priority]:
             self.free[priority] -= change
         return change
 
     def victims(self, request: Request) -> list[LspId]:
-        holders = ((next(iter(attempts.values())), self.held(lsp)) for lsp, attempts in self.holders.items())
+        holders = ((attempts[0].request, self.held(lsp)) for lsp, attempts in self.holders.items())
         return choose_victims(holders, request, self.need(request) - self.free[-1])
 
 

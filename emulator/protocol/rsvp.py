@@ -6,7 +6,7 @@
 """
 
 from emulator.journal.events import Break, Preempted, Refusal
-from emulator.network.topology import NO_LINK
+from emulator.network.topology import NO_LINK, Path
 from emulator.protocol.flooding import Flooding
 from emulator.protocol.hop import FIRST_LABEL, IMPLICIT_NULL, LAST_LABEL, NO_LABEL, NOWHERE, Hop, Origin
 from emulator.protocol.messages import Fact, Message, PathErr, PathMsg, PathTear, Repaired, Resv, Way
@@ -36,13 +36,13 @@ class Rsvp:
         return Hop(path, 0, NOWHERE, self.station.clock.now, origin)
 
     def on_path(self, way: Way, path: PathMsg) -> None:
-        hop = self.hops.get(path.key)
-        if hop is not None:
-            if hop.phop == way:
-                hop.path_seen = self.station.clock.now
-        elif isinstance(way, int):
+        if isinstance(way, tuple):
+            self.on_path_by_bypass(way, path)
+        elif (hop := self.hops.get(path.key)) is None:
             place = path.route.index(self.station.topology.ports[way].back) + 1
             self.admit(Hop(path, place, way, self.station.clock.now))
+        elif hop.phop == way:
+            hop.path_seen = self.station.clock.now
 
     def admit(self, hop: Hop) -> None:
         station, path, exit = self.station, hop.path, hop.nhop
@@ -108,6 +108,9 @@ class Rsvp:
         self.tear(hop)
 
     def start_ticking(self) -> None:
+        """A hook for the layers above this one."""
+
+    def on_path_by_bypass(self, way: Path, path: PathMsg) -> None:
         """A hook for the layers above this one."""
 
     def on_confirmed(self, hop: Hop) -> None:
@@ -189,7 +192,7 @@ class Rsvp:
             ledger = station.ledgers[resource]
             for victim in ledger.victims(request):
                 station.witness.record(Preempted(station.clock.now, victim, resource, request.id))
-                for doomed in [self.hops[key] for key in ledger.holders[victim]]:
+                for doomed in [self.hops[attempt.key] for attempt in ledger.holders[victim]]:
                     if self.holds(doomed):
                         self.fail(doomed, "preempted", resource)
             self._book(hop, resource)
@@ -228,13 +231,13 @@ class Rsvp:
     def _book(self, hop: Hop, resource: int) -> None:
         hop.booked += (resource,)
         station, request = self.station, hop.path.request
-        if change := station.ledgers[resource].add(hop.path.key, request):
+        if change := station.ledgers[resource].add(hop.path):
             station.witness.booked(resource, request, change)
             self._flooding.on_booking(resource, request.service.hold_priority)
 
     def _unbook(self, hop: Hop, resource: int) -> None:
         station, request = self.station, hop.path.request
-        if change := station.ledgers[resource].remove(hop.path.key, request):
+        if change := station.ledgers[resource].remove(hop.path):
             station.witness.booked(resource, request, change)
             if station.alive:
                 self._flooding.on_booking(resource, request.service.hold_priority)
