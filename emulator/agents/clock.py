@@ -35,6 +35,8 @@ _INVOKE = (_invoke,)
 
 
 class Clock(simpy.Environment):
+    __slots__ = ("_now",)
+
     now: int
     _now: int
     _queue: list[Any]
@@ -99,4 +101,6 @@ class Clock(simpy.Environment):
             self._held.append(call)
 
 
+# The time is read all the time, and a slot is read several times as fast as SimPy's property.
+Clock.now = Clock._now
 _always = True.__bool__

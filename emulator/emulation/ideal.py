@@ -1,7 +1,7 @@
 """The network that the papers assume: every decision is made on the truth, at once, with no messages."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,9 +24,7 @@ from emulator.routing.pppo import Placed, Rerouter
 from emulator.scenario.model import Scenario
 
 
-@dataclass(slots=True, eq=False)
 class Lsp:
-    request: Request
     path: Path = ()
     backup: Path = ()
     held: Footprint | None = None
@@ -34,6 +32,9 @@ class Lsp:
     was_up: bool = False
     queries: int = 0
     retrying: bool = False
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
 
 
 class IdealNetwork:
@@ -127,7 +128,8 @@ class IdealNetwork:
         if held:
             for link in lsp.path:
                 held[link] -= lsp.request.bandwidth
-        return self._computer.find(self._residual(lsp), request, lsp.queries, self._clock.now, (), held)
+        residual = self._residual(lsp) if lsp.path else self._truth.residual(request.service.setup_priority)
+        return self._computer.find(residual, request, lsp.queries, self._clock.now, (), held)
 
     def _route(self, lsp: Lsp) -> None:
         request = lsp.request
@@ -296,7 +298,9 @@ class IdealNetwork:
                 )
             lsp.held = after if backup else None
         else:
-            resources = self._topology.resources(path or lsp.path, request.service.symmetric)
+            resources = path or lsp.path
+            if request.service.symmetric or self._topology.limits_routers:
+                resources = self._topology.resources(resources, request.service.symmetric)
             self._book(request, resources, request.bandwidth if path else -request.bandwidth)
         lsp.path, lsp.backup = path, backup
 

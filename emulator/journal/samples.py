@@ -17,8 +17,11 @@ class Samples:
 
     def add(self, value: int, count: int = 1) -> None:
         counts = self._counts
-        if self._exact and (value in counts or len(counts) < EXACT_VALUES):
-            counts[value] = counts.get(value, 0) + count
+        if self._exact and value in counts:
+            counts[value] += count
+            return
+        if self._exact and len(counts) < EXACT_VALUES:
+            counts[value] = count
             return
         if self._exact:
             self._exact, self._counts = False, {}

@@ -44,9 +44,20 @@ def test_json_is_all_that_is_printed_and_a_replay_prints_the_same(name):
 
 
 def test_what_a_plugin_prints_stays_out_of_the_json():
-    Path("noisy.py").write_text("print('loading')")
-    result = mplsemu("run", "link-failure", "--json", "--no-log", "--plugin", "noisy.py")
-    assert json.loads(result.stdout) and "loading" in result.stderr
+    Path("noisy.py").write_text(
+        "import emulator\nprint('loading')\nemulator.register_algorithm('noisy')(lambda view, request: print('asked'))"
+    )
+    result = mplsemu(
+        "run",
+        "link-failure",
+        "--json",
+        "--no-log",
+        "--plugin",
+        "noisy.py",
+        "--set",
+        "routing.algorithm=noisy",
+    )
+    assert json.loads(result.stdout) and "loading" in result.stderr and "asked" in result.stderr
 
 
 def test_an_unmet_expectation_exits_1_with_its_line():
