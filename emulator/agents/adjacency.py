@@ -31,6 +31,8 @@ class Adjacencies:
         on_change: Callable[[list[int], bool], None],
     ) -> None:
         self.pending = 0
+        self.latest = 0
+        """When the last of the pending detections is due."""
         self._clock = clock
         self._medium = medium
         self._delay = delay
@@ -59,6 +61,7 @@ class Adjacencies:
     def _later(self, action: Callable[[_Circuit, int], None], circuit: _Circuit, changes: int) -> None:
         self._medium.unsettle()
         self.pending += 1
+        self.latest = self._clock.now + self._delay
         self._clock.after(self._delay, self._on_time, action, circuit, changes)
 
     def _on_time(self, action: Callable[[_Circuit, int], None], circuit: _Circuit, changes: int) -> None:

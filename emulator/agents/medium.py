@@ -159,14 +159,15 @@ class Medium:
         for message in unsent:
             _give_up(message)
 
-    def under_way(self) -> Iterator[tuple[int, Message]]:
-        """Each message that is on a link or waits to be sent again, with its earliest arrival."""
+    def in_flight(self) -> Iterator[tuple[int, Message]]:
+        """Each message that is on a link, after the time of its arrival."""
         for time, _, _, event in self._clock.scheduled():
             if isinstance(event, Flight) and event.callbacks:
                 yield time, contents(event.message)
+
+    def unacknowledged(self) -> Iterator[Message]:
         for channel in self.channels:
-            for message in channel.sender.pending.values() if channel.sender else ():
-                yield self._clock.now, contents(message)
+            yield from map(contents, channel.sender.pending.values() if channel.sender else ())
 
     def tally(self) -> Tally:
         counts = self._counts | {"lsa": self._counts["lsa"] + self.bulk.crossings()}

@@ -13,7 +13,7 @@ from emulator.protocol.computer import Computer
 from emulator.protocol.database import Database
 from emulator.protocol.feedback import Feedback
 from emulator.protocol.flooding import Flooding
-from emulator.protocol.headend import Habits, Headend
+from emulator.protocol.headend import Headend
 from emulator.protocol.local import LocalPaths
 from emulator.protocol.messages import (
     Advert,
@@ -29,6 +29,7 @@ from emulator.protocol.messages import (
     Resv,
 )
 from emulator.protocol.settings import Protocols
+from emulator.protocol.signaler import Signaler
 from emulator.protocol.surroundings import Station
 
 
@@ -39,7 +40,7 @@ class Router:
         inbox: Inbox,
         settings: Protocols,
         computer: Computer,
-        habits: Habits,
+        reoptimize: int | None,
         to_server: Callable[[Message], None] | None,
     ) -> None:
         self.station = station
@@ -50,10 +51,12 @@ class Router:
         compute = partial(inbox.put, settings.routers.compute_time)
         self.local = local = LocalPaths(station, database, computer, feedback, compute)
         self.rsvp = rsvp = ProtectingRsvp(station, flooding, settings.signaling, local.bypass)
+        prompt_views = settings.flooding.eager or bool(to_server and settings.server.stateful)
+        signaler = Signaler(rsvp, database, feedback, prompt_views, computer.finder.needs_holdings)
         self.headend = (
-            Client(rsvp, local, feedback, habits, settings.server, to_server)
+            Client(signaler, local, reoptimize, settings.server, to_server)
             if to_server
-            else Headend(rsvp, local, feedback, habits)
+            else Headend(signaler, local, reoptimize)
         )
         self.handlers: Handlers = {
             Advert: flooding.on_advert,

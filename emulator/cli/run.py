@@ -20,12 +20,15 @@ from emulator.cli.common import (
     err,
     open_scenario,
     print_json,
+    warn,
 )
 from emulator.network.errors import InputError, printable
 
 if TYPE_CHECKING:
     from emulator.emulation.engine import Engine
     from emulator.journal.events import Level
+
+MANY_ROUTERS = 100
 
 
 class LogLevel(StrEnum):
@@ -63,6 +66,13 @@ def run(
         raise InputError(f"--no-log cannot go with {'--log' if log else '--report, which reads the log'}")
     scenario = open_scenario(source, overrides, seed, plugins)
     level: Level = log_level.value if log_level else "views" if report else "events"
+    if (
+        report
+        and not log_level
+        and len(scenario.topology.nodes) > MANY_ROUTERS
+        and scenario.routing.mode != "ideal"
+    ):
+        warn(["logging each router's view is slow on so many; --log-level events gives a page without them"])
     path = None if no_log else log or new_log_path(Path("logs"), scenario.name)
     try:
         engine = Engine(scenario, open_log(path, scenario, level) if path else None, level, check)
@@ -87,7 +97,7 @@ def run(
     if report and path:
         from emulator.report.page import write_page
 
-        _name_file("page", write_page([path]))
+        _name_file("page", write_page([path], warn=warn))
     if unmet := engine.unmet_expectations():
         complain("\n".join(f"not as expected: {difference}" for difference in unmet))
         raise typer.Exit(FAILED)

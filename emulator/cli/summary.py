@@ -10,17 +10,10 @@ from emulator.cli.common import out
 from emulator.journal.summary import Summary
 from emulator.network.errors import printable
 from emulator.network.units import format_bandwidth, format_time
+from emulator.report.figures import MEANINGS
 
 MOST_LSPS = 15
 MOST_LINKS = 3
-
-_MEANINGS = {
-    "no_capacity": "no path had room",
-    "stale_view": "a path had room, but not in the view",
-    "setup_failed": "a path had room, but the one tried refused",
-    "policy": "the algorithm declined",
-    "control_plane": "a crash, an unreachable server or a time-out",
-}
 
 
 def print_summary(summary: Summary, scenario: Mapping[str, Any]) -> None:
@@ -51,7 +44,7 @@ def _requests(summary: Summary) -> Iterator[tuple[str, str]]:
         yield "Rejected", f"{requests['rejected']:,} ({shares})"
         for cause, count in requests["rejected_by_cause"].items():
             if count:
-                yield "", f"  {count:,} {cause}: {_MEANINGS[cause]}"
+                yield "", f"  {count:,} {cause}: {MEANINGS[cause]}"
     carried = format_bandwidth(summary["throughput"]), format_bandwidth(summary["carried"])
     yield "Carried", "{} on average, {} at the end".format(*carried)
     if summary["setup_time"]["max"]:
@@ -97,7 +90,9 @@ def _control_plane(summary: Summary) -> Iterator[tuple[str, str]]:
 
 def _links(summary: Summary) -> Iterator[tuple[str, str]]:
     used = [
-        (k["reserved"] / k["capacity"], f"{k['from']}->{k['to']}") for k in summary["links"] if k["reserved"]
+        (k["reserved"] / k["capacity"], f"{k['from']}->{k['to']}")
+        for k in summary["links"]
+        if k["reserved"] and k["capacity"]
     ]
     if fullest := sorted(used, key=lambda link: -link[0])[:MOST_LINKS]:
         yield "Fullest links", ", ".join(f"{name} {share:.0%}" for share, name in fullest)

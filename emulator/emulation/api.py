@@ -8,11 +8,11 @@ from typing import Any, Self, get_args
 from emulator.emulation.engine import Engine
 from emulator.emulation.expectations import ExpectationError
 from emulator.emulation.live import LiveNetwork
+from emulator.emulation.lookout import Lookout
 from emulator.emulation.rerun import open_log
 from emulator.emulation.results import Belief, LspStatus, Trace
 from emulator.emulation.script import Script
 from emulator.journal import events as ev
-from emulator.journal.codec import Codec
 from emulator.journal.reader import LogReader
 from emulator.journal.summary import MESSAGE_KINDS, Summary, describe_lsp, summarize
 from emulator.network.errors import InputError, printable, suggest
@@ -47,6 +47,7 @@ class Emulation:
         writer = None if log is None else open_log(log, self.scenario, log_level)
         self._engine = Engine(self.scenario, writer, log_level, check)
         self._script = Script(self._engine)
+        self._lookout = Lookout(self._engine.recorder, self._topology)
 
     def __enter__(self) -> Self:
         return self
@@ -66,6 +67,7 @@ class Emulation:
 
     def run(self, until: Quantity | None = None) -> None:
         """Do all that is due up to and at a time; by default, run to the scenario's end."""
+        self._lookout.move_on()
         if until is None:
             self._script.run_to_end()
         elif (time := parse_time(until)) >= self._engine.clock.now:
@@ -83,34 +85,20 @@ class Emulation:
         `event` is its name, with any `fields` that it must have, or a test of it. Raises `TimeoutError` if
         none comes within the time.
         """
-        engine, encode = self._engine, Codec(self._topology).encode
+        engine = self._engine
         if isinstance(event, str):
             _one_of(event, ev.EVENTS, "event")
             for name in fields:
                 _one_of(name, ev.EVENTS[event].__dataclass_fields__, f"field of {event!r}")
         if isinstance(engine.network, LiveNetwork) and (callable(event) or event in ev.DETAILS):
             engine.network.narrate()
-        found: list[dict[str, Any]] = []
-
-        def listen(happened: ev.Event) -> None:
-            if not found and (callable(event) or happened.name == event):
-                line = encode(happened)
-                if all(_same(line.get(k), v) for k, v in fields.items()) and (
-                    isinstance(event, str) or event(line)
-                ):
-                    found.append(line)
-
         limit = engine.clock.now + parse_time(within)
-        engine.recorder.listen(listen)
-        try:
-            self._script.run_to(limit, lambda: not found)
-        finally:
-            engine.recorder.unlisten(listen)
-        if not found:
-            raise TimeoutError(
-                printable(f"no event {event!r}{f' with {fields}' if fields else ''} came by {self.now:g} s")
-            )
-        return found[0]
+        with self._lookout.watching(event, fields):
+            self._script.run_to(limit, lambda: self._lookout.found is None)
+        if self._lookout.found is None:
+            wanted = f"{event!r} with {fields}" if fields else repr(event)
+            raise TimeoutError(printable(f"no event {wanted} came by {self.now:g} s"))
+        return self._lookout.found
 
     def fail_link(self, a: Name, b: Name | None = None) -> None:
         """Cut the link between two routers, or the link with one id, in both directions."""
@@ -235,7 +223,8 @@ class Emulation:
         self._call("tap", kind=kind, links=links, lsp=lsp, delay_ns=delay)
 
     def _call(self, method: str, **arguments: object) -> None:
-        self._script.act(method, arguments)
+        with self._lookout.keeping():
+            self._script.act(method, arguments)
 
 
 def run(
@@ -265,10 +254,6 @@ def replay(log: File, *, at: Quantity | None = None) -> Summary:
 def _one_of(value: object, valid: Any, what: str) -> None:
     if value not in valid:
         raise InputError(f"{value!r} is no {what}", fix=suggest(str(value), map(str, valid)))
-
-
-def _same(found: object, wanted: object) -> bool:
-    return found == wanted or found == str(wanted)
 
 
 def _free(residual: int) -> float | None:

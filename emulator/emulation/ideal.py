@@ -32,6 +32,8 @@ class Lsp:
     was_up: bool = False
     queries: int = 0
     retrying: bool = False
+    grows_to: int | None = None
+    """A resize that waits until the LSP has a path again."""
 
     def __init__(self, request: Request) -> None:
         self.request = request
@@ -66,7 +68,9 @@ class IdealNetwork:
     def resize(self, ingress: int, id: LspId, bandwidth: int) -> None:
         lsp = self.lsps.get(id)
         if lsp and not lsp.path:
-            lsp.request = replace(lsp.request, bandwidth=bandwidth)
+            lsp.grows_to = bandwidth if lsp.was_up and bandwidth > lsp.request.bandwidth else None
+            if lsp.grows_to is None:
+                lsp.request = replace(lsp.request, bandwidth=bandwidth)
         elif lsp and bandwidth != lsp.request.bandwidth:
             request = replace(lsp.request, bandwidth=bandwidth)
             if path := self._find(lsp, request):
@@ -163,6 +167,9 @@ class IdealNetwork:
                 self._clock.routine(self._reoptimize, self._on_reoptimize_timer, lsp, self._reoptimize)
         if request.service.protection == "path":
             self._protect(lsp)
+        if lsp.grows_to is not None:
+            bandwidth, lsp.grows_to = lsp.grows_to, None
+            self.resize(request.src, request.id, bandwidth)
 
     def _give_up(self, lsp: Lsp, failure: Failure) -> None:
         request, now = lsp.request, self._clock.now

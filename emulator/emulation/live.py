@@ -11,6 +11,7 @@ from emulator.agents.medium import Medium
 from emulator.agents.route_server import RouteServer
 from emulator.agents.router import Router
 from emulator.agents.sessions import Peer, Sessions
+from emulator.emulation.ending import Ending
 from emulator.emulation.forwarding import Walk
 from emulator.emulation.invariants import leftovers, router_violations
 from emulator.emulation.observer import Observer
@@ -21,13 +22,8 @@ from emulator.journal.events import Tally
 from emulator.network.errors import InputError
 from emulator.network.request import LspId, Request
 from emulator.protocol.computer import Computer
-from emulator.protocol.database import stamp_of
-from emulator.protocol.headend import Habits
-from emulator.protocol.messages import Advert, Description, Message, Refresh
-from emulator.protocol.reliable import Ack
 from emulator.protocol.server import StatefulServer, StatelessServer
 from emulator.protocol.settings import Protocols
-from emulator.protocol.softstate import lifetime
 from emulator.protocol.surroundings import Station
 from emulator.routing.pppo import Rerouter
 from emulator.scenario.model import Scenario
@@ -45,8 +41,6 @@ class LiveNetwork:
         self.medium = Medium(topology, clock, scenario.seed, scenario.routers.queue, refreshed)
         delay = scenario.routers.detection_delay
         self._adjacencies = Adjacencies(topology, clock, self.medium, delay, self._on_adjacency)
-        self._patience = 4 * lifetime(scenario.signaling) + 4 * scenario.signaling.timeout + delay
-        """How long the end of a run waits for news that may never come."""
         self.server: RouteServer | None = None
         self._sessions: Sessions | None = None
         if scenario.routing.mode == "centralized":
@@ -83,16 +77,16 @@ class LiveNetwork:
         else:
             self._adjacencies.doom(self._topology.ports_of[router])
             self.routers[router].station.alive = False
-        if self.server and self._sessions:
-            self.server.review()
+        if self.server and router == self._host and not up:
+            self.server.on_host_crash()
+        elif self._sessions:
             self._sessions.review()
         if not up:
             self.routers[router].crash()
 
     def on_server(self, up: bool) -> None:
-        if self.server and self._sessions:
+        if self.server:
             self.server.set_running(up)
-            self._sessions.review()
 
     def set_loss(self, port: int, loss: float) -> None:
         self.medium.set_loss(port, loss)
@@ -114,62 +108,26 @@ class LiveNetwork:
         return self._observer.forwarding.walk(head) if head else Walk((), False)
 
     def await_answers(self) -> None:
-        clock, limit = self._clock, self._clock.now + self._patience
-        unanswered = [id for id, lsp in self._recorder.fold.lsps.items() if lsp.state == "down"]
-        for id in unanswered:
-            clock.run_while(partial(self._awaits_answer, id, limit))
+        self._ending().await_answers()
 
     def let_messages_land(self) -> None:
-        clock, limit = self._clock, self._clock.now + self._patience
-        while clock.now < limit:
-            clock.run_while(self._is_working, limit)
-            if not self._run_to_landing([t for t, message in self._under_way() if _is_work(message)], limit):
-                break
-        self.medium.unsettle()
-        closing = clock.now
-        while clock.now < limit:
-            news = [t for t, m in self._under_way() if isinstance(m, Advert) and stamp_of(m) <= closing]
-            if not self._run_to_landing(news, limit):
-                break
-        self.medium.unsettled -= 1
+        self._ending().let_messages_land()
 
     def violations(self) -> Iterator[str]:
         yield from router_violations(self.routers, self._observer, self._truth, self._recorder.fold)
         if self._clock.idle and not any(router.headend.tunnels for router in self.routers):
             yield from leftovers(self.routers)
 
-    def _awaits_answer(self, id: LspId, limit: int) -> bool:
-        lsp = self._recorder.fold.lsps.get(id)
-        if lsp is None or lsp.state != "down":
-            return False
-        tunnel = self.routers[lsp.request.ingress].headend.tunnels[id]
-        return bool(self._clock.now < limit if tunnel.active else tunnel.job or tunnel.parked)
-
-    def _is_working(self) -> bool:
-        if self._adjacencies.pending or (
-            self.server and (self.server.machine.busy or self.server.inbox.items)
-        ):
-            return True
-        return any(router.headend.jobs for router in self.routers)
-
-    def _under_way(self) -> Iterator[tuple[int, Message]]:
-        yield from self.medium.under_way()
-        for router in self.routers:
-            for item in router.inbox.items:
-                yield from ((self._clock.now, part) for part in item.arguments if isinstance(part, Message))
-
-    def _run_to_landing(self, times: list[int], limit: int) -> bool:
-        """Run to the last of these times, and at least to the next event; or say that there is none."""
-        time = max([*times, self._clock.peek()])
-        if not times or time > limit:
-            return False
-        self._clock.run_to(int(time))
-        return True
+    def _ending(self) -> Ending:
+        parts = self.routers, self.server, self.medium, self._adjacencies
+        return Ending(self._clock, self._recorder.fold, self._scenario.signaling, *parts)
 
     def _on_adjacency(self, ports: list[int], up: bool) -> None:
         ends = [(self.routers[self._topology.owner(port)], port) for port in ports]
         for router, port in [(router, port) for router, port in ends if router.set_adjacent(port, up)]:
             router.on_adjacency(port, up)
+            if self.server and up and router.station.router == self._host:
+                self.server.on_host_adjacency()
         if self._sessions:
             self._sessions.review()
 
@@ -190,11 +148,10 @@ class LiveNetwork:
         timers = Random(f"{scenario.seed}/timers/{number}")
         station = Station(number, self._topology, clock, self.medium, self._observer, timers)
         settings = Protocols(scenario.flooding, scenario.signaling, scenario.routers, scenario.route_server)
-        computer = self._computer()
-        prompt = scenario.flooding.eager or bool(sessions and scenario.route_server.stateful)
-        habits = Habits(scenario.routing.reoptimize, prompt, computer.finder.needs_holdings)
         to_server = partial(sessions.to_server, number) if sessions else None
-        router = Router(station, Inbox(clock), settings, computer, habits, to_server)
+        router = Router(
+            station, Inbox(clock), settings, self._computer(), scenario.routing.reoptimize, to_server
+        )
         self.medium.attach(station.adjacent, router.handlers)
         self.medium.bulk.subscribe(number, router.database)
         self._observer.routers.append(router.rsvp)
@@ -212,8 +169,4 @@ class LiveNetwork:
             machine = StatelessServer(*common)
         host.database.followers.append(machine.database)
         self.medium.bulk.subscribe(self._host, machine.database)
-        return RouteServer(machine, Inbox(self._clock), settings.compute_time, lambda: host.station.alive)
-
-
-def _is_work(message: Message) -> bool:
-    return not isinstance(message, Advert | Description | Refresh | Ack)
+        return RouteServer(machine, self._clock, settings, sessions.review)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import get_args
 
 from emulator.agents.clock import LAST, NEVER, Clock
-from emulator.journal.events import Event, Finished, Level, Tally
+from emulator.journal.events import Called, Event, Finished, Level, Tally
 from emulator.journal.fold import Fold
 from emulator.journal.writer import Sink
 from emulator.network.topology import Topology
@@ -29,15 +29,15 @@ class Recorder:
         self._levels = _LEVELS[: _LEVELS.index(level) + 1]
         self._listeners: list[Listener] = []
         self._logged = self._next_tally = 0
-        if log is not None:
-            self._start_telling()
+        self._rewire()
 
     def listen(self, listener: Listener) -> None:
         self._listeners.append(listener)
-        self._start_telling()
+        self._rewire()
 
     def unlisten(self, listener: Listener) -> None:
         self._listeners.remove(listener)
+        self._rewire()
 
     def detail(self, event: Event, level: Level) -> None:
         """An event that changes no result, and that only a log of this level or a fuller one holds."""
@@ -60,16 +60,17 @@ class Recorder:
             finally:
                 log.close()
 
-    def _start_telling(self) -> None:
-        self.record, self.explains = self._record_and_tell, True
-        self.by_kind.update(dict.fromkeys(self.by_kind, self._record_and_tell))
+    def _rewire(self) -> None:
+        self.explains = self._log is not None or bool(self._listeners)
+        self.record = self._record_and_tell if self.explains else self.fold.apply
+        self.by_kind.update(dict.fromkeys(self.by_kind, self.record) if self.explains else self.fold.handlers)
 
     def _record_and_tell(self, event: Event) -> None:
         self.fold.handlers[type(event)](event)
         if (log := self._log) is not None:
             log.write(event)
             self._logged += 1
-            if self._logged >= self._next_tally:
+            if self._logged >= self._next_tally and not isinstance(event, Called):
                 self._next_tally = NEVER
                 self._clock.at(event.t, LAST, self._write_tally)
         for listener in self._listeners:

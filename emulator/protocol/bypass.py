@@ -105,7 +105,9 @@ class ProtectingRsvp(SoftStateRsvp):
         bypass.hop = None
         for user in [user for user in bypass.users.values() if user.detoured]:
             if self.holds(user):
-                self.fail(user, "link_down", bypass.links[0])
+                self.fail(
+                    user, "link_down", link if bypass.links[0] in self.station.adjacent else bypass.links[0]
+                )
         bypass.avoid += (link,)
         if bypass.users and len(bypass.avoid) <= self.settings.retries + 1:
             self._signal(bypass)

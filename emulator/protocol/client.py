@@ -11,12 +11,11 @@ from dataclasses import replace
 from emulator.journal.events import TimedOut
 from emulator.network.request import LOWEST_PRIORITY, LspId, Request
 from emulator.network.topology import Path
-from emulator.protocol.feedback import Feedback
-from emulator.protocol.headend import Habits, Headend
+from emulator.protocol.headend import Headend
 from emulator.protocol.local import LocalPaths, Reply
 from emulator.protocol.messages import Answer, Message, PcRep, PcRpt, PcSync, PcUpd, Query
-from emulator.protocol.rsvp import Rsvp
 from emulator.protocol.settings import ServerSettings
+from emulator.protocol.signaler import Signaler
 from emulator.protocol.tunnel import Job, Tunnel
 
 RESUME_ROUNDS = 3
@@ -25,14 +24,13 @@ RESUME_ROUNDS = 3
 class Client(Headend):
     def __init__(
         self,
-        rsvp: Rsvp,
+        signaler: Signaler,
         local: LocalPaths,
-        feedback: Feedback | None,
-        habits: Habits,
+        reoptimize: int | None,
         server: ServerSettings,
         send: Callable[[Message], None],
     ) -> None:
-        super().__init__(rsvp, local, feedback, habits)
+        super().__init__(signaler, local, reoptimize)
         self._paths = self
         self._server = server
         self._send = send
@@ -63,7 +61,6 @@ class Client(Headend):
             self._changed(tunnel, update.number, False)
         elif active and update.park:
             tunnel.parked = parked = (active.path.route, update.path)
-            self._remember(tunnel, active)
             self._clear(tunnel, "pppo")
             self._clock.after(self._server.timeout // 2, self._resume, tunnel, parked)
             self._changed(tunnel, update.number, True)
@@ -87,7 +84,7 @@ class Client(Headend):
     def _changed(self, tunnel: Tunnel, update: int | None = None, done: bool = False) -> None:
         if self._server.stateful:
             lsp = tunnel.request.id
-            self._send(PcRpt(lsp, tunnel.report() if lsp in self.tunnels else None, update, done))
+            self._send(PcRpt(lsp, None if tunnel.ended else tunnel.report(), update, done))
 
     def _close(self, lsp: LspId, number: int) -> tuple[Query, Reply] | None:
         return self._open.pop(lsp) if lsp in self._open and self._open[lsp][0].number == number else None
@@ -104,7 +101,7 @@ class Client(Headend):
 
     def _resume(self, tunnel: Tunnel, parked: tuple[Path, ...], rounds: int = RESUME_ROUNDS) -> None:
         """Try its two paths, which another LSP in mid-move may both hold for now; at last, any path."""
-        if tunnel.parked is not parked or tunnel.request.id not in self.tunnels:
+        if tunnel.parked is not parked or tunnel.ended:
             return
         job = Job("pppo", _meek(tunnel.request), 0, routes=parked, local=not self._connected)
         if rounds:

@@ -74,11 +74,6 @@ def with_own_freed(
     own: dict[int, int] = {}
     for holding in holdings:
         for resource, bandwidth in footprint(topology, [holding], request.service.symmetric).items():
-            if resource in exact:
-                shown = holding.until is None
-            else:
-                stamp = view[1, resource]
-                shown = holding.since <= stamp and (holding.until is None or stamp < holding.until)
-            if shown:
+            if holding.until is None if resource in exact else holding.is_in(view[1, resource]):
                 own[resource] = max(bandwidth, own.get(resource, 0))
     return credit(residual, topology.capacities, own)

@@ -114,6 +114,9 @@ class Holding(NamedTuple):
     until: int | None = None
     """Adverts from this time on are taken to show it freed."""
 
+    def is_in(self, advert_time: int) -> bool:
+        return self.since <= advert_time and (self.until is None or advert_time < self.until)
+
 
 @dataclass(slots=True)
 class Query(Message):

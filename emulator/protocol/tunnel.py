@@ -35,15 +35,18 @@ class Tunnel:
     active: Hop | None = None
     backup: Hop | None = None
     job: Job | None = None
-    was_up: bool = False
+    size: int | None = None
+    """Its bandwidth when it was last up."""
+    ended: bool = False
     queries: int = 0
     todo: tuple[Purpose, ...] = ()
     retrying: tuple[Purpose, ...] = ()
     """What the retry timer will put on the list again."""
     suspect: tuple[int, ...] = ()
     """Resources that the next repair avoids."""
+    on_bypass: bool = False
     past: tuple[Holding, ...] = ()
-    """What it has held and let go since it was last placed. Adverts may still show that as taken."""
+    """What it has held and let go. Adverts may still show that as taken."""
     parked: tuple[Path, ...] = ()
     """While the route server keeps it down: its last path and its next."""
 
@@ -55,18 +58,17 @@ class Tunnel:
 
     def report(self) -> Report:
         active = self.active
-        movable = bool(active and not (self.job or self.todo or self.suspect or self.backup))
+        movable = bool(active and not (self.job or self.todo or self.on_bypass or self.backup))
         return Report(self.request, self.holdings(), self.job.asking if self.job else None, movable)
 
     def needs(self, purpose: Purpose) -> bool:
         """Whether this job has anything to do for an LSP that is up."""
-        assert self.active
         if purpose == "repair":
-            return bool(self.suspect)
+            return self.on_bypass
         if purpose == "resize":
-            return self.request.bandwidth != self.active.path.request.bandwidth
+            return self.request.bandwidth != self.size
         return purpose != "backup" or self.request.service.protection == "path"
 
 
-def holding(head: Hop, until: int | None = None) -> Holding:
-    return Holding(head.path.route, head.path.request.bandwidth, head.path_seen, until)
+def holding(head: Hop) -> Holding:
+    return Holding(head.path.route, head.path.request.bandwidth, head.path_seen)

@@ -45,7 +45,8 @@ def test_json_is_all_that_is_printed_and_a_replay_prints_the_same(name):
 
 def test_what_a_plugin_prints_stays_out_of_the_json():
     Path("noisy.py").write_text(
-        "import emulator\nprint('loading')\nemulator.register_algorithm('noisy')(lambda view, request: print('asked'))"
+        "import emulator\nprint('loading')\n"
+        "emulator.register_algorithm('noisy')(lambda view, request: print('asked'))"
     )
     result = mplsemu(
         "run",

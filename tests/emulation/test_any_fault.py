@@ -3,6 +3,7 @@
 `make fuzz` runs this long.
 """
 
+import json
 import os
 
 import pytest
@@ -101,7 +102,7 @@ def test_the_network_survives_any_fault_and_ends_clean(share, tmp_path):
     @given(dice)
     def check(rng):
         scenario = any_scenario(rng)
-        note(scenario)
+        note(json.dumps(scenario))
         survive(scenario, tmp_path / "run.jsonl")
 
     check()

@@ -2,7 +2,7 @@ import pytest
 
 import emulator
 from emulator import Emulation, ExpectationError, InputError, load_scenario
-from tests.support.scenarios import DIAMOND, finished, lsp, scenario, start
+from tests.support.scenarios import DIAMOND, finished, links, lsp, scenario, start
 
 GOLD = scenario(DIAMOND, lsp("gold", "A-D", 2), lsp("later", "A-D", at=50))
 
@@ -77,3 +77,20 @@ def test_unmet_expectations_say_what_differed():
         "setup_time.max is 0.024; expected at most 0.02",
         "preempted is 0; expected above 0",
     ]
+
+
+def test_run_until_sees_what_a_call_caused_and_each_event_of_one_instant():
+    net = start(scenario(DIAMOND, lsp("x", "A-D"), lsp("y", "A-D")))
+    assert [net.run_until("request", warmup=False)["lsp"] for _ in range(2)] == ["x", "y"]
+    net.run(until=1)
+    net.fail_link("B", "D")
+    assert [net.run_until("down")["lsp"] for _ in range(2)] == ["x", "y"] and net.now == 1
+
+
+def test_the_end_of_a_run_does_not_wait_for_an_advert_that_can_never_arrive():
+    assert finished(scenario(links("A-B") + links("B-C", loss=1), lsp("x", "A-B", 5))).now == 0.002
+
+
+def test_lsps_depart_on_time_while_the_end_waits_for_a_slow_detection():
+    document = scenario(DIAMOND, lsp("x", "A-B", hold=10), faults=[{"at": 1, "link_down": ["C", "D"]}])
+    assert finished(document, "routers.detection_delay=40s").lsp("x").state == "ended"

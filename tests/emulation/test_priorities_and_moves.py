@@ -149,3 +149,48 @@ def test_an_lsp_that_cannot_be_repaired_lives_on_its_bypass_until_that_breaks_to
     net.fail_link("X", "B")
     net.run(until=2000)
     assert (net.lsp("x").state, reserved(net)) == ("lost", {})
+
+
+THREE_WAYS = links("A-B B-Z") + links("A-C C-B", cost=2) + links("A-D D-B", cost=3)
+
+
+def test_own_bandwidth_counts_as_free_on_a_link_kept_through_many_moves_and_never_advertised_again(mode):
+    flaps = [
+        {"at": 100 * i + at, way: ["A", "B"]}
+        for i in range(1, 9)
+        for at, way in ((0, "link_down"), (9, "link_up"))
+    ]
+    document = scenario(THREE_WAYS, lsp("big", "B-Z", 9.5), lsp("x", "A-Z", 0.5), faults=flaps, until=1000)
+    net = finished(
+        document, mode, "routing.reoptimize=30s", "flooding.threshold=5%", "flooding.min_interval=1s"
+    )
+    assert (net.lsp("x").state, net.summary()["failures"]["restored"], net.summary()["moved"]) == ("up", 8, 8)
+
+
+def test_an_lsp_that_fills_its_links_can_shrink_twice(mode):
+    resizes = [{"at": 10, "bandwidth": 9.5}, {"at": 20, "bandwidth": 5}]
+    assert finished(scenario("A-B B-C", lsp("x", "A-C", 10, resize=resizes)), mode).lsp("x").bandwidth == 5
+
+
+@pytest.mark.parametrize("retry_timer", ["off", "1s"])
+def test_a_broken_lsp_is_repaired_before_it_grows(mode, retry_timer):
+    faults = [{"at": 10, "link_down": ["B", "D"]}]
+    if retry_timer != "off":
+        faults += [{"at": 5, "link_down": ["A", "C"]}, {"at": 12, "link_up": ["A", "C"]}]
+    topology = links("A-B:5 B-D:7") + links("A-C C-D", capacity=6, cost=2)
+    document = scenario(topology, lsp("x", "A-D", 5, resize=[{"at": 10.01, "bandwidth": 8}]), faults=faults)
+    net = finished(document, mode, f"signaling.retry_timer={retry_timer}")
+    assert (net.lsp("x").state, net.lsp("x").bandwidth, net.summary()["resize_failed"]) == ("up", 5, 1)
+
+
+@pytest.mark.parametrize("second_cut", [21, 1000])
+def test_an_lsp_leaves_its_bypass_once_the_link_is_back(second_cut):
+    faults = [
+        {"at": 10, "link_down": "B-D"},
+        {"at": 20, "link_up": "B-D"},
+        {"at": second_cut, "link_down": "B-C"},
+    ]
+    topology = links("A-B B-D") + links("B-C C-D", capacity=1)
+    net = finished(scenario(topology, lsp("x", "A-D", 5, protection="local"), faults=faults))
+    assert net.lsp("x").path == ["A", "B", "D"]
+    assert net.summary()["failures"]["affected"] == (2 if second_cut == 21 else 1)

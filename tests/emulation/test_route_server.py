@@ -126,3 +126,11 @@ def test_no_lsp_is_lost_whenever_the_moves_are_cut_short(fault, milliseconds, fa
     net.run(until=100)
     assert (net.lsp("big").state, net.lsp("small").state) == ("up", "up")
     assert sum(link["reserved"] for link in net.summary()["links"]) == net.summary()["carried"]
+
+
+@pytest.mark.parametrize("stateful", [True, False])
+def test_a_server_whose_router_has_restarted_waits_for_its_database(stateful):
+    faults = [{"at": 10, "node_down": "B"}, {"at": 12, "node_up": "B"}]
+    document = central(DIAMOND, lsp("x", "A-D", 5), lsp("y", "A-D", at=11), node="B", faults=faults)
+    net = finished(document, f"route_server.stateful={stateful}")
+    assert (net.lsp("x").state, net.lsp("y").state, net.summary()["signaling"]["timeouts"]) == ("up", "up", 0)
