@@ -65,7 +65,13 @@ def _opening_time(work: str, page: Path) -> Row:
         return Row(work, None, "s", note="needs chromium")
     with sync_playwright() as playwright:
         tab = playwright.chromium.launch(executable_path=chromium).new_page()
+        tools = tab.context.new_cdp_session(tab)
+        tools.send("Performance.enable")
         start = time.perf_counter()
         tab.goto(page.as_uri())
         tab.wait_for_selector("body:not([aria-busy])")
-        return Row(work, time.perf_counter() - start, "s", at_most=3)
+        waited = time.perf_counter() - start
+        metrics = {each["name"]: each["value"] for each in tools.send("Performance.getMetrics")["metrics"]}
+    return Row(
+        work, waited, "s", at_most=3, note=f"{metrics['ProcessTime']:.1f} s of the tab's processor time"
+    )

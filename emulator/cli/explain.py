@@ -8,7 +8,7 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from emulator.cli.common import JsonOption, LogArgument, out, print_json, warn
+from emulator.cli.common import JsonOption, LogArgument, err, out, print_json, warn
 from emulator.network.errors import InputError, printable
 
 _HEADINGS = {
@@ -40,7 +40,8 @@ def explain(
     if lsp and lsp.startswith("--"):  # Unknown options come here, so that a number such as -5 can.
         raise InputError(f"there is no option {lsp}", fix="see `mplsemu explain --help`")
     log = LogReader(path)
-    found = explain_run(log) if lsp is None else explain_lsp(log, lsp)
+    with err.status("Reading"):
+        found = explain_run(log) if lsp is None else explain_lsp(log, lsp)
     warn(log.notes)
     if json:
         print_json(found)

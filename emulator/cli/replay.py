@@ -108,7 +108,8 @@ def _summary(log: "LogReader", json: bool) -> None:
     from emulator.cli.summary import print_summary
     from emulator.journal.summary import summarize
 
-    summary = summarize(log.fold())
+    with err.status("Replaying"):
+        summary = summarize(log.fold())
     warn(log.notes)
     if json:
         print_json(summary)
@@ -119,7 +120,9 @@ def _summary(log: "LogReader", json: bool) -> None:
 def _verify(log: "LogReader") -> None:
     from emulator.emulation.rerun import verify
 
-    if found := verify(log):
+    with err.status("Running it again"):
+        found = verify(log)
+    if found:
         logged, fresh = (
             orjson.dumps(e).decode() if e else "no more events" for e in (found.logged, found.fresh)
         )
@@ -134,7 +137,8 @@ def _moment(log: "LogReader", at: int | None, routers: list[str], json: bool, wh
 
     if len(routers) > 1:
         raise InputError("a view is of one router", fix="give --router once, or add --events")
-    found = moment(log, at, *routers)
+    with err.status("Replaying"):
+        found = moment(log, at, *routers)
     warn(log.notes)
     if at is not None and to_seconds(at) > found["time"]:
         warn([f"the log ends at {format_time(found['time'])}, so that moment is shown"])
@@ -161,7 +165,8 @@ def _what_if(log: "LogReader", overrides: list[str], new_log: Path | None, json:
     from emulator.cli.replay_tables import print_what_if
     from emulator.report.whatif import what_if
 
-    found = what_if(log, overrides, new_log)
+    with err.status("Running it again"):
+        found = what_if(log, overrides, new_log)
     warn(found.notes)
     if json:
         print_json({"before": found.before, "after": found.after, "changed": found.changed})

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from emulator.cli.common import PluginOption, load_plugins, out, warn
+from emulator.cli.common import PluginOption, err, load_plugins, out, warn
 from emulator.network.errors import printable
 
 
@@ -24,4 +24,6 @@ def report(
     from emulator.report.page import write_page
 
     load_plugins(plugins)
-    out.print(printable(f"page: {write_page(paths, page, views=views, warn=warn)}"), soft_wrap=True)
+    with err.status("Reading"):
+        written = write_page(paths, page, views=views, warn=warn)
+    out.print(printable(f"page: {written}"), soft_wrap=True)

@@ -63,7 +63,7 @@ function sequenceChart(run, lsp) {
     .map((line) => ({ router: lsp.src, ...line }));
   const rows = [...badges, ...messages].sort((a, b) => a.t - b.t);
   const routers = lifelines(lsp, messages, badges);
-  const column = Math.max(112, Math.min(190, (byId("sequence").clientWidth - GUTTER) / routers.length));
+  const column = Math.max(112, Math.min(260, (byId("sequence").clientWidth - GUTTER) / routers.length));
   const x = (router) => GUTTER + column * (routers.indexOf(router) + 0.5);
   const [width, height] = [GUTTER + column * routers.length, ROW * (rows.length + 0.5)];
   const names = routers.map((router) =>

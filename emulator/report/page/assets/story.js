@@ -44,6 +44,7 @@ function showStory({ run, lsp }) {
       "div",
       { class: "story-head" },
       html("h2", {}, lsp.name),
+      button({ click: () => byId("sequence").focus() }, "Messages ↓"),
       button({ click: closeLsp }, "Close"),
       html("p", {}, `${run.describe(lsp)} · `, html("span", { class: `fate ${lsp.fate}` }, lsp.outcome)),
     ),
