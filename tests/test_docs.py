@@ -1,14 +1,17 @@
 """The manual says what the product does."""
 
 import re
+import shlex
 import subprocess
 import sys
 from dataclasses import fields
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 import emulator
+from emulator.cli.app import app
 from emulator.journal.events import EVENTS
 
 ROOT = Path(__file__).parent.parent
@@ -74,3 +77,12 @@ def test_every_link_leads_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", text(target), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_readmes_commands_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ring.yaml").write_text(blocks("README.md", "yaml")[0].replace("2000", "150"))
+    for line in blocks("README.md", "sh")[1].splitlines():
+        result = CliRunner().invoke(app, shlex.split(line, comments=True)[1:])
+        assert result.exit_code == 0, (line, result.output)
+    assert (tmp_path / "ring.html").exists()

@@ -1,0 +1,48 @@
+"""What the first release stored opens, whole, in this one."""
+
+import json
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from emulator import load_scenario, replay, run
+from emulator.cli.app import app
+from emulator.journal.reader import LogReader
+
+STORED = Path(__file__).parent / "v1"
+LOG = STORED / "run.jsonl.gz"
+
+
+def holds(new, old):
+    """A later release may add keys."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
+
+
+def test_its_scenario_means_what_it_did():
+    scenario = load_scenario(STORED / "scenario.yaml")
+    assert holds(json.loads(json.dumps(scenario.document)), LogReader(LOG).scenario)
+    assert run(scenario)["requests"]["offered"] == 24 + 3
+
+
+def test_its_log_replays_to_its_summary():
+    assert holds(replay(LOG), json.loads((STORED / "summary.json").read_text()))
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "explain {} gold",
+        "replay {} --at 3.51 --router A",
+        "replay {} --set routing.mode=ideal",
+        "report {} -o page.html",
+    ],
+)
+def test_every_reader_opens_its_log(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = CliRunner().invoke(app, [word.format(LOG) for word in command.split()])
+    assert result.exit_code == 0, result.output
