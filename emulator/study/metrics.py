@@ -28,6 +28,10 @@ REJECTION = "requests.rejection_ratio"
 _OF_ALL_PAIRS: dict[str, Callable[[list[int]], int]] = {"max_flow.min": min, "max_flow.total": sum}
 _OF_A_PAIR = ("rejection_ratio", "carried", "max_flow", "interference")
 _WORDS = ("state", "cause", "id", "from", "to", "links", "backup")
+_SAMPLE_COUNTS = {
+    "setup_time": "requests.accepted",
+    **{f"{breaks}.outage": f"{breaks}.restored" for breaks in ("failures", "preemption", "pppo.breaks")},
+}
 _UNITS: dict[Unit, str] = {
     "share": r".*ratio(_by_cause\.\w+)?|peak_utilisation|flooding\.staleness\.error\.\w+",
     "time": r"time|.*\b(setup_time|outage|age)(\.(mean|p50|p99|max))?",
@@ -39,6 +43,12 @@ def unit_of(metric: str) -> Unit:
     if metric.startswith("requests.rejected_by_cause."):
         return "number"
     return next((unit for unit, pattern in _UNITS.items() if re.fullmatch(pattern, metric, re.S)), "number")
+
+
+def value_of(run: Metrics, metric: str) -> float | None:
+    """A summary gives 0 for the mean of no samples, which must not pull a mean over trials down."""
+    counter = _SAMPLE_COUNTS.get(metric.rpartition(".")[0])
+    return None if counter and not run.get(counter) else run.get(metric)
 
 
 def measure(engine: Engine, asked: Iterable[str]) -> Metrics:

@@ -61,7 +61,7 @@ def drawing(stem: Path, formats: Sequence[str], size: tuple[float, float]) -> It
             figure.savefig(path, dpi=200, metadata=_UNDATED[format], bbox_inches="tight")
 
 
-def look(series: int) -> dict[str, Any]:
+def look(series: int, **changes: Any) -> dict[str, Any]:
     return {
         "color": COLOURS[series % len(COLOURS)],
         "marker": _MARKERS[series % len(_MARKERS)],
@@ -69,6 +69,7 @@ def look(series: int) -> dict[str, Any]:
         "markersize": 4,
         "linewidth": 1.1,
         "capsize": 2,
+        **changes,
     }
 
 
@@ -157,7 +158,7 @@ def _draw_rows(panel: Panel, curves: list[list[_Dot]], values: list[Any]) -> lis
     handles = []
     for number, dots in enumerate(curves):
         places = [row + 0.7 * (number + 0.5) / len(curves) - 0.35 for row in range(len(values))]
-        style = look(number) | {"linestyle": "none"}
+        style = look(number, linestyle="none")
         handles.append(panel.errorbar([d.mean for d in dots], places, xerr=[d.error for d in dots], **style))
     panel.set_yticks(range(len(values)), list(map(_text, values)))
     panel.set_ylim(len(values) - 0.5, -0.5)

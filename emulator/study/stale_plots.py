@@ -1,5 +1,6 @@
 """The figures of the study of stale state. Each has a panel or a row of them for each network."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -59,7 +60,7 @@ def _by_period(points: Points, case: str, metric: str, scale: float = 1) -> tupl
 
 
 def _scaled(estimates: list[dict[str, Any]], scale: float) -> tuple[list[float], list[float]]:
-    return [found["mean"] * scale for found in estimates], [
+    return [math.nan if found["mean"] is None else found["mean"] * scale for found in estimates], [
         (found["ci95"] or 0) * scale for found in estimates
     ]
 
@@ -92,9 +93,7 @@ def _draw_causes(figure: Figure, networks: dict[str, Points]) -> None:
             shares = [_by_period(points, case, f"{REJECTION}_by_cause.{cause}", 100)[0] for cause in _CAUSES]
             panel.stackplot(messages, shares, labels=_CAUSES, colors=_CAUSES.values())
             total = _by_period(points, case, REJECTION, 100)
-            panel.errorbar(
-                messages, *total, **look(0) | {"color": "black", "markersize": 2, "linewidth": 0.7}
-            )
+            panel.errorbar(messages, *total, **look(0, color="black", markersize=2, linewidth=0.7))
             use_log_scale(panel, "x", [10, 30, 100])
         panels[0].set_ylabel(f"{name}\nrejected (%)")
     for top, bottom, case in zip(rows[0], rows[-1], _BY_CAUSE, strict=True):
@@ -110,7 +109,7 @@ def _draw_algorithms(figure: Figure, networks: dict[str, Points]) -> None:
             differences = [points[case, algorithm, period]["differences"][REJECTION] for algorithm in others]
             means, errors = _scaled(differences, 100)
             places = [row + 0.15 * (number - 2) for row in range(len(others))]
-            style = look(number) | {"linestyle": "none", "capsize": 0, "markersize": 3.5}
+            style = look(number, linestyle="none", capsize=0, markersize=3.5)
             panel.errorbar(means, places, xerr=errors, label=label, **style)
         for row in range(0, len(others), 2):
             panel.axhspan(row - 0.5, row + 0.5, color="#f4f4f4", zorder=0)

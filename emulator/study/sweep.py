@@ -5,7 +5,7 @@ from typing import Any, Protocol, TypeVar
 
 from emulator.network.errors import InputError
 from emulator.study.intervals import trials_needed
-from emulator.study.metrics import REJECTION, Metrics
+from emulator.study.metrics import REJECTION, Metrics, value_of
 from emulator.study.plan import Plan
 from emulator.study.store import Store
 from emulator.study.trial import Trial
@@ -48,7 +48,7 @@ class Sweep:
     def values(self, point: int, metric: str) -> dict[int, float]:
         """By trial, where the metric has a value."""
         runs = sorted(self.runs[point].items())
-        return {trial: value for trial, run in runs if (value := run.get(metric)) is not None}
+        return {trial: value for trial, run in runs if (value := value_of(run, metric)) is not None}
 
     def imprecise(self) -> list[int]:
         return [point for point in range(len(self.runs)) if self._shortfall(point)]

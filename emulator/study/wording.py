@@ -31,4 +31,4 @@ def word(found: Estimate, unit: Unit, *, signed: bool = False) -> str:
         return f"{mean:{sign},.{'0f' if abs(mean) >= 1000 else '4g'}}{suffix}"
     half = found["ci95"] / size
     digits = max(0, 1 - math.floor(math.log10(half)))
-    return f"{mean:{sign},.{digits}f} ± {half:,.{digits}f}{suffix}"
+    return f"{mean:{sign}z,.{digits}f} ± {half:,.{digits}f}{suffix}"

@@ -22,7 +22,7 @@ sweep:
     ilp-sr-1: {routing.pppo: {method: ilp-sr, max_reroutes: 1, relationship: 0}}
     ilp-sr-2: {routing.pppo: {method: ilp-sr, max_reroutes: 2, relationship: 0}}
   vary:
-    case: [cspf, da-rr-1, da-rr-2, ilp-sr-2]
+    case: [cspf, da-rr-1, da-rr-2]
     traffic.bandwidth.uniform.1: [136M, 168M]
   baseline: cspf
   trials: 3

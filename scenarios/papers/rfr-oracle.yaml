@@ -2,7 +2,7 @@
 #
 # Figure 21 of Zhang, Kim and Lumetta. SPF reaches the steady state from which each window starts:
 #   mplsemu run papers/rfr-oracle --log spf.jsonl
-#   mplsemu oracle spf.jsonl --window 200 --windows 20 --compare wsp,rfr
+#   mplsemu oracle spf.jsonl --window 200 --windows 10 --compare wsp,rfr
 topology: {builtin: njlata, provision: 48}
 
 traffic:
@@ -13,7 +13,7 @@ traffic:
   holding: {exponential: 100s}
   bandwidth: 1
   warmup: 10000
-  requests: 4000
+  requests: 2000
 
 routing:
   mode: ideal

@@ -181,6 +181,17 @@ def test_a_metric_that_some_runs_lack_says_how_many_have_it():
     assert point["metrics"]["requests.first_rejected"] == {"mean": None, "ci95": None, "trials": 0}
 
 
+def test_runs_in_which_no_lsp_broke_do_not_shorten_the_outage():
+    scenario = """
+topology: {defaults: {capacity: 5}, links: [{a: A, b: B}, {a: A, b: C}, {a: C, b: B}]}
+traffic: {pairs: [[A, B]], rate: 0.7, stop: 1s}
+faults: {at: 2s, link_down: [A, B]}
+"""
+    outage = points("--trials", "8", scenario=scenario)[0]["metrics"]["failures.outage.mean"]
+    assert 0 < outage["trials"] < 8
+    assert outage["mean"] == pytest.approx(0.05 + 4 * 0.001)
+
+
 def test_the_table_the_csv_files_and_the_json_file_agree():
     done = sweep("--vary", "traffic.rate=4,8", "--baseline", "4")
     _, heavy = json.loads(Path("results/s/results.json").read_text())
