@@ -50,12 +50,15 @@ def _entry(name: str, place: str, summary: str, *options: Option, holdings: bool
 
 _TIES = Option("ties", choice(*TIE_RULES), "first", "which of equally good paths to take")
 _PROTECT = Option("protect", pair_list(), None, "the pairs to protect, as [from, to]; by default all")
-_AMOUNTS = pair_list(number(0, 1e15))
-_WEIGHTS = "of pairs, as a list of [from, to, weight] or by name"
 _DELTA = Option(
     "delta", BANDWIDTH, 0, "a link is critical if losing this much lowers a max-flow; 0 for any loss"
 )
 _EVERY = Option("every", number(1, 1e15, whole=True), 1, "find the critical links once in this many requests")
+
+
+def _weights(*names: str) -> Option:
+    kind = name_or_list(choice("equal", *names), pair_list(number(0, 1e15)))
+    return Option("weights", kind, "equal", "of pairs, as a list of [from, to, weight] or by name")
 
 
 def _smira(k: int, discount: str, value: str) -> tuple[Option, ...]:
@@ -65,12 +68,7 @@ def _smira(k: int, discount: str, value: str) -> tuple[Option, ...]:
         Option("discount", choice("constant", "linear"), discount, "how the worth of later paths falls"),
         Option("value", choice("step", "inverse"), value, "how a link's worth falls with its residual"),
         Option("scale", number(0, 1e9), 2, "the weight of interference against cost"),
-        Option(
-            "weights",
-            name_or_list(choice("equal", "rate"), _AMOUNTS),
-            "equal",
-            _WEIGHTS,
-        ),
+        _weights("rate"),
         _PROTECT,
         _TIES,
     )
@@ -117,12 +115,7 @@ BUILT_IN = (
         "s-mira",
         "mira.SumMira",
         "Minimum interference: avoids the links in other pairs' minimum cuts.",
-        Option(
-            "weights",
-            name_or_list(choice("equal", "rate", "inverse_max_flow"), _AMOUNTS),
-            "equal",
-            _WEIGHTS,
-        ),
+        _weights("rate", "inverse_max_flow"),
         Option("divide_by_residual", FLAG, False, "divide each link's weight by its residual"),
         _DELTA,
         _EVERY,

@@ -1,14 +1,7 @@
-"""Minimum interference routing (Kar, Kodialam and Lakshman, 2000).
+"""Minimum interference routing (Kar, Kodialam and Lakshman, 2000). `Mira.choose` is their algorithm."""
 
-1. Find every other pair's max-flow.
-2. Find its critical links: those in any of its minimum cuts.
-3. Weigh each link by the pairs to which it is critical.
-4. Drop the links that lack room.
-5. Take the lightest path, and of equally light ones that of fewest hops.
-6. Reserve it, which is for whoever asked.
-"""
-
-from collections.abc import Mapping
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -23,8 +16,29 @@ from emulator.routing.flows import PairFlows
 from emulator.routing.protected import ProtectedPairs
 from emulator.routing.search import Query
 
+_BOOKED_A_HOP = 3
+"""A link, its opposite and a router."""
+
 
 class Mira(Algorithm):
+    lightest: Callable[[Query, Ints, int], Path | None]
+    """The search that suits the form of the weights."""
+
+    def choose(self, query: Query) -> Path | None:
+        # 1. Find each pair's max-flow, and
+        # 2. its critical links: those in any of its minimum cuts.
+        self.flows.update(query.residual if self._every == 1 else self._kept_view(query))
+        # 3. Weigh each link by the other pairs to which it is critical.
+        weights = self.search.per_link(self.weigh(query), query.request.service)
+        # 4. Drop the links that lack room, and
+        # 5. take the lightest path; of equally light ones, that of fewest hops.
+        # 6. Whoever asked reserves it.
+        return self.lightest(query, weights, self.ties)
+
+    @abstractmethod
+    def weigh(self, query: Query) -> Ints:
+        """The weight of each resource."""
+
     def configure(self, options: Mapping[str, Any]) -> None:
         search, delta = self.search, max(from_units(options["delta"]), 1)
         self.length = search.hop
@@ -34,16 +48,13 @@ class Mira(Algorithm):
         self._requests = 0
         self._last_ordinal: int | None = None
 
-    def find_critical_links(self, query: Query) -> None:
-        """Steps 1 and 2, on this view or on the one kept from the last request that was due."""
-        if self._every == 1:
-            self.flows.update(query.residual)
-            return
+    def _kept_view(self, query: Query) -> Ints:
+        """The view of the last request for which the critical links were due."""
         if query.request.ordinal != self._last_ordinal:
             if self._requests % self._every == 0:
                 self._kept = query.residual.copy()
             self._requests, self._last_ordinal = self._requests + 1, query.request.ordinal
-        self.flows.update(self._kept)
+        return self._kept
 
 
 class SumMira(Mira):
@@ -51,21 +62,20 @@ class SumMira(Mira):
 
     def configure(self, options: Mapping[str, Any]) -> None:
         super().configure(options)
+        self.lightest = self.search.shortest
         self._by_flow = options["weights"] == "inverse_max_flow"
         self._by_residual = options["divide_by_residual"]
-        self._terms = 3 * len(self.protected.ends)  # A link, its opposite and a router, for each pair.
+        self._terms = _BOOKED_A_HOP * len(self.protected.ends)
         self._worth = self.search.whole(self.protected.weights, self._terms)
         self._weight = np.zeros(self.search.topology.resource_count, np.int64)
 
-    def choose(self, query: Query) -> Path | None:
-        search, weight = self.search, self._weight
-        self.find_critical_links(query)
+    def weigh(self, query: Query) -> Ints:
         worth = self._inverse_flows() if self._by_flow else self._worth
-        sum_weights(self.flows.critical, worth, self.protected.own(query.request), weight)
-        if self._by_residual:
-            fits = query.residual >= query.request.bandwidth
-            weight = search.whole(fits * weight / np.maximum(query.residual, 1), 3)
-        return search.shortest(query, search.per_link(weight, query.request.service), self.ties)
+        sum_weights(self.flows.critical, worth, self.protected.own(query.request), self._weight)
+        if not self._by_residual:
+            return self._weight
+        fits = query.residual >= query.request.bandwidth
+        return self.search.whole(fits * self._weight / np.maximum(query.residual, 1), _BOOKED_A_HOP)
 
     def _inverse_flows(self) -> Ints:
         flows = self.flows.pairs[:, VALUE]
@@ -75,9 +85,10 @@ class SumMira(Mira):
 class LexicographicMira(Mira):
     """L-MIRA approximates LEX-MAX: the greatest least max-flow, then the greatest second least, and so on."""
 
-    def choose(self, query: Query) -> Path | None:
-        search = self.search
-        self.find_critical_links(query)
+    def configure(self, options: Mapping[str, Any]) -> None:
+        super().configure(options)
+        self.lightest = self.search.lexicographic
+
+    def weigh(self, query: Query) -> Ints:
         ranking = self.flows.pairs[:, VALUE].argsort(kind="stable")
-        weights = ranked_weights(self.flows.critical, ranking, self.protected.own(query.request))
-        return search.lexicographic(query, search.per_link(weights, query.request.service), self.ties)
+        return ranked_weights(self.flows.critical, ranking, self.protected.own(query.request))
