@@ -2,7 +2,7 @@
 
 import statistics
 from collections import defaultdict
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from emulator.formats.trace import read_trace
@@ -35,7 +35,8 @@ class Profile:
 
     def add_random(self, traffic: RandomTraffic, until: int | None) -> None:
         mean_size = statistics.fmean(traffic.bandwidth.values)
-        seconds = _seconds_held(traffic, until)
+        forever = traffic.holding.kind == "forever"
+        seconds = seconds_lasted(traffic, until) if forever else traffic.holding.mean / SECOND
         for ends, rate in zip(traffic.pairs, traffic.rates, strict=True):
             self._add(ends, traffic.service.symmetric, rate, rate * seconds * mean_size)
 
@@ -59,7 +60,9 @@ class Profile:
                 passing[ends] += request.bandwidth * request.hold
                 longest = max(longest, request.hold)
             if request.name is not None:
-                _check_new(request.name, names)
+                if request.name in names:
+                    cause = f"a request of this trace is named {request.name!r}, as another LSP is"
+                    raise InputError(cause, fix="rename one")
                 names.add(request.name)
         if first is None:
             raise InputError("this trace holds no requests", trace.file)
@@ -75,15 +78,8 @@ class Profile:
         offer.demand += demand
 
 
-def _check_new(name: str, names: Container[str]) -> None:
-    if name in names:
-        raise InputError(f"a request of this trace is named {name!r}, as another LSP is", fix="rename one")
-
-
-def _seconds_held(traffic: RandomTraffic, until: int | None) -> float:
-    """The time whose arrivals are all held at once: the mean holding time, or for ever the block's length."""
-    if traffic.holding.kind != "forever":
-        return traffic.holding.mean / SECOND
+def seconds_lasted(traffic: RandomTraffic, until: int | None) -> float:
+    """How long the block's requests are expected to keep coming."""
     lengths = [max(end - traffic.start, 0) / SECOND for end in (traffic.stop, until) if end is not None]
     if traffic.requests is not None:
         lengths.append((traffic.requests + traffic.warmup) / sum(traffic.rates))

@@ -10,16 +10,18 @@ from emulator.graph.compiled import Floats, Ints
 from emulator.network.errors import InputError
 from emulator.network.request import Pair, Service
 from emulator.network.topology import Topology
-from emulator.network.units import to_units
+from emulator.network.units import SECOND, format_time, to_units
 from emulator.planning.multicommodity import Multicommodity, UnsolvedError
 from emulator.routing.flows import pair_flow
-from emulator.scenario.model import RandomTraffic, Scenario
-from emulator.scenario.profile import Profile
+from emulator.scenario.model import Scenario
+from emulator.study.busy_time import busy_time
 
 
 def find_bounds(scenario: Scenario, seconds: float) -> dict[str, Any]:
     """The bounds as JSON data. What the solver did not finish in time is None, or missing from `filling`."""
-    topology, pairs = scenario.topology, _requested_pairs(scenario)
+    topology, busy = scenario.topology, busy_time(scenario)
+    if not (pairs := busy.pairs or scenario.pairs):
+        raise InputError("this scenario has no requests, and so no pairs", fix="add traffic or lsps")
     services = {each.service for each in scenario.traffic} | {lsp.service for lsp in scenario.lsps}
     symmetric = all(service.symmetric for service in services)
     program = Multicommodity(topology, [(pair.src, pair.dst) for pair in pairs], symmetric, seconds)
@@ -29,6 +31,11 @@ def find_bounds(scenario: Scenario, seconds: float) -> dict[str, Any]:
     weights = demands if demands.any() else np.ones(len(pairs))
     cut_off = (weights > 0) & np.array([not row["max_flow"] for row in rows])
     notes = _left_aside(services, symmetric)
+    if busy.at is not None:
+        since = format_time(busy.at / SECOND)
+        notes.append(
+            f"not all requests stand at once, so the demand is that of the busiest time, from {since}"
+        )
     if cut_off.any():
         first = rows[cut_off.argmax()]
         notes.append(
@@ -53,20 +60,6 @@ def find_bounds(scenario: Scenario, seconds: float) -> dict[str, Any]:
         "filling": filling,
         "notes": notes,
     }
-
-
-def _requested_pairs(scenario: Scenario) -> Sequence[Pair]:
-    """The scenario's own pairs are those that algorithms protect, which requests need not keep to."""
-    profile = Profile(Topology(scenario.topology.nodes, scenario.topology.circuits))
-    for block in scenario.traffic:
-        if isinstance(block, RandomTraffic):
-            profile.add_random(block, scenario.until)
-        else:
-            profile.add_trace(block, set(), [])
-    profile.add_named(scenario.lsps)
-    if not (pairs := profile.pairs() or scenario.pairs):
-        raise InputError("this scenario has no requests, and so no pairs", fix="add traffic or lsps")
-    return pairs
 
 
 def _capacities(topology: Topology, symmetric: bool) -> Ints:
@@ -103,10 +96,9 @@ def _amount(thousandths: float) -> float:
 
 
 def _left_aside(services: set[Service], symmetric: bool) -> list[str]:
-    narrowed = any(replace(service, symmetric=False).constrained for service in services)
-    notes = [
-        "colours, routes and limits on hops or delay are left aside, so the bounds may be loose"
-    ] * narrowed
+    notes = []
+    if any(replace(service, symmetric=False).constrained for service in services):
+        notes.append("colours, routes and limits on hops or delay are left aside, so the bounds may be loose")
     if not symmetric and any(service.symmetric for service in services):
         notes.append("only some requests are symmetric, so all count as one-way and the bounds may be loose")
     return notes

@@ -6,6 +6,7 @@ from functools import cached_property
 from os import PathLike
 from typing import Any, Literal
 
+from emulator.emulation.rerun import logged_scenario
 from emulator.journal.reader import LogReader
 from emulator.network.errors import InputError
 from emulator.network.request import LspId, Pair, Request
@@ -15,7 +16,6 @@ from emulator.planning.foresight import least_rejection, route_in_turn
 from emulator.routing.finder import PathFinder
 from emulator.routing.registry import find_algorithm
 from emulator.routing.settings import RoutingSettings
-from emulator.scenario import load_scenario
 from emulator.study.windows import Window, read_windows
 
 Data = dict[str, Any]
@@ -109,11 +109,7 @@ class _Oracle:
     @cached_property
     def _pairs(self) -> Sequence[Pair]:
         """Those that the run's own algorithm protected."""
-        try:
-            return load_scenario({**self._log.scenario, "routing": {}, "expect": []}).pairs
-        except InputError as error:
-            cause = f"--compare needs the pairs of this log's scenario, which does not load ({error})"
-            raise InputError(cause, self._log.path) from None
+        return logged_scenario(self._log, ["routing=", "expect="]).pairs
 
     def _notes(self, windows: Sequence[Data], requests: int) -> Iterable[str]:
         if requests < (asked := self._question.window * self._question.windows):

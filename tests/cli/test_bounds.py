@@ -57,7 +57,29 @@ def test_the_filling_goes_on_with_the_pairs_that_can_have_more(bounds):
 def test_the_concurrent_flow_keeps_the_proportions_of_the_demand(bounds):
     lsps = "lsps: [{name: x, from: A, to: B, bandwidth: 4}, {name: y, from: A, to: C, bandwidth: 1}]"
     found = bounds(LINE + lsps)
-    assert (found["demand"], found["filling"][0]["flows"]) == (5, [8, 2])
+    assert (found["demand"], found["filling"][0]["flows"], found["notes"]) == (5, [8, 2], [])
+
+
+@pytest.mark.parametrize(
+    ("first", "lsp", "demands"),
+    [
+        ("holding: 2, stop: 100", "at: 200", [0, 3, 0]),
+        ("holding: 2, requests: 90", "at: 200", [0, 3, 0]),
+        ("holding: 5, stop: 100", "at: 200", [5, 0, 0]),
+        ("holding: 2, stop: 101", "at: 200", [2, 3, 0]),
+        ("holding: forever, stop: 7", "at: 200", [7, 3, 0]),
+        ("holding: 2, stop: 100", "hold: 100", [0, 3, 0]),
+        ("holding: 2, stop: 100", "hold: 101", [0, 3, 0.5]),
+    ],
+)
+def test_the_demand_is_that_of_the_busiest_time(bounds, first, lsp, demands):
+    second = "{pairs: [[B, C]], holding: 3, start: 100, stop: 200}"
+    found = bounds(
+        f"{LINE}traffic: [{{pairs: [[A, B]], {first}}}, {second}]\n"
+        f"lsps: {{name: x, from: A, to: C, bandwidth: 0.5, {lsp}}}"
+    )
+    assert [pair["demand"] for pair in found["pairs"]] == demands
+    assert "busiest time" in found["notes"][0]
 
 
 def test_symmetric_requests_share_each_link_with_the_other_direction(bounds):

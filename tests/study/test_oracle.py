@@ -108,6 +108,17 @@ def test_the_runs_own_algorithm_repeats_the_run_on_each_window(ask, algorithm):
     assert answer["run"]["rejected"]
 
 
+def test_other_algorithms_are_compared_after_the_runs_trace_is_gone(log, tmp_path):
+    trace = tmp_path / "trace.csv"
+    trace.write_text("time,from,to,bandwidth\n0,A,D,1\n1,B,D,1\n")
+    links = [{"a": a, "b": b, "capacity": 1, "one_way": True} for a, b in ("AB", "BD", "AC", "CD")]
+    run({"topology": {"links": links}, "traffic": {"trace": trace}, "routing": {"mode": "ideal"}}, log=log)
+    trace.unlink()
+    answer = ask_oracle(log, Question(compare=["cspf", "s-mira"]))
+    # MIRA keeps the first request off B-D only if it is told of the second one's pair.
+    assert [lost["rejected"] for lost in answer["algorithms"].values()] == [1, 0]
+
+
 def test_a_log_cut_short_gives_the_requests_that_it_answers(log):
     run(LONG_THEN_SHORT, log=log)
     lines = log.read_text().splitlines(keepends=True)

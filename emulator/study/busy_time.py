@@ -1,0 +1,76 @@
+"""What a scenario's requests ask for at its busiest time: phases that follow each other do not add up."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from emulator.network.request import Pair
+from emulator.network.topology import Topology
+from emulator.network.units import SECOND
+from emulator.scenario.model import NamedLsp, RandomTraffic, Scenario, TraceTraffic
+from emulator.scenario.profile import Profile, seconds_lasted
+
+Source = RandomTraffic | TraceTraffic | NamedLsp
+
+
+class BusyTime(NamedTuple):
+    pairs: Sequence[Pair]
+    """All that any request uses, each with its demand at that time."""
+    at: float | None
+    """None if all the blocks of traffic and the named LSPs stand at once."""
+
+
+def busy_time(scenario: Scenario) -> BusyTime:
+    nodes, circuits, until = scenario.topology.nodes, scenario.topology.circuits, scenario.until
+    unpaired = Topology(nodes, circuits)  # Requests need not keep to the pairs that algorithms protect.
+    sources: list[Source] = [*scenario.traffic, *scenario.lsps]
+    spans = [_span(source, until) for source in sources]
+    changes = Counter[float]()
+    for source, (start, end) in zip(sources, spans, strict=True):
+        amount = _amount(source, unpaired, until)
+        changes[start] += amount
+        changes[end] -= amount
+    times = sorted(changes)
+    totals = dict(zip(times, accumulate(changes[time] for time in times), strict=True))
+    at = max(totals, key=totals.__getitem__, default=0)
+    standing = [source for source, (start, end) in zip(sources, spans, strict=True) if start <= at < end]
+    pairs = _pairs(sources, unpaired, until)
+    if len(standing) == len(sources):
+        return BusyTime(pairs, None)
+    names = [(unpaired.names[pair.src], unpaired.names[pair.dst]) for pair in pairs]
+    return BusyTime(_pairs(standing, Topology(nodes, circuits, pairs=names), until), at)
+
+
+def _span(source: Source, until: int | None) -> tuple[float, float]:
+    match source:
+        case NamedLsp():
+            return source.at, math.inf if source.hold is None else source.at + source.hold
+        case RandomTraffic() if source.holding.kind == "forever":
+            return source.start, math.inf
+        case RandomTraffic():
+            return source.start, source.start + round(seconds_lasted(source, until) * SECOND)
+    return 0, math.inf
+
+
+def _amount(source: Source, topology: Topology, until: int | None) -> int:
+    match source:
+        case NamedLsp():
+            return source.bandwidth
+        case RandomTraffic():
+            return round(sum(pair.demand for pair in _pairs([source], topology, until)))
+    return 0  # A trace asks for its mean throughout, and so makes no time busier than another.
+
+
+def _pairs(sources: Sequence[Source], topology: Topology, until: int | None) -> Sequence[Pair]:
+    profile = Profile(topology)
+    for source in sources:
+        match source:
+            case NamedLsp():
+                profile.add_named([source])
+            case RandomTraffic():
+                profile.add_random(source, until)
+            case TraceTraffic():
+                profile.add_trace(source, set(), [])
+    return profile.pairs()
