@@ -13,10 +13,10 @@ from emulator.cli.network_options import (
     ForceOption,
     NetworkArgument,
     check_free,
+    read_capacity,
     save,
 )
 from emulator.network.errors import printable
-from emulator.network.units import parse_bandwidth
 
 
 def init(
@@ -35,10 +35,10 @@ def init(
     from emulator.formats.opening import open_network
     from emulator.study.starter import starter
 
+    default = read_capacity(capacity)
     check_free([output], [network, demands], force=force)
     draft = open_network(network, demands)
     warn(draft.notes)
-    default = None if capacity is None else parse_bandwidth(capacity)
     with err.status("trying loads in ideal mode"):
         made = starter(draft, network, demands, default, output.parent, standing=standing)
     warn(made.notes)

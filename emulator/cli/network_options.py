@@ -7,6 +7,7 @@ import typer
 
 from emulator.cli.common import err
 from emulator.network.errors import InputError, printable
+from emulator.network.units import parse_bandwidth
 
 NetworkArgument = Annotated[
     str,
@@ -19,6 +20,13 @@ CapacityOption = Annotated[
     str | None, typer.Option(metavar="BANDWIDTH", help="The capacity of links that have none, as in 10G.")
 ]
 ForceOption = Annotated[bool, typer.Option("--force", help="Overwrite files that exist.")]
+
+
+def read_capacity(text: str | None) -> int | None:
+    try:
+        return None if text is None else parse_bandwidth(text)
+    except InputError as error:
+        raise error.at("--capacity") from None
 
 
 def check_free(outputs: list[Path | None], inputs: list[str | Path | None], *, force: bool) -> None:

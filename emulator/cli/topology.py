@@ -1,6 +1,7 @@
 """`mplsemu topology`: describe, draw or convert a network."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,10 +15,11 @@ from emulator.cli.network_options import (
     ForceOption,
     NetworkArgument,
     check_free,
+    read_capacity,
     save,
 )
 from emulator.network.errors import InputError, printable
-from emulator.network.units import format_bandwidth, format_time, parse_bandwidth
+from emulator.network.units import format_bandwidth, format_time
 
 if TYPE_CHECKING:
     from emulator.formats.draft import Draft
@@ -44,8 +46,8 @@ def topology(
     file_format = _format(output, "yaml", "yml", "graphml")
     check_free([draw, output], [network, demands], force=force)
     draft = _opened(network, demands)
-    if capacity is not None:
-        draft.fill_capacities(parse_bandwidth(capacity))
+    if (default := read_capacity(capacity)) is not None:
+        draft.fill_capacities(default)
     description = describe_network(draft)
     warn(draft.notes)
     if output:
@@ -71,11 +73,14 @@ def _opened(network: str, demands: Path | None) -> "Draft":
     from emulator.formats.demands import read_demands
     from emulator.formats.draft import draft_of
     from emulator.formats.native import NetworkElsewhere
-    from emulator.formats.opening import open_network
+    from emulator.formats.opening import is_file, open_network
+    from emulator.scenario.bundled import bundled_files
 
-    try:
-        draft = open_network(network)
-    except NetworkElsewhere:
+    draft = None
+    if is_file(network) or network not in bundled_files():
+        with suppress(NetworkElsewhere):
+            draft = open_network(network)
+    if draft is None:
         draft = draft_of(open_scenario(network, None).topology, network)
     if demands is not None:
         draft.demands = read_demands(demands, draft)

@@ -27,8 +27,10 @@ _time = functools.lru_cache(4096)(parse_time)
 class Builder:
     """Fills a draft. A reader sets `line` as it goes, and an error inside `reading` gets that line."""
 
-    def __init__(self, source: str) -> None:
+    def __init__(self, source: str, doubtful_delay: int = SECOND // 10) -> None:
+        """A delay with no unit gets a note from `doubtful_delay` up: graphs hold seconds by custom."""
         self.draft = Draft(source)
+        self._doubtful_delay = doubtful_delay
         self.line: int | None = None
         self._tallies: dict[str, tuple[int, int | None]] = {}
         self._lookalike: str | None = None
@@ -101,7 +103,7 @@ class Builder:
 
     def _direction(self, values: Mapping[str, str]) -> DraftDirection:
         delay = _time(values["delay"]) if "delay" in values else None
-        if delay and delay >= SECOND and values["delay"][-1].isdigit():
+        if delay and delay >= self._doubtful_delay and values["delay"][-1].isdigit():
             self.tally("delays with no unit were read as seconds; for milliseconds, call the field delay_ms")
         capacity = self.bandwidth(values["capacity"]) if "capacity" in values else None
         return DraftDirection(capacity, delay, _cost(values["cost"]) if "cost" in values else None)

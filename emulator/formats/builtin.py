@@ -54,6 +54,8 @@ def _match(typed: str, names: tuple[str, ...]) -> str | None:
 
 
 def _nearest(typed: str) -> str:
+    if Path(typed).suffix:
+        return f"for a file, write topology: {{file: {typed}}}"
     in_a_group = [name for name in _topohub_names() if name.casefold().endswith(f"/{typed.casefold()}")]
     if 0 < len(in_a_group) <= 3:
         return f"did you mean {' or '.join(map(repr, in_a_group))}?"

@@ -79,9 +79,8 @@ def _add_yaml(text: str, builder: Builder) -> None:
 
 def _add_table(text: str, builder: Builder) -> None:
     source = builder.draft.source
-    nodes = {
-        name.casefold() for name in builder.draft.nodes
-    }  # A name in the wrong case gets its own message.
+    # A name in the wrong case still marks a header, and then gets a message of its own.
+    nodes = {name.casefold() for name in builder.draft.nodes}
     if not text.strip():
         raise InputError("the file is empty", source, 1)
     if table := find_table(text, source, having(_COLUMNS, "source", "target", "bandwidth")):

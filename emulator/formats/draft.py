@@ -1,16 +1,10 @@
 """A network as a file gives it, gaps and all. Every reader returns one."""
 
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 
 from emulator.network.errors import InputError
 from emulator.network.topology import Circuit, Demand, Direction, Node, Topology
-from emulator.network.units import (
-    DELAY_PER_KM,
-    MAX_BANDWIDTH,
-    MILLISECOND,
-    UNIT,
-)
+from emulator.network.units import DELAY_PER_KM, MILLISECOND, UNIT
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,16 +55,13 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     """What the reader assumed or dropped, one sentence a kind."""
 
-    def complete(self, defaults: DraftDirection = NOTHING_GIVEN, scale: Fraction = Fraction(1)) -> Topology:
-        """Fill the gaps from the defaults, name the links, and multiply every capacity by `scale`."""
+    def complete(self, defaults: DraftDirection = NOTHING_GIVEN) -> Topology:
+        """Fill the gaps from the defaults, and name the links."""
         circuits = [
-            self._circuit(link, id, defaults, scale) for link, id in zip(self.links, self.ids(), strict=True)
+            self._circuit(link, id, defaults) for link, id in zip(self.links, self.ids(), strict=True)
         ]
-        scaled = (
-            node if node.capacity is None else Node(node.name, round(node.capacity * scale), node.position)
-            for node in self.all_nodes().values()
-        )
-        return Topology(scaled, circuits, demands=self.demands, pairs=self.pairs, geographic=self.geographic)
+        nodes = self.all_nodes().values()
+        return Topology(nodes, circuits, demands=self.demands, pairs=self.pairs, geographic=self.geographic)
 
     def require_capacities(self, how: str) -> None:
         """Refuse a link without one, and say `how` to give it where there is no scenario to do so."""
@@ -114,17 +105,13 @@ class Draft:
             ids.append(id)
         return ids
 
-    def _circuit(self, link: DraftLink, id: str, defaults: DraftDirection, scale: Fraction) -> Circuit:
+    def _circuit(self, link: DraftLink, id: str, defaults: DraftDirection) -> Circuit:
         by_length = None if link.length_km is None else round(link.length_km * DELAY_PER_KM)
 
         def direction(own: DraftDirection) -> Direction:
             capacity = _first(own.capacity, link.forward.capacity, defaults.capacity, -1)
             if capacity < 0:
                 raise self._no_capacity(link, "set topology.defaults.capacity")
-            if scale != 1 and (capacity := round(capacity * scale)) > MAX_BANDWIDTH:
-                raise InputError(
-                    f"scaled, link {id!r} is above the largest bandwidth", self.source, link.line
-                )
             delay = _first(own.delay, link.forward.delay, by_length, defaults.delay, MILLISECOND)
             return Direction(capacity, delay, _first(own.cost, link.forward.cost, defaults.cost, UNIT))
 
@@ -140,21 +127,12 @@ def draft_of(topology: Topology, source: str) -> Draft:
     def given(way: Direction | None) -> DraftDirection:
         return DraftDirection(way.capacity, way.delay, way.cost) if way else NOTHING_GIVEN
 
-    links = [
-        DraftLink(
-            c.a,
-            c.b,
-            given(c.forward),
-            given(c.backward),
-            not c.backward,
-            c.id,
-            None,
-            c.srlgs,
-            c.colors,
-            c.loss,
-        )
-        for c in topology.circuits
-    ]
+    def link(circuit: Circuit) -> DraftLink:
+        ways = given(circuit.forward), given(circuit.backward), not circuit.backward
+        marks = circuit.srlgs, circuit.colors, circuit.loss
+        return DraftLink(circuit.a, circuit.b, *ways, circuit.id, None, *marks)
+
+    links = [link(circuit) for circuit in topology.circuits]
     nodes = {node.name: node for node in topology.nodes}
     return Draft(source, nodes, links, [*topology.demands], [*topology.pairs], geographic=topology.geographic)
 

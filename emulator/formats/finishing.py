@@ -1,7 +1,6 @@
 """From a draft to a topology for callers in Python, who have no scenario to fill the gaps."""
 
 import logging
-from fractions import Fraction
 
 from emulator.formats.draft import Draft, DraftDirection
 from emulator.network.errors import printable
@@ -10,11 +9,7 @@ from emulator.network.units import Quantity, parse_bandwidth, parse_cost, parse_
 
 
 def finished(
-    draft: Draft,
-    capacity: Quantity | None,
-    delay: Quantity | None,
-    cost: Quantity | None,
-    scale: Fraction = Fraction(1),
+    draft: Draft, capacity: Quantity | None, delay: Quantity | None, cost: Quantity | None
 ) -> Topology:
     """The notes go to the logger `emulator`, which prints them on standard error unless told otherwise."""
     if capacity is None:
@@ -26,4 +21,4 @@ def finished(
     )
     for note in draft.notes:
         logging.getLogger("emulator").warning("%s", printable(note))
-    return draft.complete(defaults, scale)
+    return draft.complete(defaults)

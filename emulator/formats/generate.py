@@ -3,131 +3,20 @@
 import itertools
 import math
 import random
-import re
-from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Literal, Self, get_args
-
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from collections.abc import Iterable
 
 from emulator.formats.draft import Draft, DraftDirection, DraftLink
+from emulator.formats.generate_spec import GenerateSpec
 from emulator.formats.limits import MAX_LINKS, MAX_NODES, MAX_WAXMAN_NODES
-from emulator.formats.vocabulary import squeezed
-from emulator.network.errors import InputError, suggest
+from emulator.network.errors import InputError
 from emulator.network.topology import Node
-from emulator.network.units import UNIT, parse_bandwidth
+from emulator.network.units import UNIT
 
-Kind = Literal["ring", "grid", "waxman", "random", "regions", "parking-lot", "concentrator"]
 Edge = tuple[int, int]
 
-_KINDS = {squeezed(kind): kind for kind in get_args(Kind)} | {"cycle": "ring", "lattice": "grid"}
-_OTHER_KEYS = {
-    **dict.fromkeys(("type", "model"), "kind"),
-    **dict.fromkeys(("n", "size", "routers"), "nodes"),
-    **dict.fromkeys(("cols", "width"), "columns"),
-    **dict.fromkeys(("meandegree", "averagedegree", "avgdegree"), "degree"),
-    "height": "rows",
-    "regions": "sizes",
-}
-_KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    # The keys that a kind needs, and those that it may have.
-    "ring": (("nodes",), ()),
-    "grid": (("rows", "columns"), ()),
-    "waxman": (("nodes",), ("degree", "alpha", "beta")),
-    "random": (("nodes",), ("degree",)),
-    "regions": (("sizes",), ("degree", "links")),
-    "parking-lot": ((), ("n",)),
-    "concentrator": ((), ("n",)),
-}
 _DEFAULT_DEGREE = 4
 _DEFAULT_JOINS = 3
 _DEFAULT_N = 3
-
-
-def _checked_bandwidth(value: object) -> str:
-    parse_bandwidth(str(value))
-    return str(value)
-
-
-Count = Annotated[int, Field(ge=1, le=MAX_NODES)]
-
-
-class GenerateSpec(BaseModel):
-    """A generated network: `{kind: grid, rows: 3, columns: 4}`, or in short `{grid: 3x4}`."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-    kind: Kind
-    nodes: Count | None = Field(None, description="ring, waxman, random: the number of routers.")
-    rows: Count | None = None
-    columns: Count | None = None
-    degree: float | None = Field(None, gt=0, le=MAX_NODES, description="The mean number of links a router.")
-    alpha: float | None = Field(None, ge=1e-6, description="waxman: the larger, the longer the links.")
-    beta: float | None = Field(None, gt=0, le=1, description="waxman: the larger, the more links.")
-    sizes: list[Count] | None = Field(None, min_length=2, description="regions: the routers of each.")
-    links: Count | None = Field(None, description="regions: the links from each region to the next.")
-    n: Count | None = Field(None, description="parking-lot, concentrator: the number of small pairs.")
-    capacity: Annotated[str, BeforeValidator(_checked_bandwidth)] | None = None
-    seed: int | None = Field(None, description="Keeps the network the same whatever the scenario's seed.")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _respell(cls, given: Any) -> Any:
-        if isinstance(given, str):
-            given = {"kind": given}
-        if not isinstance(given, Mapping):
-            return given
-        keys = _expanded({key: value for key, value in given.items() if value is not None})
-        if "kind" not in keys:
-            raise InputError("the kind of network is missing", fix=suggest("", _KEYS))
-        typed = str(keys["kind"])
-        if (kind := _KINDS.get(squeezed(typed))) is None:
-            raise InputError(f"there is no generator {typed!r}", fix=suggest(typed, _KEYS))
-        keys["kind"] = kind
-        if "nodes" in keys and not {"n", "rows", "columns", "sizes"} & keys.keys():
-            keys |= _size_keys(kind, keys.pop("nodes"), as_side="nodes" not in given)
-        return keys
-
-    @model_validator(mode="after")
-    def _fits_its_kind(self) -> Self:
-        needed, optional = _KEYS[self.kind]
-        given = [key for key, value in self if value is not None and key not in ("kind", "capacity", "seed")]
-        fix = f"it takes {', '.join(needed + optional)}"
-        for key in given:
-            if key not in needed + optional:
-                raise InputError(f"{key!r} does not apply to the kind {self.kind!r}", fix=fix)
-        for key in needed:
-            if key not in given:
-                raise InputError(f"the kind {self.kind!r} needs {key!r}", fix=fix)
-        return self
-
-
-def _expanded(given: dict[Any, Any]) -> dict[str, Any]:
-    """The keys by their usual names, with `{ring: 8}` and `{ring: {nodes: 8}}` written out."""
-    usual = {key: _OTHER_KEYS.get(squeezed(str(key)), squeezed(str(key))) for key in given}
-    if "kind" not in usual.values():
-        for key, inner in given.items():
-            if squeezed(str(key)) in _KINDS:
-                rest = {other: value for other, value in given.items() if other != key}
-                return _expanded(
-                    {"kind": key, **rest, **(inner if isinstance(inner, Mapping) else {"n": inner})}
-                )
-    keys: dict[str, Any] = {}
-    for key, value in given.items():
-        if usual[key] in keys:
-            raise InputError(f"{key!r} says again what another key has said")
-        keys[usual[key] if usual[key] in GenerateSpec.model_fields else key] = value
-    return keys
-
-
-def _size_keys(kind: str, size: Any, *, as_side: bool) -> dict[str, Any]:
-    """The keys that one `size`, `n` or `nodes` stands for."""
-    if kind == "grid":
-        sides = size if isinstance(size, list) else re.split("[x×]", str(size))
-        if len(sides) == 2 or (len(sides) == 1 and as_side):
-            return {"rows": sides[0], "columns": sides[-1]}
-    if kind == "regions" and isinstance(size, list):
-        return {"sizes": size}
-    return {"n" if "n" in _KEYS[kind][1] else "nodes": size}
 
 
 def generate(spec: GenerateSpec, seed: int) -> Draft:
@@ -153,7 +42,7 @@ def generate(spec: GenerateSpec, seed: int) -> Draft:
     if spec.capacity is not None:
         if spec.kind in ("parking-lot", "concentrator"):
             raise InputError(f"the {spec.kind} has capacities of its own", fix="use topology.scale")
-        way = DraftDirection(parse_bandwidth(spec.capacity))
+        way = DraftDirection(spec.capacity)
         for link in draft.links:
             link.forward = way
     return draft

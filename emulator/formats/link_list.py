@@ -12,7 +12,7 @@ def find_link_list(text: str, source: str) -> Table | None:
 
 
 def read_link_list(table: Table, source: str) -> Draft:
-    builder = Builder(source)
+    builder = Builder(source, doubtful_delay=0)
     fields = LINK_COLUMNS.match(tuple(table.header))
     header_line = table.line
     with table.reading():

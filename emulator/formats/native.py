@@ -11,6 +11,8 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 from emulator.formats.draft import NOTHING_GIVEN, Draft, DraftDirection, DraftLink, DraftLsp
 from emulator.formats.limits import MAX_LINKS, MAX_NODES
 from emulator.formats.place import KeyedError, Place, describe
+from emulator.formats.scaling import scaled_capacity
+from emulator.formats.section import Section
 from emulator.formats.yaml_tree import parse_yaml
 from emulator.formats.yaml_values import (
     QUANTITY,
@@ -23,7 +25,6 @@ from emulator.formats.yaml_values import (
     Name,
     NamePair,
     Names,
-    Section,
     Share,
     Time,
     is_empty,
@@ -234,7 +235,8 @@ def read_native(text: str, source: str) -> Draft:
         raise NetworkElsewhere(*error.args) if is_scenario else error
     spec = place.validate(NetworkSpec, tree)
     draft = spec.amend(spec.inline(place), place)
-    _apply(draft, spec.defaults.direction(), spec.scale or Fraction(1))
+    with place / "scale":
+        _apply(draft, spec.defaults.direction(), spec.scale or Fraction(1))
     return draft
 
 
@@ -244,7 +246,7 @@ def _apply(draft: Draft, defaults: DraftDirection, scale: Fraction) -> None:
         return
 
     def scaled(capacity: int | None) -> int | None:
-        return None if capacity is None else round(capacity * scale)
+        return capacity and scaled_capacity(capacity, scale)
 
     for link in draft.links:
         own = link.forward

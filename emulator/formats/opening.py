@@ -1,14 +1,15 @@
 """A network by its file or its built-in name."""
 
-import os.path
 from os import PathLike
-from pathlib import PurePath
+from pathlib import Path
 
 from emulator.formats.builtin import builtin
 from emulator.formats.demands import read_demands
 from emulator.formats.draft import Draft
 from emulator.formats.finishing import finished
 from emulator.formats.reading import read_topology
+from emulator.formats.scaling import scaled
+from emulator.formats.text import is_readable
 from emulator.formats.yaml_values import read_factor
 from emulator.network.topology import Topology
 from emulator.network.units import Quantity
@@ -16,9 +17,8 @@ from emulator.network.units import Quantity
 
 def is_file(source: str | PathLike[str]) -> bool:
     """No built-in name has an extension, so one that does is a file even if it is missing."""
-    path = PurePath(source)
-    exists = os.path.exists(path) and not os.path.isdir(path)  # noqa: PTH110, PTH112 (these never raise)
-    return exists or bool(path.suffix) or path.is_absolute() or not isinstance(source, str)
+    path = Path(source)
+    return is_readable(path) or bool(path.suffix) or path.is_absolute() or not isinstance(source, str)
 
 
 def open_network(source: str | PathLike[str], demands: str | PathLike[str] | None = None) -> Draft:
@@ -42,4 +42,4 @@ def load_topology(
     `demands` names a file whose demands replace its own. `capacity`, `delay` and `cost` serve the links
     that have none, and `scale` multiplies every capacity. What was assumed is logged as warnings.
     """
-    return finished(open_network(source, demands), capacity, delay, cost, read_factor(str(scale)))
+    return scaled(finished(open_network(source, demands), capacity, delay, cost), read_factor(str(scale)))

@@ -48,6 +48,21 @@ def open_text(path: str | PathLike[str], notes: list[str] | None = None) -> Text
     return io.TextIOWrapper(file, encoding)
 
 
+def is_readable(path: Path) -> bool:
+    """Whether this is a file or a pipe. No name, however odd, raises an error."""
+    try:
+        return path.exists() and not path.is_dir()
+    except OSError:
+        return False
+
+
+def files_beside(path: Path) -> list[str]:
+    try:
+        return sorted(other.name for other in path.parent.iterdir() if other.is_file())
+    except (OSError, ValueError):
+        return []
+
+
 def _open(path: str | PathLike[str]) -> BinaryIO:
     try:
         return Path(path).open("rb")
@@ -62,10 +77,7 @@ def _open(path: str | PathLike[str]) -> BinaryIO:
 
 
 def _similar_file(path: Path) -> str | None:
-    try:
-        fix = suggest(path.name, sorted(other.name for other in path.parent.iterdir() if other.is_file()))
-    except OSError:
-        return None
+    fix = suggest(path.name, files_beside(path))
     return fix if fix and fix.startswith("did you mean") else None
 
 

@@ -56,22 +56,28 @@ class Vocabulary:
         word = squeezed(label)
         if word in self._spellings:
             return *self._spellings[word], ""
+        is_rate = word in _UNITS and word.endswith(("bps", "bitps"))
+        if is_rate and "bandwidth" in self._spellings:  # A column called Mbps, which any name goes before.
+            return self._spellings["bandwidth"][0], len(self._spellings), _unit(label, _UNITS[word])
         for ending, unit in _UNITS.items():
             if word.endswith(ending):
                 stem = word.removesuffix(ending)
                 found = self._spellings.get(stem) or self._spellings.get(stem.removesuffix("in"))
                 if found and found[0] in self._measured:
-                    doubtful = _BYTES.search(label)  # Kept as it is, for the message on bytes or bits.
-                    return *found, doubtful[0] if doubtful else unit
+                    return *found, _unit(label, unit)
         return None
+
+
+def _unit(label: str, unit: str) -> str:
+    """One that could mean bytes is kept as it is, for the message that asks for bits."""
+    doubtful = _BYTES.search(label)
+    return doubtful[0] if doubtful else unit
 
 
 def rate_unit_in(text: str) -> str:
     """The unit in a caption such as `from/to (Mbit/s)`."""
-    if doubtful := _BYTES.search(text):
-        return doubtful[0]
     prefix = re.search(r"\b[kmgt](?=bps|bits?/s|b/s)", text, re.I)
-    return prefix[0].upper() if prefix else ""
+    return _unit(text, prefix[0].upper() if prefix else "")
 
 
 def with_unit(text: str, unit: str) -> str:
@@ -90,17 +96,20 @@ def parse_flag(text: str) -> bool:
 
 SOURCE = (
     "source src from a ingress origin sourcenode srcnode fromnode nodea node1 routera router1 sitea aend "
-    "sourcerouter headend u node router local localnode"
+    "sourcerouter headend u node router local localnode sourceid srcid fromid fromrouter"
 )
 TARGET = (
     "target dst to b dest destination egress targetnode dstnode destnode destinationnode tonode nodeb node2 "
     "nodez routerb router2 siteb sitez zend bend z targetrouter destinationrouter tailend v neighbor "
-    "neighbour remote remotenode peer"
+    "neighbour remote remotenode peer targetid dstid destid destinationid toid torouter"
 )
 AMOUNT = "bandwidth bw demand traffic rate volume size load amount value demandvalue"
 
 _OF_A_LINK = {
-    "capacity": "capacity linkspeedraw cap bandwidth bw linkcapacity linkspeed speed rate",
+    "capacity": (
+        "capacity linkspeedraw cap bandwidth bw linkcapacity linkspeed speed rate maxreservablebandwidth "
+        "maxreservablebw reservablebandwidth reservablebw maxbandwidth maxbw"
+    ),
     "delay": "delay latency linkdelay propagationdelay",
     "cost": "cost temetric metric igpmetric igpcost ospfcost weight igpweight",
     "length": "length distance dist km",

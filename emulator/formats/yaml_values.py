@@ -5,27 +5,18 @@ A value arrives as text from YAML, or as a number or a boolean from Python. Writ
 
 import math
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import lru_cache
 from numbers import Real
 from pathlib import PurePath
 from typing import Annotated, Any, TypeVar
 
-from pydantic import (
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    PlainSerializer,
-    PlainValidator,
-    WithJsonSchema,
-    model_validator,
-)
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema
 
 from emulator.formats.limits import MAX_NAME_LENGTH
-from emulator.formats.place import KeyedError, describe
+from emulator.formats.place import describe
 from emulator.network import units
 from emulator.network.errors import InputError, suggest
 
@@ -218,78 +209,3 @@ Maybe = Annotated[
 Many = Annotated[
     list[T], Field(fail_fast=True), BeforeValidator(lambda value: [] if is_off(value) else value)
 ]
-
-
-def check_keys(given: Mapping[Any, Any], known: Collection[str]) -> None:
-    for key in given:
-        if key in known:
-            continue
-        text = str(key)
-        fix = "put a space after the colon" if ":" in text else suggest(text[:100], known)
-        raise KeyedError.of(key, f"unknown key {describe(text)}", fix)
-
-
-@cache
-def keys_of(model: type[BaseModel]) -> dict[str, str]:
-    """Each key of a model as users write it, with its attribute."""
-    return {field.alias or name: name for name, field in model.model_fields.items()}
-
-
-@cache
-def _timers(model: type[BaseModel]) -> list[str]:
-    """The keys that must be written even when they are off, as leaving one out may switch it on."""
-    return [name for name, field in model.model_fields.items() if SWITCH in field.metadata]
-
-
-def _show_defaults_as_written(schema: dict[str, Any], model: type[BaseModel]) -> None:
-    written = model.model_construct().model_dump(mode="json", by_alias=True, exclude_none=True)
-    for key, entry in schema["properties"].items():
-        entry.pop("title", None)
-        if entry.pop("default", None) is not None:
-            entry["default"] = written[key]
-
-
-class Section(BaseModel):
-    """A map of known keys."""
-
-    model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        defer_build=True,
-        use_attribute_docstrings=True,
-        json_schema_extra=_show_defaults_as_written,
-    )
-
-    @classmethod
-    def expand(cls, value: Any) -> Any:
-        """Turn a short form into the map that it stands for."""
-        return {} if is_empty(value) else value
-
-    @model_validator(mode="before")
-    @classmethod
-    def _check_keys(cls, value: Any) -> Any:
-        value = cls.expand(value)
-        if isinstance(value, Mapping) and cls.model_config["extra"] == "forbid":
-            check_keys(value, keys_of(cls))
-        return value
-
-    def given(self, *keys: str) -> list[str]:
-        return [key for key in keys if getattr(self, keys_of(type(self))[key]) is not None]
-
-    def only_one(self, *keys: str) -> str:
-        """Which of these keys is given."""
-        given = self.given(*keys)
-        if not given:
-            raise InputError(f"one of these keys is needed: {', '.join(keys)}")
-        if len(given) > 1:
-            raise KeyedError.of(given[1], f"{given[0]} and {given[1]} exclude each other", "keep one of them")
-        return given[0]
-
-    def refuse(self, keys: Collection[str], beside: str) -> None:
-        for key in self.given(*keys):
-            raise KeyedError.of(key, f"{key} has no meaning beside {beside}", "remove it")
-
-    def written(self) -> dict[str, Any]:
-        """The section as JSON data that reads back equal."""
-        data = self.model_dump(mode="json", by_alias=True, exclude_none=True)
-        return data | {key: "off" for key in _timers(type(self)) if key not in data}

@@ -1,5 +1,5 @@
 """From a YAML file to a validated scenario."""
 
-from emulator.scenario.loading import ScenarioSource, load_scenario, read_sweep
+from emulator.scenario.loading import ScenarioSource, load_scenario
 
-__all__ = ["ScenarioSource", "load_scenario", "read_sweep"]
+__all__ = ["ScenarioSource", "load_scenario"]

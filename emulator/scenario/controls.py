@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 
 from emulator.formats.place import Place
+from emulator.formats.section import Section
 from emulator.formats.yaml_tree import typed
 from emulator.formats.yaml_values import (
     Bandwidth,
@@ -12,7 +13,6 @@ from emulator.formats.yaml_values import (
     Interval,
     Maybe,
     Name,
-    Section,
     Share,
     Time,
     Timer,

@@ -8,12 +8,12 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, PlainSerializer, PlainValidator, model_serializer, model_validator
 
 from emulator.formats.place import KeyedError
+from emulator.formats.section import Section
 from emulator.formats.yaml_values import (
     QUANTITY,
     Bandwidth,
     Interval,
     Many,
-    Section,
     Time,
     number,
     read_interval,

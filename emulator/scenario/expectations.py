@@ -9,18 +9,8 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator, model_validator
 
 from emulator.formats.place import KeyedError, Place, describe
-from emulator.formats.yaml_values import (
-    QUANTITY,
-    Many,
-    Name,
-    Names,
-    Section,
-    Time,
-    keys_of,
-    one_of,
-    read_number,
-    scalar,
-)
+from emulator.formats.section import Section, keys_of
+from emulator.formats.yaml_values import QUANTITY, Many, Name, Names, Time, one_of, read_number, scalar
 from emulator.network.errors import InputError
 from emulator.network.topology import Topology
 from emulator.network.units import parse_bandwidth, parse_time, to_seconds, to_units

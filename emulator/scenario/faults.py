@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal, Self, cast
 from pydantic import AfterValidator, model_validator
 
 from emulator.formats.place import KeyedError, Place
-from emulator.formats.yaml_values import Flag, Interval, Maybe, Name, Names, Section, Share, Time, one_of
+from emulator.formats.section import Section
+from emulator.formats.yaml_values import Flag, Interval, Maybe, Name, Names, Share, Time, one_of
 from emulator.network.errors import InputError
 from emulator.network.topology import Topology
 from emulator.scenario.model import Element, RandomFaults, ScriptedFault, ScriptedLoss

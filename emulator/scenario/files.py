@@ -1,4 +1,4 @@
-"""The files that a scenario names."""
+"""The files that a scenario names. Their many readers are imported only for one that does."""
 
 import os
 import unicodedata
@@ -6,8 +6,9 @@ from pathlib import Path
 
 from emulator.formats.draft import Draft
 from emulator.formats.place import Place
-from emulator.formats.reading import read_topology
+from emulator.formats.text import files_beside, is_readable
 from emulator.network.errors import suggest
+from emulator.network.topology import Demand
 
 
 class Files:
@@ -23,28 +24,20 @@ class Files:
         spellings = (name, name.replace("\\", "/"), unicodedata.normalize("NFD", name))
         paths = [folder / os.path.expanduser(spelling) for folder in folders for spelling in spellings]  # noqa: PTH111
         for path in paths:
-            if is_file(path):
+            if is_readable(path):
                 return path
         fix = suggest(paths[0].name, files_beside(paths[0])) or "paths are relative to the scenario's file"
         raise place.error(f"there is no file {str(paths[0])!r}", fix)
 
     def topology(self, name: str, place: Place) -> Draft:
+        from emulator.formats.reading import read_topology
+
         path = self.find(name, place)
         if path not in self._drafts:
             self._drafts[path] = read_topology(path)
         return self._drafts[path]
 
+    def demands(self, name: str, draft: Draft, place: Place) -> list[Demand]:
+        from emulator.formats.demands import read_demands
 
-def is_file(path: Path) -> bool:
-    """Whether this can be read, as a pipe can. No name, however odd, raises an error."""
-    try:
-        return path.exists() and not path.is_dir()
-    except OSError:
-        return False
-
-
-def files_beside(path: Path) -> list[str]:
-    try:
-        return sorted(other.name for other in path.parent.iterdir() if other.is_file())
-    except (OSError, ValueError):
-        return []
+        return read_demands(self.find(name, place), draft)

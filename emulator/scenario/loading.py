@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from emulator.formats.place import Place, describe
-from emulator.formats.text import read_text
+from emulator.formats.text import files_beside, is_readable, read_text
 from emulator.formats.yaml_tree import parse_yaml
 from emulator.formats.yaml_values import is_off
 from emulator.network.errors import InputError, suggest
 from emulator.scenario.bundled import FOLDER, bundled_files
-from emulator.scenario.files import Files, files_beside, is_file
+from emulator.scenario.files import Files
 from emulator.scenario.model import Scenario
 from emulator.scenario.overrides import Override, Overrides, apply_overrides, read_overrides
 from emulator.scenario.resolution import Resolution
@@ -31,11 +31,6 @@ def load_scenario(source: Source, overrides: Overrides = (), *, seed: int | None
     `InputError`.
     """
     return ScenarioSource(source).load(overrides, seed=seed)
-
-
-def read_sweep(source: Source, overrides: Overrides = ()) -> SweepSettings | None:
-    """The scenario's `sweep` section, if it has one."""
-    return ScenarioSource(source).sweep(overrides)
 
 
 class ScenarioSource:
@@ -87,7 +82,7 @@ def _find(source: str | PathLike[str]) -> Path:
     """A file goes before a bundled scenario of the same name."""
     typed, bundled = str(source), bundled_files()
     for path in (Path(typed), *(Path(typed + suffix) for suffix in _SUFFIXES)):
-        if is_file(path):
+        if is_readable(path):
             return path
     name = typed.lower().replace("_", "-").removeprefix("scenarios/").removesuffix(".yaml")
     if name in bundled:

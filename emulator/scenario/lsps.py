@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from emulator.formats.limits import MAX_LSPS
 from emulator.formats.place import KeyedError, Place
+from emulator.formats.section import Section
 from emulator.formats.yaml_values import (
     Bandwidth,
     Factor,
@@ -17,7 +18,6 @@ from emulator.formats.yaml_values import (
     Name,
     NamePair,
     Names,
-    Section,
     Time,
     is_on,
     one_or_many,

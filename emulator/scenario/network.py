@@ -2,21 +2,21 @@
 
 import functools
 from dataclasses import replace
-from fractions import Fraction
 from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, TypeAdapter, model_validator
 
 from emulator.formats.builtin import builtin
-from emulator.formats.demands import read_demands
 from emulator.formats.draft import NOTHING_GIVEN, Draft, DraftDirection
-from emulator.formats.generate import GenerateSpec, generate
+from emulator.formats.generate import generate
+from emulator.formats.generate_spec import GenerateSpec
 from emulator.formats.native import DemandSpec, DirectionSpec, NetworkSpec
 from emulator.formats.place import Place
+from emulator.formats.scaling import scaled
 from emulator.formats.yaml_values import Bandwidth, Many, Maybe, Name, read_name, written_as
 from emulator.network.errors import InputError
-from emulator.network.topology import Circuit, Direction, Topology
-from emulator.network.units import MAX_BANDWIDTH, UNIT
+from emulator.network.topology import Topology
+from emulator.network.units import UNIT
 from emulator.planning.provisioning import provision
 from emulator.scenario.files import Files
 from emulator.scenario.pairs import Weights
@@ -68,7 +68,7 @@ class TopologySpec(NetworkSpec):
                 draft = generate(self.generate, seed) if self.generate else self.inline(place)
         draft = self.amend(draft, place)
         if isinstance(self.demands, str):
-            draft.demands = read_demands(files.find(self.demands, place / "demands"), draft)
+            draft.demands = files.demands(self.demands, draft, place / "demands")
         if (forced := self.force.direction()) != NOTHING_GIVEN:
             draft.links = [
                 replace(link, forward=_over(forced, link.forward), backward=_over(forced, link.backward))
@@ -89,10 +89,8 @@ class TopologySpec(NetworkSpec):
         if self.provision is not None:
             with place / "provision":
                 topology = provision(topology, [*planned], [*planned.values()], self.provision, symmetric)
-        if self.scale in (None, 1):
-            return topology
         with place / "scale":
-            return _scaled(topology, self.scale or Fraction(1), place / "scale")
+            return scaled(topology, self.scale)
 
 
 def _over(forced: DraftDirection, own: DraftDirection) -> DraftDirection:
@@ -100,28 +98,3 @@ def _over(forced: DraftDirection, own: DraftDirection) -> DraftDirection:
         key: value for key in ("capacity", "delay", "cost") if (value := getattr(forced, key)) is not None
     }
     return replace(own, **given)
-
-
-def _scaled(topology: Topology, scale: Fraction, place: Place) -> Topology:
-    @functools.cache
-    def amount(capacity: int) -> int:
-        scaled = round(capacity * scale)
-        if scaled > MAX_BANDWIDTH:
-            raise place.error("this takes a capacity above the largest bandwidth, 100T")
-        if capacity and not scaled:
-            raise place.error("this takes a capacity below 0.001", "state all bandwidths in a smaller unit")
-        return scaled
-
-    def direction(way: Direction) -> Direction:
-        return Direction(amount(way.capacity), way.delay, way.cost)
-
-    def circuit(old: Circuit) -> Circuit:
-        return replace(old, forward=direction(old.forward), backward=old.backward and direction(old.backward))
-
-    return Topology(
-        (replace(node, capacity=node.capacity and amount(node.capacity)) for node in topology.nodes),
-        map(circuit, topology.circuits),
-        demands=topology.demands,
-        pairs=topology.pairs,
-        geographic=topology.geographic,
-    )

@@ -8,7 +8,8 @@ from pydantic import Field, PlainSerializer, PlainValidator, TypeAdapter
 
 from emulator.formats.limits import MAX_PAIRS
 from emulator.formats.place import Place, describe
-from emulator.formats.yaml_values import Name, Names, Section, number, whole, word, written_as
+from emulator.formats.section import Section
+from emulator.formats.yaml_values import Name, Names, number, whole, word, written_as
 from emulator.network.errors import InputError, suggest
 from emulator.network.topology import Topology
 from emulator.network.units import UNIT

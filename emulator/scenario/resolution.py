@@ -52,6 +52,9 @@ class Resolution:
         profile.add_named(self._lsps)
         routing = spec.routing.settings(topology, spec.route_server.stateful, place / "routing")
         self._note_late_events()
+        if routing.trunk_reservation and routing.pppo and routing.pppo.method == "ilp-sr":
+            note = "ILP-SR's moves may use what trunk reservation keeps free"
+            self._notes.append((place / "routing" / "pppo").note(note, "da-rr obeys it"))
         return Scenario(
             name=name,
             seed=spec.seed,

@@ -5,7 +5,8 @@ from typing import Annotated, Self, get_args
 from pydantic import model_validator
 
 from emulator.formats.place import KeyedError, Place
-from emulator.formats.yaml_values import Flag, Maybe, Names, Section, Time, one_of, whole
+from emulator.formats.section import Section
+from emulator.formats.yaml_values import Flag, Maybe, Names, Time, one_of, whole
 from emulator.network.errors import suggest
 from emulator.network.request import LOWEST_PRIORITY, PLAIN, Protection, Service
 from emulator.network.topology import Topology

@@ -6,8 +6,9 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from emulator.formats.place import KeyedError
+from emulator.formats.section import Section
 from emulator.formats.yaml_tree import typed
-from emulator.formats.yaml_values import Maybe, Names, Section, Share, whole
+from emulator.formats.yaml_values import Maybe, Names, Share, whole
 
 
 def _listed(vary: Any) -> Any:

@@ -67,6 +67,10 @@ def test_a_scenario_gives_the_network_that_it_generates(tmp_path):
     assert (about["nodes"], about["capacities"]) == (12, [{"capacity": 2e10, "links": 2 * (3 * 3 + 2 * 4)}])
 
 
+def test_a_bundled_scenario_gives_its_network_by_name():
+    assert json.loads(topology("link-failure", "--json").stdout)["nodes"] == 4
+
+
 @pytest.mark.parametrize("key", ["force: {cost: 2}", "provision: 5", "demands: demands.csv"])
 def test_a_scenario_that_lists_its_links_may_change_them_too(tmp_path, key):
     write(tmp_path, "from,to,demand\nA,B,1\n", "demands.csv")
@@ -88,7 +92,11 @@ def test_a_file_is_overwritten_only_by_force_and_never_if_it_is_being_read(tmp_p
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [(["germany50"], "did you mean 'sndlib/germany50'"), (["kl", "--draw", "kl.bmp"], "end it in .svg")],
+    [
+        (["polska"], "did you mean 'sndlib/polska'"),
+        (["kl", "--draw", "kl.bmp"], "end it in .svg"),
+        (["kl", "--capacity", "ten"], "--capacity: 'ten' is not a bandwidth"),
+    ],
 )
 def test_bad_input_exits_with_2_and_the_likely_fix(arguments, message):
     result = topology(*arguments)

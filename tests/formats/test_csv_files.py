@@ -20,6 +20,8 @@ from tests.support.network_files import G, M, noted, read, write
         "From\tTo\tbandwidth_mbps\tdelay_us\nParis, FR\tB\t2 500\t1500\n",
         'Core, May\n\nNode A, Node B, BW, Length (km),\n,,,,\n"Paris, FR", B, "2,500,000,000", 300,\n\n',
         'a,b,capacity_mbps,delay_ms\n"Paris, FR",B,\uff12\uff15\uff10\uff10,\uff11\uff0e\uff15\n',
+        "source_id;target_id;Max Reservable BW (Mbps);delay_ms\nParis, FR;B;2500;1,5\n",
+        "from;to;Gbit/s;delay_ms\nParis, FR;B;2,5;1,5\n",
         "sep=;\nto;from;speed in Mbps;delay\n# planned\nB;Paris, FR;2.500,0;0,0015\n",
     ],
 )
@@ -59,7 +61,7 @@ def test_an_accent_is_the_same_whether_composed_or_not(tmp_path):
 
 
 def test_a_bare_delay_of_seconds_is_pointed_out(tmp_path):
-    assert noted(read(tmp_path, "a,b,delay\nA,B,5\nB,C,8\n"), "delay_ms (2, from line 2)")
+    assert noted(read(tmp_path, "a,b,delay\nA,B,5\nB,C,0.05\nC,D,0\nD,E,2s\n"), "delay_ms (2, from line 2)")
 
 
 @pytest.mark.parametrize(
@@ -69,6 +71,7 @@ def test_a_bare_delay_of_seconds_is_pointed_out(tmp_path):
         ("a;b;capacity\nA;B;1.000\n", ":2: .*decimals or thousands"),
         ("a,b,capacity\nA,B,1,5\n", ":2: this row has 4 cells"),
         ("a,b,capacity (GB/s)\nA,B,1\n", ":2: .*bytes or bits"),
+        ("a,b,MBps\nA,B,1\n", ":2: .*bytes or bits"),
         ("a,b,capacity\n\nA,,1\n", ":3: this row has no target"),
         ('a,b,capacity\nA,"B,1\nB,C,1\n', ":2: .*quotes"),
         ("A,B\nB,C\n", ":1: 'A,B' could be the header or a link"),
@@ -91,6 +94,7 @@ def draft(tmp_path):
     [
         "source,target,bandwidth\nA,C,1.5G\nC,B,2G\nB,B,0\n",
         "Busy hour\nFROM;TO;Traffic (Mbps)\nA;C;1500\n;;\nC;B;2000,0\n",
+        "from,to,Mbps\nA,C,1500\nC,B,2000\n",
         ",A,B,C\nA,0,0,1.5G\nB,,-,\nC,0,2e9,0\n",
         "Matrix\nfrom/to (Gbit/s);C;B;Total\nA;1,5;;1,5\nC;;2;2\nTotal;1,5;2;3,5\n",
         "DEMANDS 2\nlabel src dest bw\nd0 0 2 1500000\nd1 2 1 2000000\n",

@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from emulator.formats.builtin import builtin
-from emulator.formats.generate import GenerateSpec, generate
+from emulator.formats.generate import generate
+from emulator.formats.generate_spec import GenerateSpec
 from emulator.network.units import UNIT
 from tests.support.network_files import G
 
@@ -113,6 +114,9 @@ def test_links_take_the_capacity_given():
     ("keys", "message"),
     [
         ({"kind": "waxmann", "nodes": 5}, "did you mean 'waxman'"),
+        ({"kind": "ring", "nodez": 5}, "did you mean 'nodes'"),
+        ({"kind": "ring", "nodes": "five"}, "'five' is not a whole number"),
+        ({"regions": [5]}, "at least two"),
         ({"kind": "ring"}, "needs 'nodes'"),
         ({"kind": "ring", "nodes": 5, "degree": 3}, "does not apply"),
         ({"kind": "grid", "nodes": 16}, "it takes rows, columns"),

@@ -107,3 +107,12 @@ def test_load_topology_takes_a_file_or_a_name(tmp_path):
     assert len(load_topology("sndlib/germany50", capacity="10G").circuits) == 88
     with pytest.raises(InputError, match="no such file"):
         load_topology("missing.gml")
+
+
+@pytest.mark.parametrize(("scale", "message"), [("1e-9", "below 0.001"), ("1e14", "above the largest")])
+def test_a_scale_that_loses_a_capacity_is_refused_wherever_it_is_given(tmp_path, scale, message):
+    links = "links: [{a: A, b: B, capacity: 10}]\n"
+    with pytest.raises(InputError, match=message):
+        load_topology(write(tmp_path, links), scale=scale)
+    with pytest.raises(InputError, match=f":2: scale: .*{message}"):
+        load_topology(write(tmp_path, f"{links}scale: {scale}"))

@@ -5,7 +5,7 @@ import pytest
 from emulator.network.units import MILLISECOND, SECOND
 from emulator.protocol.settings import FloodingSettings, RouterSettings, ServerSettings, SignalingSettings
 from emulator.routing.settings import PppoSettings
-from emulator.scenario import read_sweep
+from emulator.scenario import ScenarioSource
 from emulator.scenario.model import (
     LspExpectation,
     RandomFaults,
@@ -147,7 +147,7 @@ def test_a_setting_that_cannot_be_is_refused(folder, section, words):
 
 def test_a_sweep_keeps_its_values_as_typed_and_changes_no_single_run(folder):
     sweep = "sweep: {vary: {route_server.node: [010, 1.10, 7], flooding.period: off}, trials: 5}"
-    settings = read_sweep(folder.write(SQUARE, GOLD, sweep), ["sweep.vary.routing.mode=[ideal]"])
+    settings = ScenarioSource(folder.write(SQUARE, GOLD, sweep)).sweep(["sweep.vary.routing.mode=[ideal]"])
     assert settings.trials == 5
     assert settings.vary == {
         "route_server.node": ["010", "1.10", 7],
@@ -155,4 +155,10 @@ def test_a_sweep_keeps_its_values_as_typed_and_changes_no_single_run(folder):
         "routing.mode": ["ideal"],
     }
     assert folder.load(SQUARE, GOLD, sweep) == folder.load(SQUARE, GOLD)
-    assert read_sweep(folder.write(SQUARE, GOLD)) is None
+    assert ScenarioSource(folder.write(SQUARE, GOLD)).sweep() is None
+
+
+@pytest.mark.parametrize(("method", "notes"), [("ilp-sr", 1), ("da-rr", 0)])
+def test_a_method_of_moving_that_ignores_trunk_reservation_is_pointed_out(folder, method, notes):
+    scenario = folder.load(SQUARE, GOLD, f"routing: {{mode: ideal, trunk_reservation: 10%, pppo: {method}}}")
+    assert sum("trunk reservation" in note for note in scenario.notes) == notes

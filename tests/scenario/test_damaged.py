@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from emulator.formats.yaml_tree import parse_yaml
 from emulator.network.errors import InputError
-from emulator.scenario import load_scenario, read_sweep
+from emulator.scenario import ScenarioSource, load_scenario
 from tests.support.scenario_files import EVERYTHING
 
 TOKENS = re.findall(r"[\w.%/-]+|\s+|.", EVERYTHING)
@@ -59,8 +59,9 @@ def file(tmp_path_factory):
 
 def check(file, overrides=()):
     try:
-        scenario = load_scenario(file, overrides)
-        read_sweep(file, overrides)
+        source = ScenarioSource(file)
+        scenario = source.load(overrides)
+        source.sweep(overrides)
     except InputError as error:
         assert error.line or error.file.startswith("override") or "empty" in error.cause, str(error)
     else:

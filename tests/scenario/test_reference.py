@@ -91,3 +91,9 @@ def test_the_schema_accepts_what_the_reader_does(folder):
 )
 def test_the_schema_refuses_what_the_reader_does(wrong):
     assert not jsonschema.Draft202012Validator(SCHEMA).is_valid({"topology": "kl", "traffic": {}} | wrong)
+
+
+def test_the_schema_describes_keys_of_a_section_and_those_that_it_inherits():
+    keys = MODELS["LspSpec"]["properties"]
+    assert "explicit route" in keys["route"]["description"]
+    assert "both directions" in keys["symmetric"]["description"]

@@ -100,6 +100,7 @@ def test_provisioning_sizes_links_by_the_traffic_on_their_shortest_paths(folder)
         ("{}", "one of these keys is needed"),
         ("{builtin: kl, file: x.gml}", "exclude each other"),
         ("germany50", "did you mean 'sndlib/germany50'"),
+        ("links.csv", "write topology: {file: links.csv}"),
         ("{builtin: kl, scale: 0}", "above zero"),
         ("{builtin: kl, scale: 1e-9}", "below 0.001"),
         ("{builtin: kl, pairs: [[1, 16]]}", "no node '16'"),

@@ -1,0 +1,39 @@
+"""Multiplies every capacity, of links and of routers."""
+
+import functools
+from dataclasses import replace
+from fractions import Fraction
+
+from emulator.network.errors import InputError
+from emulator.network.topology import Circuit, Direction, Topology
+from emulator.network.units import MAX_BANDWIDTH
+
+
+def scaled_capacity(capacity: int, scale: Fraction) -> int:
+    amount = round(capacity * scale)
+    if amount > MAX_BANDWIDTH:
+        raise InputError("this scale takes a capacity above the largest bandwidth, 100T")
+    if capacity and not amount:
+        fix = "state all bandwidths in a smaller unit"
+        raise InputError("this scale takes a capacity below 0.001", fix=fix)
+    return amount
+
+
+def scaled(topology: Topology, scale: Fraction | None) -> Topology:
+    if scale is None or scale == 1:
+        return topology
+    amount = functools.cache(functools.partial(scaled_capacity, scale=scale))
+
+    def direction(way: Direction) -> Direction:
+        return Direction(amount(way.capacity), way.delay, way.cost)
+
+    def circuit(old: Circuit) -> Circuit:
+        return replace(old, forward=direction(old.forward), backward=old.backward and direction(old.backward))
+
+    return Topology(
+        (replace(node, capacity=node.capacity and amount(node.capacity)) for node in topology.nodes),
+        map(circuit, topology.circuits),
+        demands=topology.demands,
+        pairs=topology.pairs,
+        geographic=topology.geographic,
+    )
