@@ -21,7 +21,8 @@ class Inbox:
         """The first is being served."""
         self._clock = clock
         self._wake = clock.event()
-        clock.process(self._serve())
+        self._busy_with: Item | None = None
+        self._process = clock.process(self._serve())
 
     def put(self, time: int, action: Callable[..., object], *arguments: Any) -> None:
         """Act once the agent has spent this time on it. What takes none is done at once if it is idle."""
@@ -34,15 +35,21 @@ class Inbox:
 
     def discard(self, unwanted: Callable[[Item], bool]) -> None:
         self.items = deque(item for item in self.items if not unwanted(item))
+        if self._busy_with and unwanted(self._busy_with):
+            self._busy_with = None
+            self._process.interrupt()
 
     def _serve(self) -> Generator[simpy.Event, None, None]:
         while True:
             yield self._wake
             while self.items:
-                item = self.items[0]
-                if item.time:
-                    yield self._clock.timeout(item.time)
-                if self.items and self.items[0] is item:
-                    self.items.popleft()
-                    item.action(*item.arguments)
+                self._busy_with = item = self.items[0]
+                try:
+                    if item.time:
+                        yield self._clock.timeout(item.time)
+                except simpy.Interrupt:
+                    continue
+                self._busy_with = None
+                self.items.popleft()
+                item.action(*item.arguments)
             self._wake = self._clock.event()

@@ -46,7 +46,9 @@ class Router:
         self.station = station
         self.inbox = inbox
         self.database = database = Database(station.topology)
-        self._feedback = feedback = Feedback(station, database) if settings.signaling.feedback else None
+        self._feedback = feedback = (
+            Feedback(station, database, settings.flooding) if settings.signaling.feedback else None
+        )
         self._flooding = flooding = Flooding(station, database, settings.flooding)
         compute = partial(inbox.put, settings.routers.compute_time)
         self.local = local = LocalPaths(station, database, computer, feedback, compute)

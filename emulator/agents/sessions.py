@@ -56,6 +56,12 @@ class Sessions:
         if session := self._sessions.get(ingress):
             self._send(session[1], message)
 
+    def round_trip(self, ingress: int) -> int:
+        channels = self._medium.channels
+        return sum(
+            channels[port].delay for stream in self._sessions.get(ingress) or () for port in stream.way
+        )
+
     def review(self) -> None:
         """Call it when a router, the server or an adjacency has come or gone."""
         self._survey()

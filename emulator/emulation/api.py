@@ -20,10 +20,12 @@ from emulator.network.request import LOWEST_PRIORITY, PRIORITIES, LspId
 from emulator.network.topology import DOWN
 from emulator.network.units import Quantity, parse_share, parse_time, to_seconds, to_units
 from emulator.scenario import load_scenario
-from emulator.scenario.model import Element, Scenario
+from emulator.scenario.model import Element, Scenario, TraceTraffic
 
 File = str | os.PathLike[str]
 Name = str | int
+Way = tuple[Name, Name] | str
+"""One direction, as `("A", "B")` or `"A->B"`."""
 
 
 class Emulation:
@@ -133,7 +135,7 @@ class Emulation:
         self._call("set_loss", targets=self._circuits(a, b), loss=parse_share(loss))
 
     def drop_next(
-        self, kind: str | None = None, *, link: tuple[Name, Name] | None = None, lsp: LspId | None = None
+        self, kind: str | None = None, *, link: Way | None = None, lsp: LspId | None = None
     ) -> None:
         """Lose the next message of this kind, going this way, about this LSP. Refreshes never match."""
         self._tap(kind, link, lsp, None)
@@ -143,7 +145,7 @@ class Emulation:
         kind: str | None = None,
         *,
         by: Quantity,
-        link: tuple[Name, Name] | None = None,
+        link: Way | None = None,
         lsp: LspId | None = None,
     ) -> None:
         """Hold the next such message back, so that later ones overtake it."""
@@ -152,18 +154,16 @@ class Emulation:
     def lsp(self, name: LspId) -> LspStatus:
         """A named LSP, or by its number a random one that has not ended."""
         fold = self._engine.fold
-        lsp = fold.lsps.get(name) or fold.lsps.get(str(name))
+        lsp = fold.lsps.get(self._known(name) or "")
         if lsp is None:
-            names = [named.name for named in self.scenario.lsps]
-            if str(name) in names:
-                raise InputError(f"the LSP {name!r} has not been requested yet", fix="run further first")
-            raise InputError(f"there is no LSP {name!r}", fix=suggest(str(name), names))
+            cause = f"the LSP {name!r} has not been requested yet" + ", or is over" * isinstance(name, int)
+            raise InputError(cause, fix="run to a time at which it exists")
         return LspStatus(**describe_lsp(fold, lsp, self._engine.clock.now))
 
     def view(self, router: Name | None = None, *, priority: int = LOWEST_PRIORITY) -> dict[str, Belief]:
         """What a router, or else the route server, believes of each link direction, such as `"A->B"`."""
         _one_of(priority, range(PRIORITIES), "priority")
-        engine, topology = self._engine, self._topology
+        engine, topology, priority = self._engine, self._topology, int(priority)
         believed, stamps = engine.network.view(
             None if router is None else topology.node(str(router)), priority
         ).tolist()
@@ -178,9 +178,10 @@ class Emulation:
     def trace(self, a: Name, b: Name, *, lsp: LspId | None = None) -> Trace:
         """Follow a packet from one router to another through the label tables, on their oldest live LSP."""
         ends = self._topology.node(str(a)), self._topology.node(str(b))
+        wanted = self._known(lsp)
         for id, record in self._engine.fold.lsps.items():
             joins = (record.request.ingress, record.request.egress) == ends
-            if joins and lsp in (None, id) and record.state in ("up", "down"):
+            if joins and wanted in (None, id) and record.state in ("up", "down"):
                 walk = self._engine.network.walk(id)
                 return Trace(self._topology.router_names(walk.path) or [str(a)], walk.delivered, walk.labels)
         return Trace([str(a)], False, [])
@@ -198,6 +199,16 @@ class Emulation:
         if unmet := self._engine.unmet_expectations():
             raise ExpectationError(printable("\n".join(unmet)))
 
+    def _known(self, lsp: LspId | None) -> LspId | None:
+        """A misspelt name would make a test pass without its fault."""
+        names, traffic = [named.name for named in self.scenario.lsps], self.scenario.traffic
+        if str(lsp) in names and lsp is not None:
+            return str(lsp)
+        traced = any(isinstance(block, TraceTraffic) for block in traffic)
+        if lsp is None or traced or (traffic and isinstance(lsp, int)):
+            return lsp
+        raise InputError(f"there is no LSP {lsp!r}", fix=suggest(str(lsp), names))
+
     def _circuits(self, a: Name, b: Name | None) -> list[str]:
         if b is not None:
             return list(self._topology.circuits_between(str(a), str(b)))
@@ -207,20 +218,21 @@ class Emulation:
     def _set_up(self, element: Element, targets: list[str], up: bool) -> None:
         self._call("repair" if up else "fail", element=element, targets=targets)
 
-    def _tap(
-        self, kind: str | None, link: tuple[Name, Name] | None, lsp: LspId | None, delay: int | None
-    ) -> None:
+    def _tap(self, kind: str | None, link: Way | None, lsp: LspId | None, delay: int | None) -> None:
         topology, links = self._topology, None
         if kind is not None:
             _one_of(kind, MESSAGE_KINDS, "kind of message")
-        if link is not None:
+        if isinstance(link, str):
+            _one_of(link, topology.resource_names, "link direction")
+            links = [link]
+        elif link is not None:
             src, dst = (topology.node(str(end)) for end in link)
             links = [
                 topology.resource_names[p] for p in topology.ports_of[src] if topology.ports[p].dst == dst
             ]
             if not links:
                 self._circuits(*link)
-        self._call("tap", kind=kind, links=links, lsp=lsp, delay_ns=delay)
+        self._call("tap", kind=kind, links=links, lsp=self._known(lsp), delay_ns=delay)
 
     def _call(self, method: str, **arguments: object) -> None:
         with self._lookout.keeping():

@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from emulator.agents.clock import LAST, Clock
 from emulator.emulation.arrivals import Arrival, arrivals
@@ -18,6 +19,7 @@ from emulator.emulation.truth import Truth
 from emulator.journal.events import Level
 from emulator.journal.summary import Summary, summarize
 from emulator.journal.writer import Sink
+from emulator.network.request import LspId
 from emulator.scenario.model import LspExpectation, Scenario, SummaryExpectation
 
 
@@ -105,9 +107,15 @@ class Engine:
         timer, last = self.scenario.signaling.retry_timer, self.faults.last_change
         if timer is None or last is None:
             return
-        limit, lsps = last + self.scenario.routers.detection_delay + 2 * timer, self.fold.lsps
-        for id in list(lsps):
-            self.clock.run_while(lambda: id in lsps and lsps[id].state in ("down", "rejected"), limit)  # noqa: B023
+        news = self.scenario.routers.detection_delay + self.scenario.signaling.timeout
+        for id in list(self.fold.lsps):
+            self.clock.run_while(partial(self._is_wanting, id), last + news + 2 * timer)
+
+    def _is_wanting(self, id: LspId) -> bool:
+        lsp = self.fold.lsps.get(id)
+        if lsp and lsp.state == "up":
+            return lsp.request.service.protection == "path" and not lsp.backup
+        return bool(lsp and lsp.state in ("down", "rejected"))
 
     def _script(self, at: int, action: Callable[..., object], *arguments: object) -> None:
         self._last_scripted = max(at, self._last_scripted)

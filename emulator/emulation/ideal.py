@@ -73,7 +73,7 @@ class IdealNetwork:
                 lsp.request = replace(lsp.request, bandwidth=bandwidth)
         elif lsp and bandwidth != lsp.request.bandwidth:
             request = replace(lsp.request, bandwidth=bandwidth)
-            if path := self._find(lsp, request):
+            if path := self._find(lsp, request) or (lsp.path if bandwidth < lsp.request.bandwidth else ()):
                 self._move(lsp, request, path, "resize")
             else:
                 self._record(ev.ResizeFailed(self._clock.now, id, bandwidth))
@@ -210,7 +210,8 @@ class IdealNetwork:
 
     def _improve(self, lsp: Lsp) -> None:
         if lsp.path:
-            self._mend(lsp)
+            if lsp.request.service.protection == "path":
+                self._protect(lsp)
             path = self._find(lsp, lsp.request)
             if path and path != lsp.path:
                 self._move(lsp, lsp.request, path, "reoptimize")

@@ -159,7 +159,7 @@ class LiveNetwork:
 
     def _make_server(self, sessions: Sessions) -> RouteServer:
         scenario, topology, host = self._scenario, self._topology, self.routers[self._host]
-        common = topology, self._clock, self._observer, self._computer(), sessions.to_ingress
+        common = topology, self._clock, self._observer, self._computer(), sessions
         settings, routing = scenario.route_server, scenario.routing
         if settings.stateful:
             rerouter = Rerouter(topology, scenario.pairs, routing) if routing.pppo else None

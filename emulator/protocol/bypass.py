@@ -1,16 +1,16 @@
 """Local protection by facility bypass (RFC 4090).
 
 Each router on a protected LSP keeps a bypass around its next router, or else its next link, shared by all
-LSPs that go the same way. A bypass reserves no bandwidth. When the link fails, the router above it moves the
-traffic and the refreshes onto the bypass and tells the ingress. The router below keeps its state for one
-lifetime, in case the LSP turns up again through a bypass.
+LSPs that go the same way and avoid the same colours and routers. A bypass reserves no bandwidth. When the
+link fails, the router above it moves the traffic and the refreshes onto the bypass and tells the ingress. The
+router below keeps its state for one lifetime, in case the LSP turns up again through a bypass.
 """
 
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from emulator.network.request import Request
+from emulator.network.request import Request, Service
 from emulator.network.topology import NO_LINK, Path
 from emulator.protocol.flooding import Flooding
 from emulator.protocol.hop import NOWHERE, Hop
@@ -19,8 +19,8 @@ from emulator.protocol.settings import SignalingSettings
 from emulator.protocol.softstate import SoftStateRsvp
 from emulator.protocol.surroundings import Station
 
-FindBypass = Callable[[int, int, tuple[int, ...]], Path | None]
-"""From the protected link, the link after it, and links to avoid."""
+FindBypass = Callable[[int, int, Service, tuple[int, ...]], Path | None]
+"""From the protected link, the link after it, constraints, and links to avoid."""
 
 
 @dataclass(slots=True, eq=False)
@@ -29,6 +29,7 @@ class Bypass:
 
     router: "ProtectingRsvp"
     links: tuple[int, int]
+    service: Service
     users: dict[int, Hop] = field(default_factory=dict)
     hop: Hop | None = None
     avoid: tuple[int, ...] = ()
@@ -49,7 +50,7 @@ class ProtectingRsvp(SoftStateRsvp):
         self, station: Station, flooding: Flooding, settings: SignalingSettings, find: FindBypass
     ) -> None:
         super().__init__(station, flooding, settings)
-        self.bypasses: dict[tuple[int, int], Bypass] = {}
+        self.bypasses: dict[tuple[tuple[int, int], Service], Bypass] = {}
         self._find = find
         self._merging: Counter[Way] = Counter()
         """The ways back along the bypasses that end here."""
@@ -58,7 +59,8 @@ class ProtectingRsvp(SoftStateRsvp):
         path = hop.path
         if path.request.service.protection == "local" and hop.nhop != NOWHERE:
             link, following = (*path.route, NO_LINK)[hop.place : hop.place + 2]
-            bypass = self.bypasses.setdefault((link, following), Bypass(self, (link, following)))
+            key = (link, following), _shunned(path.request.service)
+            bypass = self.bypasses.setdefault(key, Bypass(self, *key))
             hop.bypass = bypass
             bypass.users[path.key] = hop
             if len(bypass.users) == 1:
@@ -70,7 +72,7 @@ class ProtectingRsvp(SoftStateRsvp):
         if bypass := hop.bypass:
             del bypass.users[hop.path.key]
             if not bypass.users:
-                del self.bypasses[bypass.links]
+                del self.bypasses[bypass.links, bypass.service]
                 if bypass.hop:
                     self.tear(bypass.hop)
         elif hop.path.lsp is None and hop.nhop == NOWHERE:
@@ -138,7 +140,7 @@ class ProtectingRsvp(SoftStateRsvp):
 
     def _signal(self, bypass: Bypass) -> None:
         self._watch(bypass)
-        if route := self._find(*bypass.links, bypass.avoid):
+        if route := self._find(*bypass.links, bypass.service, bypass.avoid):
             merge = self.station.topology.ports[route[-1]].dst
             request = Request("bypass", 0, self.station.router, merge, 0)
             bypass.hop = self.start(PathMsg(self.new_key(), None, request, route), bypass)
@@ -160,3 +162,8 @@ class ProtectingRsvp(SoftStateRsvp):
 
     def _way_back(self, route: Path) -> Path:
         return tuple(self.station.topology.ports[link].back for link in reversed(route))
+
+
+def _shunned(service: Service) -> Service:
+    colors = {name: getattr(service, name) for name in ("exclude_any", "include_any", "include_all")}
+    return Service(avoid_nodes=service.avoid_nodes, **colors)

@@ -1,8 +1,7 @@
 """An ingress that asks the route server for its paths (RFC 5440), and reports to it (RFC 8231).
 
 A query that has no answer in time is answered locally, or not at all. An LSP that the server has taken down
-finds its own way back if the server falls silent, and does so before the request that it made room for can
-time out and take its bandwidth: from half of the time-out on, in a few rounds an eighth of it apart.
+finds its own way back if the server falls silent.
 """
 
 from collections.abc import Callable
@@ -11,6 +10,7 @@ from dataclasses import replace
 from emulator.journal.events import TimedOut
 from emulator.network.request import LOWEST_PRIORITY, LspId, Request
 from emulator.network.topology import Path
+from emulator.network.units import MILLISECOND
 from emulator.protocol.headend import Headend
 from emulator.protocol.local import LocalPaths, Reply
 from emulator.protocol.messages import Answer, Message, PcRep, PcRpt, PcSync, PcUpd, Query
@@ -18,7 +18,7 @@ from emulator.protocol.settings import ServerSettings
 from emulator.protocol.signaler import Signaler
 from emulator.protocol.tunnel import Job, Tunnel
 
-RESUME_ROUNDS = 3
+RESUME_ROUNDS = 4
 
 
 class Client(Headend):
@@ -38,6 +38,7 @@ class Client(Headend):
         self._open: dict[LspId, tuple[Query, Reply]] = {}
 
     def ask(self, query: Query, reply: Reply) -> None:
+        query.deadline = self._clock.now + self._server.timeout
         self._open[query.request.id] = query, reply
         self._clock.after(self._server.timeout, self._on_silence, query.request.id, query.number)
         self._send(query)
@@ -59,10 +60,10 @@ class Client(Headend):
         active = tunnel.active
         if tunnel.job or not (active or tunnel.parked):
             self._changed(tunnel, update.number, False)
-        elif active and update.park:
+        elif active and update.park_until is not None:
             tunnel.parked = parked = (active.path.route, update.path)
             self._clear(tunnel, "pppo")
-            self._clock.after(self._server.timeout // 2, self._resume, tunnel, parked)
+            self._clock.after(max(0, update.park_until - self._clock.now), self._resume, tunnel, parked)
             self._changed(tunnel, update.number, True)
         elif active and active.path.route == update.path:
             self._changed(tunnel, update.number, True)
@@ -105,7 +106,8 @@ class Client(Headend):
             return
         job = Job("pppo", _meek(tunnel.request), 0, routes=parked, local=not self._connected)
         if rounds:
-            self._clock.after(self._server.timeout // 8, self._resume, tunnel, parked, rounds - 1)
+            round_trip = 2 * max(map(self._station.topology.delay, parked)) + MILLISECOND
+            self._clock.after(round_trip << RESUME_ROUNDS - rounds, self._resume, tunnel, parked, rounds - 1)
             if not tunnel.job:
                 self._begin(tunnel, job)
         else:

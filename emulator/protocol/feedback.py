@@ -13,11 +13,14 @@ from emulator.protocol.books import footprint
 from emulator.protocol.database import Database
 from emulator.protocol.hop import Hop
 from emulator.protocol.messages import Fact, Holding, PathErr
+from emulator.protocol.settings import FloodingSettings
 from emulator.protocol.surroundings import Station
 
 
 class Feedback:
-    def __init__(self, station: Station, database: Database) -> None:
+    def __init__(self, station: Station, database: Database, flooding: FloodingSettings) -> None:
+        self._memory = flooding.period and flooding.period + flooding.min_interval
+        """By then a change has been advertised, or another has undone it."""
         self._station = station
         self._database = database
         self._facts: dict[int, Fact] = {}
@@ -41,7 +44,8 @@ class Feedback:
             del self._facts[resource]
         doings = self._doings[resource]
         if doings:
-            doings[:] = [doing for doing in doings if doing[0] > as_of]
+            since = max(as_of, self._station.clock.now - self._memory) if self._memory else as_of
+            doings[:] = [doing for doing in doings if doing[0] > since]
             free -= sum(change for _, hold_priority, change in doings if hold_priority <= priority)
         elif resource not in self._facts:
             del self._doings[resource]

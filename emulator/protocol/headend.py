@@ -178,17 +178,17 @@ class Headend:
     def _on_answer(self, tunnel: Tunnel, job: Job, answer: Answer) -> None:
         job.asking = None
         job.local |= answer.local
-        if answer.path is None:
-            self._fail(
-                tunnel, job, job.failure or "no_path" if answer.failure == "no_path" else answer.failure
-            )
+        path = answer.path or tunnel.route_for_less(job)
+        if path is None:
+            failure = job.failure if job.failure and answer.failure == "no_path" else answer.failure
+            self._fail(tunnel, job, failure)
             return
         standing = tunnel.backup if job.purpose == "backup" else tunnel.active
         same = standing and (standing.path.route, standing.path.request.bandwidth)
-        if same == (answer.path, job.request.bandwidth) and (job.purpose == "backup" or not tunnel.on_bypass):
+        if same == (path, job.request.bandwidth) and (job.purpose == "backup" or not tunnel.on_bypass):
             self._finish(tunnel, True)
         else:
-            self._signal(tunnel, job, answer.path)
+            self._signal(tunnel, job, path)
 
     def _signal(self, tunnel: Tunnel, job: Job, route: Path) -> None:
         hop = self._signaler.signal(tunnel, job, route, self)
@@ -251,8 +251,7 @@ class Headend:
         if not tunnel.ended:
             self._clock.routine(period, self._on_reoptimize_timer, tunnel, period)
             self._want(tunnel, "reoptimize")
-            if not tunnel.backup:
-                self._want(tunnel, "backup")
+            self._want(tunnel, "backup")
 
     def _finish(self, tunnel: Tunnel, done: bool) -> None:
         job, tunnel.job = tunnel.job, None

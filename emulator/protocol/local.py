@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from emulator.graph.compiled import Ints
-from emulator.network.request import LOWEST_PRIORITY, LspId
+from emulator.network.request import LOWEST_PRIORITY, LspId, Request, Service
 from emulator.network.topology import DOWN, Path
 from emulator.protocol.computer import Computer, with_own_freed
 from emulator.protocol.database import Database
@@ -48,9 +48,12 @@ class LocalPaths:
                 cells[0, resource], cells[1, resource] = ledger.free[priority], now
         return view
 
-    def bypass(self, link: int, next_link: int, avoid: tuple[int, ...]) -> Path | None:
+    def bypass(self, link: int, next_link: int, service: Service, avoid: tuple[int, ...]) -> Path | None:
         residual = self._database.view(LOWEST_PRIORITY)[0]
         residual[list(avoid)] = DOWN
+        if service.constrained:
+            usable = self._computer.finder.usable(residual, Request("bypass", 0, 0, 0, 0, service))
+            residual[: len(usable)][~usable] = DOWN
         return self._computer.finder.bypass(residual, link, next_link)
 
     def _answer(self, query: Query, reply: Reply) -> None:

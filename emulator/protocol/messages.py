@@ -133,6 +133,8 @@ class Query(Message):
     """What a backup must keep clear of."""
     pair_holds: dict[int, int] | None = None
     """What the other LSPs of its pair hold on each link, if the algorithm asks."""
+    deadline: int = 0
+    """When the ingress will give up on the route server."""
 
 
 class Answer(NamedTuple):
@@ -186,5 +188,5 @@ class PcUpd(Message):
     lsp: LspId
     number: int
     path: Path
-    park: bool = False
-    """Take the LSP down now. A later update will put it on the path."""
+    park_until: int | None = None
+    """Take the LSP down now. A later update will put it on the path by this time."""

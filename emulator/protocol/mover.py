@@ -2,6 +2,9 @@
 
 The old and the new paths stay pinned in the books until the end, so that there is a way back. A move that
 fails, or a fault on a planned path, undoes the moves in reverse. An LSP that cannot go back stays put.
+
+An ingress that times out takes what it finds, which may be the room of an LSP that is down for the moves.
+So of the time left until then, the moves get a quarter, undoing them another, and such an LSP the rest.
 """
 
 from collections import deque
@@ -12,9 +15,10 @@ from emulator.graph.compiled import Ints
 from emulator.journal.events import Event, RolledBack, Searched
 from emulator.network.request import LOWEST_PRIORITY, LspId
 from emulator.network.topology import DOWN, Path, Topology
+from emulator.network.units import MILLISECOND
 from emulator.protocol.lsp_database import LspDatabase
-from emulator.protocol.messages import Holding, Message, PcUpd, Query
-from emulator.protocol.surroundings import AFTER_MESSAGES, Clock
+from emulator.protocol.messages import Holding, PcUpd, Query
+from emulator.protocol.surroundings import AFTER_MESSAGES, Clock, Ingresses
 from emulator.routing.pppo import Placed, Rerouter, Step, order_moves
 
 
@@ -26,8 +30,12 @@ class Plan:
     old: dict[LspId, Placed]
     new: dict[LspId, Path]
     steps: deque[Step]
+    started: int
     touched: list[LspId] = field(default_factory=list)
     awaited: int | None = None
+
+    def after(self, quarters: int) -> int:
+        return self.started + (self.query.deadline - self.started) * quarters // 4
 
 
 @dataclass(slots=True)
@@ -37,10 +45,9 @@ class Mover:
     lsps: LspDatabase
     rerouter: Rerouter
     flooded: Callable[[], Ints]
-    send: Callable[[int, Message], None]
+    ingresses: Ingresses
     record: Callable[[Event], None]
     on_done: Callable[[Query, Path | None], None]
-    timeout: int
     processing_delay: int
     plan: Plan | None = None
     updates: int = 0
@@ -52,16 +59,18 @@ class Mover:
         placed = self.lsps.movable(flooded)
         found = self.rerouter.search(residual, request, placed, query.avoid)
         new = {lsp.request.id: lsp.path for lsp in found.moves}
-        self.record(Searched(self.clock.now, request.id, tuple(new), found.exhausted))
-        if found.path is None:
-            return False
         old = {lsp.request.id: lsp for lsp in placed if lsp.request.id in new}
         steps = order_moves(self.topology, residual, list(old.values()), found.moves)
+        plan = Plan(query, found.path, old, new, deque(steps), self.clock.now)
+        feasible = found.path is not None and self._has_time(plan)
+        self.record(Searched(self.clock.now, request.id, tuple(new) if feasible else (), found.exhausted))
+        if not (feasible and found.path):
+            return False
         self.lsps.pin(request.id, (Holding(found.path, request.bandwidth),))
         for id, (moved, path) in old.items():
             self.lsps.pin(id, (Holding(path, moved.bandwidth), Holding(new[id], moved.bandwidth)))
-        self.plan = Plan(query, found.path, old, new, deque(steps))
-        self._next_step(self.plan)
+        self.plan = plan
+        self._next_step(plan)
         return True
 
     def on_answer(self, update: int, done: bool) -> None:
@@ -72,8 +81,7 @@ class Mover:
         if not done and plan.path:
             self._roll_back(plan)
         # The next step may need bandwidth that a PathTear is still on its way to free.
-        paths = (plan.old[plan.touched[-1]].path, plan.new[plan.touched[-1]])
-        wait = max(self.topology.delay(path) + len(path) * self.processing_delay for path in paths)
+        wait = self._crossing(plan, plan.touched[-1])
         self.clock.after(wait, self.clock.soon, AFTER_MESSAGES, self._next_step, plan)
 
     def _next_step(self, plan: Plan) -> None:
@@ -90,10 +98,26 @@ class Mover:
         lsp, path = plan.steps.popleft()
         plan.touched.append(lsp)
         plan.awaited = self.updates = self.updates + 1
-        update = PcUpd(lsp, self.updates, path or plan.new[lsp], park=path is None)
-        self.send(plan.old[lsp].request.src, update)
-        # Soon enough to roll back before the waiting ingress gives up on the server.
-        self.clock.after(self.timeout // 4, self.on_answer, self.updates, False)
+        update = PcUpd(lsp, self.updates, path or plan.new[lsp], None if path else plan.after(2))
+        self.ingresses.to_ingress(plan.old[lsp].request.src, update)
+        patience = max(plan.after(1) - self.clock.now, 2 * self._duration(plan, lsp))
+        self.clock.after(patience, self.on_answer, self.updates, False)
+
+    def _crossing(self, plan: Plan, lsp: LspId) -> int:
+        """The time that a message takes along the longer of an LSP's two paths."""
+        paths = plan.old[lsp].path, plan.new[lsp]
+        return max(self.topology.delay(path) + len(path) * self.processing_delay for path in paths)
+
+    def _duration(self, plan: Plan, lsp: LspId) -> int:
+        """Of one step: the update and its report, Path and Resv, and PathTear."""
+        talk = self.ingresses.round_trip(plan.old[lsp].request.src) + self.processing_delay
+        return talk + 3 * self._crossing(plan, lsp) + MILLISECOND
+
+    def _has_time(self, plan: Plan) -> bool:
+        harmless = all(step.path for step in plan.steps)
+        return harmless or plan.started + sum(
+            self._duration(plan, lsp) for lsp, _ in plan.steps
+        ) <= plan.after(1)
 
     def _is_cut(self, *paths: Path) -> bool:
         flooded = self.flooded()

@@ -4,8 +4,6 @@ A stateful one takes only the topology from there, and residuals from its own an
 reports. After a session opens it answers nobody until that ingress has reported all of its LSPs.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from emulator.graph.compiled import Ints
@@ -14,10 +12,10 @@ from emulator.network.topology import DOWN, Path, Topology
 from emulator.protocol.computer import Computer, with_own_freed
 from emulator.protocol.database import Database
 from emulator.protocol.lsp_database import LspDatabase
-from emulator.protocol.messages import Answer, Holding, Message, PcRep, PcRpt, PcSync, Query, Report
+from emulator.protocol.messages import Answer, Holding, PcRep, PcRpt, PcSync, Query, Report
 from emulator.protocol.mover import Mover
 from emulator.protocol.settings import ServerSettings
-from emulator.protocol.surroundings import Clock, Witness
+from emulator.protocol.surroundings import Clock, Ingresses, Witness
 from emulator.routing.pppo import Rerouter
 
 
@@ -28,14 +26,14 @@ class StatelessServer:
         clock: Clock,
         witness: Witness,
         computer: Computer,
-        send: Callable[[int, Message], None],
+        ingresses: Ingresses,
     ) -> None:
         self.database = Database(topology)
         self._topology = topology
         self._clock = clock
         self._witness = witness
         self._computer = computer
-        self._send = send
+        self._ingresses = ingresses
 
     @property
     def busy(self) -> bool:
@@ -74,7 +72,7 @@ class StatelessServer:
 
     def _reply(self, query: Query, answer: Answer) -> None:
         self._witness.decided(None, query, answer.path)
-        self._send(query.request.src, PcRep(query.request.id, query.number, answer))
+        self._ingresses.to_ingress(query.request.src, PcRep(query.request.id, query.number, answer))
 
 
 class StatefulServer(StatelessServer):
@@ -84,12 +82,12 @@ class StatefulServer(StatelessServer):
         clock: Clock,
         witness: Witness,
         computer: Computer,
-        send: Callable[[int, Message], None],
+        ingresses: Ingresses,
         settings: ServerSettings,
         rerouter: Rerouter | None,
         processing_delay: int,
     ) -> None:
-        super().__init__(topology, clock, witness, computer, send)
+        super().__init__(topology, clock, witness, computer, ingresses)
         self.lsps = LspDatabase(topology, clock, self.tell_belief)
         self._timeout = settings.timeout
         self._unsynced: dict[int, int] = {}
@@ -101,10 +99,9 @@ class StatefulServer(StatelessServer):
             self.lsps,
             rerouter,
             lambda: self.database.view(LOWEST_PRIORITY)[0],
-            send,
+            ingresses,
             witness.record,
             self._on_moves_over,
-            settings.timeout,
             processing_delay,
         )
 

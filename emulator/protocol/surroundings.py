@@ -48,6 +48,14 @@ class Wire(Protocol):
         """Start a new advert on its way to all routers."""
 
 
+class Ingresses(Protocol):
+    """The route server's sessions."""
+
+    def to_ingress(self, ingress: int, message: Message, /) -> None: ...
+
+    def round_trip(self, ingress: int, /) -> int: ...
+
+
 class Witness(Protocol):
     """Hears what happens. Nothing comes back from it."""
 

@@ -59,7 +59,13 @@ class Tunnel:
     def report(self) -> Report:
         active = self.active
         movable = bool(active and not (self.job or self.todo or self.on_bypass or self.backup))
-        return Report(self.request, self.holdings(), self.job.asking if self.job else None, movable)
+        holdings = self.holdings() + tuple(Holding(path, self.request.bandwidth) for path in self.parked)
+        return Report(self.request, holdings, self.job.asking if self.job else None, movable)
+
+    def route_for_less(self, job: Job) -> Path | None:
+        """A smaller size fits where the LSP is, whatever the algorithm says."""
+        shrinks = job.purpose == "resize" and job.request.bandwidth < (self.size or 0)
+        return self.active.path.route if shrinks and self.active else None
 
     def needs(self, purpose: Purpose) -> bool:
         """Whether this job has anything to do for an LSP that is up."""

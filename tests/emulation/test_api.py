@@ -34,6 +34,8 @@ def test_every_public_name_can_be_imported():
         (lambda net: net.run_until("up", lps="gold"), "did you mean 'lsp'"),
         (lambda net: net.drop_next("patherr"), "did you mean 'path_err'"),
         (lambda net: net.drop_next(link=("A", "D")), "no link between"),
+        (lambda net: net.drop_next("resv", lsp="glod"), "did you mean 'gold'"),
+        (lambda net: net.trace("A", "D", lsp=7), "no LSP 7"),
         (lambda net: net.view(), "no route server"),
     ],
 )

@@ -127,7 +127,7 @@ def test_retry_timer_keeps_broken_and_named_lsps_trying(mode):
 def test_a_setup_with_no_answer_times_out():
     net = start(scenario(DIAMOND, GOLD, signaling={"refresh": "off", "retries": 1}))
     net.drop_next("resv")
-    net.drop_next("path", link=("A", "B"), lsp="other")
+    net.drop_next("path", link="B->A", lsp="gold")
     net.run()
     assert net.lsp("gold").setup_time == approx(15.024)
     net = start(scenario(DIAMOND, GOLD, signaling={"refresh": "off", "retries": 0}))

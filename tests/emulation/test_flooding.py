@@ -77,3 +77,8 @@ def test_an_ingress_counts_none_of_its_own_lsps_twice(trigger):
     for milliseconds in range(1, 400, 3):
         expected = 3 if 100 <= milliseconds < 240 else 7
         assert believed(net, milliseconds / 1000) == approx(expected), milliseconds
+
+
+def test_an_ingress_forgets_a_release_that_another_lsp_has_made_up_for():
+    lsps = lsp("big", "B-C", 9), lsp("own", "A-C", 0.5, hold=1000), lsp("other", "D-C", 0.5, at=1000.5)
+    assert believed(start(scenario("A-B D-B B-C", *lsps), "signaling.feedback=true"), 2000) == 0.5

@@ -194,3 +194,41 @@ def test_an_lsp_leaves_its_bypass_once_the_link_is_back(second_cut):
     net = finished(scenario(topology, lsp("x", "A-D", 5, protection="local"), faults=faults))
     assert net.lsp("x").path == ["A", "B", "D"]
     assert net.summary()["failures"]["affected"] == (2 if second_cut == 21 else 1)
+
+
+def test_an_lsp_shrinks_in_place_where_the_algorithm_would_decline(mode):
+    lsps = lsp("x", "A-B", 5, resize=[{"at": 10, "bandwidth": 4}]), lsp("y", "A-C", 5, at=1)
+    net = finished(
+        scenario(links("A-B", capacity=1) + links("A-C C-B"), *lsps), mode, "routing.trunk_reservation=30%"
+    )
+    assert net.lsp("x").bandwidth == 4
+
+
+def test_reoptimisation_replaces_a_backup_that_overlaps_its_primary(mode):
+    faults = [{"at": 10, "link_down": "A-C"}, {"at": 20, "link_up": "A-C"}]
+    topology = links("A-B B-D B-E E-D") + links("A-C C-D", cost=3)
+    net = finished(
+        scenario(topology, lsp("x", "A-D", protection="path"), faults=faults, until=100),
+        mode,
+        "routing.reoptimize=1min",
+    )
+    assert net.lsp("x").backup == ["A", "C", "D"]
+
+
+def test_the_end_of_a_run_waits_for_a_backup_that_a_repair_allows(mode):
+    faults = [{"at": 10, "link_down": "A-C"}, {"at": 20, "link_up": "A-C"}]
+    net = finished(
+        scenario(DIAMOND, lsp("x", "A-D", protection="path"), faults=faults),
+        mode,
+        "signaling.retry_timer=30s",
+    )
+    assert net.lsp("x").backup == ["A", "C", "D"]
+
+
+@pytest.mark.parametrize("constraint", [{"avoid_nodes": ["X"]}, {"exclude_any": ["red"]}])
+def test_a_bypass_keeps_to_the_constraints_of_its_lsp(constraint):
+    topology = links("A-B B-D") + links("B-X X-D", colors=["red"]) + links("B-Y Y-Z Z-D")
+    lsps = lsp("fussy", "A-D", protection="local", **constraint), lsp("easy", "A-D", protection="local")
+    net = start(scenario(topology, *lsps, faults=[{"at": 1, "link_down": "B-D"}]))
+    net.run_until("restored", by="bypass")
+    assert (net.lsp("fussy").path, net.lsp("easy").path) == (list("ABYZD"), list("ABXD"))

@@ -113,6 +113,32 @@ def test_a_move_that_fails_is_rolled_back():
     assert not any(belief.stale for belief in net.view().values())
 
 
+@pytest.mark.parametrize("kind", ["pc_upd", "resv"])
+@pytest.mark.parametrize("compute_time", ["4s", "4.99s"])
+def test_no_lsp_is_lost_to_a_request_that_has_waited_for_most_of_its_time_out(compute_time, kind):
+    net = start(swap(), f"route_server.compute_time={compute_time}", "lsps.small.at=10", "lsps.new.at=20")
+    net.run_until("pppo")
+    net.drop_next(kind)
+    net.run(until=200)
+    assert (net.lsp("big").state, net.lsp("small").state) == ("up", "up")
+
+
+@pytest.mark.parametrize("milliseconds", range(13))
+def test_a_server_that_restarts_in_mid_move_keeps_room_for_the_lsp_that_is_down(milliseconds):
+    net = start(swap())
+    net.run(until=1 + milliseconds / 1000)
+    net.fail_server()
+    net.repair_server()
+    net.run(until=100)
+    assert (net.lsp("big").state, net.lsp("small").state) == ("up", "up")
+
+
+def test_a_restarted_server_does_not_finish_the_computation_that_it_had_begun():
+    faults = [{"at": 0.1, "server_down": True}, {"at": 0.2, "server_up": True}]
+    net = finished(central("A-B", lsp("x", "A-B"), node="A", faults=faults), "route_server.compute_time=3s")
+    assert net.lsp("x").setup_time == approx(3.202)
+
+
 @pytest.mark.parametrize("fallback", ["local", "none"])
 @pytest.mark.parametrize("milliseconds", range(13))
 @pytest.mark.parametrize("fault", ["server", "update", "resv"])
