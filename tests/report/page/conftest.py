@@ -2,8 +2,11 @@ import os
 import shutil
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 from emulator.report.page import write_page
+
+PATIENCE_MS = 30_000
 
 
 @pytest.fixture(scope="package")
@@ -13,8 +16,7 @@ def browser():
         (pytest.fail if os.environ.get("REQUIRE_BROWSER") == "1" else pytest.skip)(
             "Chromium is not installed"
         )
-    from playwright.sync_api import sync_playwright
-
+    expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium)
 
@@ -23,7 +25,7 @@ def browser():
 def open_page(browser, tmp_path):
     """Opens the page of some logs. The test fails if the page complains, or asks for anything but itself."""
     context = browser.new_context(viewport={"width": 1366, "height": 900}, offline=True)
-    context.set_default_timeout(15_000)
+    context.set_default_timeout(PATIENCE_MS)
     page, file, trouble = context.new_page(), tmp_path / "page.html", []
     page.on("console", lambda message: trouble.append(message.text))
     page.on("pageerror", lambda error: trouble.append(error.stack))

@@ -11,7 +11,7 @@ import { pathsAt } from "./story.js";
 const MARKS = { fuller: "M0 -1.1L1 .7H-1Z", emptier: "M0 1.1L1 -.7H-1Z" };
 const PIXELS_A_LABEL = 5500;
 const layers = Object.fromEntries(
-  ["paths", "links", "marks", "blame", "routers", "labels"].map((name) => [name, svg("g", { class: name })]),
+  ["paths", "links", "marks", "routers", "labels", "blame"].map((name) => [name, svg("g", { class: name })]),
 );
 
 /** What depends on the frame and the camera, and not on the time. */
