@@ -19,7 +19,7 @@ class BusyTime(NamedTuple):
     pairs: Sequence[Pair]
     """All that any request uses, each with its demand at that time."""
     at: float | None
-    """None if all the blocks of traffic and the named LSPs stand at once."""
+    """When that time begins; None if all the blocks of traffic and the named LSPs stand at once."""
 
 
 def busy_time(scenario: Scenario) -> BusyTime:

@@ -42,8 +42,8 @@ def test_schema_prints_one_json_value():
     assert json.loads(mplsemu("schema").stdout)["required"] == ["topology"]
 
 
-def test_loading_a_scenario_imports_no_numerical_library():
+def test_loading_a_scenario_imports_no_numerical_library_and_no_reader_of_other_files():
     code = "import sys, emulator.scenario as s; s.load_scenario('germany50'); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "emulator.scenario.loading" in modules
-    assert not {"scipy", "networkx", "numba", "matplotlib"} & set(modules)
+    assert not {"scipy", "networkx", "numba", "matplotlib", "emulator.formats.reading"} & set(modules)
