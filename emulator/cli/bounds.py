@@ -14,21 +14,15 @@ from emulator.cli.common import (
     open_scenario,
     out,
     print_json,
+    time_option,
     warn,
 )
-from emulator.network.errors import InputError, printable
-from emulator.network.units import format_bandwidth, parse_time, to_seconds
+from emulator.network.errors import printable
+from emulator.network.units import format_bandwidth, to_seconds
 
 _MOST_PAIRS = 20
 _MOST_STEPS = 5
 _MOST_LINKS = 6
-
-
-def time_option(flag: str, text: str) -> int:
-    try:
-        return parse_time(text)
-    except InputError as error:
-        raise error.at(flag) from None
 
 
 def bounds(

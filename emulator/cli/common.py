@@ -12,6 +12,7 @@ import typer
 from rich.console import Console
 
 from emulator.network.errors import InputError, printable
+from emulator.network.units import parse_time
 
 if TYPE_CHECKING:
     from emulator.scenario.model import Scenario
@@ -51,6 +52,13 @@ def warn(notes: Iterable[str]) -> None:
 
 def complain(text: str) -> None:
     err.print(printable(text), style="red", soft_wrap=True)
+
+
+def time_option(flag: str, text: str) -> int:
+    try:
+        return parse_time(text)
+    except InputError as error:
+        raise error.at(flag) from None
 
 
 def load_plugins(plugins: Iterable[Path] | None) -> None:

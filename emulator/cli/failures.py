@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-from emulator.cli.bounds import time_option
 from emulator.cli.columns import print_columns
 from emulator.cli.common import (
     FAILED,
@@ -19,6 +18,7 @@ from emulator.cli.common import (
     open_scenario,
     out,
     print_json,
+    time_option,
     warn,
 )
 from emulator.cli.progress import JobsOption, counting

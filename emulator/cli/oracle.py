@@ -6,8 +6,16 @@ from typing import Annotated, Any
 import typer
 from rich.table import Table
 
-from emulator.cli.bounds import time_option
-from emulator.cli.common import JsonOption, LogArgument, PluginOption, load_plugins, out, print_json, warn
+from emulator.cli.common import (
+    JsonOption,
+    LogArgument,
+    PluginOption,
+    load_plugins,
+    out,
+    print_json,
+    time_option,
+    warn,
+)
 from emulator.network.errors import printable
 from emulator.network.units import format_bandwidth, format_time, to_seconds
 

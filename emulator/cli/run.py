@@ -132,8 +132,10 @@ def _progress(engine: "Engine", shown: bool) -> Iterator[None]:
     if not shown:
         yield
         return
-    with Live(console=err, get_renderable=draw, refresh_per_second=5):
-        yield
-        over = True
-    if not err.is_terminal:
-        err.line()
+    try:
+        with Live(console=err, get_renderable=draw, refresh_per_second=5):
+            yield
+            over = True
+    finally:
+        if not err.is_terminal:
+            err.line()

@@ -23,7 +23,7 @@ DELAY_PER_KM = 5000
 Quantity = str | int | float | Decimal
 
 _NUMBER = re.compile(r"([+-]?(?:\d[\d_]{0,40}\.?[\d_]{0,40}|\.\d{1,40})(?:[eE][+-]?\d{1,3})?)\s*(.*)", re.S)
-_RATE = re.compile(r"([kKmMgGtT]?)\s*(bps|b/s|bit/s|bits/s|bits?|b)?")
+_RATE = re.compile(r"([kKmMgGtT]?)\s*(bps|b/s|[bB]its?(?:/s|/sec)?|b|b?E)?")
 _BYTES = re.compile(r"[kKmMgGtT]?i?\s*(B|[bB]ytes?)(ps|/s)?")
 _CARRIER = re.compile(r"(OC|STS|STM)[- ]?(\d{1,4})c?", re.I)
 _PREFIXES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
@@ -59,14 +59,14 @@ def _split(value: Quantity, what: str) -> tuple[Fraction, str]:
 
 
 def parse_bandwidth(value: Quantity, *, rounded: bool = False) -> int:
-    """Read `10G`, `10 Gbit/s`, `1e10`, `0.5` or `OC-48`. More than three decimals need `rounded`."""
+    """Read `10G`, `10 Gbit/s`, `10GE`, `1e10`, `0.5` or `OC-48`. More than three decimals need `rounded`."""
     if carrier := _CARRIER.fullmatch(str(value).strip()):
         return int(carrier[2]) * _OC1 * (3 if carrier[1].upper() == "STM" else 1) * UNIT
     number, unit = _split(value, "a bandwidth")
     if _BYTES.fullmatch(unit):
         raise InputError(f"{value!r} could mean bytes or bits", fix="give bits a second, as in 10G or 10Gbps")
     rate = _RATE.fullmatch(unit)
-    if not rate or unit == "m":
+    if not rate or unit in ("m", "E", "bE"):
         raise InputError(f"{value!r} has an unknown unit", fix="use k, M, G or T, with or without bps")
     amount = number * _PREFIXES[rate[1].lower()] * UNIT
     if amount > MAX_BANDWIDTH:
