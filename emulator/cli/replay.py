@@ -15,10 +15,11 @@ from emulator.cli.common import (
     err,
     load_plugins,
     print_json,
+    time_option,
     warn,
 )
 from emulator.network.errors import InputError, printable
-from emulator.network.units import format_time, parse_time, to_seconds
+from emulator.network.units import format_time, to_seconds
 
 if TYPE_CHECKING:
     from emulator.journal.reader import LogReader
@@ -98,10 +99,7 @@ def replay(
 
 
 def _time(flag: str, typed: str | None) -> int | None:
-    try:
-        return None if typed is None else parse_time(typed)
-    except InputError as error:
-        raise InputError(f"{flag}: {error.cause}", fix=error.fix or "write it as 90, 50ms or 30min") from None
+    return None if typed is None else time_option(flag, typed)
 
 
 def _summary(log: "LogReader", json: bool) -> None:

@@ -15,6 +15,7 @@ from emulator.journal.summary import Summary
 from emulator.network.errors import printable
 from emulator.network.units import format_bandwidth, format_time
 from emulator.report.figures import compared_figures, compared_settings
+from emulator.report.phrases import lsp_name
 
 if TYPE_CHECKING:
     from emulator.report.whatif import WhatIf
@@ -135,7 +136,7 @@ def _lsp_row(name: str, lsp: Mapping[str, Any]) -> Sequence[str]:
 def _change_row(change: Mapping[str, Any]) -> Sequence[str]:
     fates = (_with_cause(change[run]["fate"], change[run]["cause"]) for run in ("before", "after"))
     asked = format_time(change["t"]), change["from"], change["to"], format_bandwidth(change["bandwidth"])
-    return str(change["lsp"]), *asked, *fates
+    return lsp_name(change["lsp"]), *asked, *fates
 
 
 def _with_cause(state: str, cause: str | None) -> str:
@@ -145,7 +146,7 @@ def _with_cause(state: str, cause: str | None) -> str:
 def _print_table(headings: Sequence[str], rows: Sequence[Sequence[str]], whole: bool) -> None:
     if not rows:
         return
-    table = Table(box=None, padding=(0, 2, 0, 0), header_style="cyan")
+    table = Table(box=None, padding=(0, 2, 0, 0), pad_edge=False, header_style="cyan")
     for heading in headings:
         table.add_column(heading, overflow="fold")
     shown = rows if whole else rows[:MOST_ROWS]

@@ -68,6 +68,10 @@ class Casebook:
         self._most_events = most_events
         self._holders: list[dict[LspId, Holder]] = [{} for _ in fold.reserved]
         self._faults: dict[int, ev.Fault] = {}
+        self._crashes: dict[int | None, ev.Fault | None] = {}
+        """Of each router that is down, and under None of the route server."""
+        self._planned: tuple[LspId, ...] = ()
+        """Those that PPPO last chose to move. It follows one plan at a time."""
         self._hit: dict[int, set[LspId]] = defaultdict(set)
         self._handlers: dict[type[ev.Event], Callable[[Any], None]] = {
             kind: self._on_own for kind in ev.EVENTS.values() if issubclass(kind, ev.LspEvent)
@@ -115,6 +119,9 @@ class Casebook:
                 holders[id] = Holder(event.t, id, amount, priority)
 
     def _on_fault(self, event: ev.Fault) -> None:
+        if event.element in ("node", "server"):
+            who = self._fold.topology.node(event.target) if event.element == "node" else None
+            self._crashes[who] = None if event.up else event
         if event.up:
             self._tell({lsp for link in event.links for lsp in self._hit.pop(link, ())}, event)
         else:
@@ -132,8 +139,11 @@ class Casebook:
     def _on_own(self, event: ev.LspEvent) -> None:
         if isinstance(event, ev.Preempted):
             self._tell([event.by], event)
-        elif isinstance(event, ev.Searched):
+        elif isinstance(event, ev.Searched) and event.moves:
+            self._planned = event.moves
             self._tell(event.moves, event)
+        elif isinstance(event, ev.RolledBack):
+            self._tell(self._planned, event)
         if case := self.open.get(event.lsp):
             self.add(case, event, self._evidence(case, event))
             self._advance(case, event)
@@ -169,7 +179,10 @@ class Casebook:
 
     def _evidence(self, case: Case, event: ev.LspEvent) -> Evidence | None:
         if isinstance(event, ev.GivenUp):
-            return Evidence(case.decision, free=tuple(self._free(case, resource) for resource in event.cut))
+            free = tuple(self._free(case, resource) for resource in event.cut)
+            return Evidence(case.decision, free=free, fault=self._crashes.get(case.request.ingress))
+        if isinstance(event, ev.TimedOut) and event.waiting_for == "route_server":
+            return Evidence(fault=self._crashes.get(None))
         if not isinstance(event, ev.Refused | ev.Down) or event.link is None:
             return None
         if event.link in self._fold.down:

@@ -10,22 +10,22 @@ from emulator.network.topology import Topology
 from emulator.network.units import to_seconds
 from emulator.report.cases import Case, Casebook
 from emulator.report.highlights import Highlights, deciding_event
+from emulator.report.phrases import clock, goes_by
 from emulator.report.source import follow
-from emulator.report.story import clock, outcome, tell, title
+from emulator.report.story import outcome, tell, title
 
 _MOST_BLAMED = 5
 
 
 def explain_lsp(log: LogReader, typed: str) -> dict[str, Any]:
-    """A name goes before a random request's number, which may be written `#12`."""
+    """A name goes before a random request's number."""
     found: dict[LspId, Case] = {}
     names: list[str] = []
 
     def wanted(lsp: LspId) -> bool:
         if isinstance(lsp, str):
             names.append(lsp)
-            return lsp == typed
-        return str(lsp) == typed.removeprefix("#")
+        return goes_by(lsp, typed)
 
     fold = Fold(log.topology)
     book = Casebook(fold, lambda case: found.update({case.request.lsp: case}), wanted)

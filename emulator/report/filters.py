@@ -10,6 +10,7 @@ from emulator.journal.summary import MESSAGE_KINDS
 from emulator.network.errors import InputError, suggest
 from emulator.network.topology import Topology
 from emulator.report.beliefs import viewer_named
+from emulator.report.phrases import goes_by
 
 Test = Callable[[ev.Event], bool]
 
@@ -34,7 +35,9 @@ class Filter:
             ports = {port for name in self.links for port in _ports_named(log.topology, name)}
             tests.append(lambda event: not ports.isdisjoint(_resources(log.topology, event)))
         if self.lsps:
-            tests.append(lambda event: any(str(lsp) in self.lsps for lsp in _lsps(event)))
+            tests.append(
+                lambda event: any(goes_by(lsp, typed) for lsp in _lsps(event) for typed in self.lsps)
+            )
         events = log.folding(Fold(log.topology), self.stop)
         return (event for event in events if event.t >= self.start and all(test(event) for test in tests))
 

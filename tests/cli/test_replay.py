@@ -126,6 +126,13 @@ def test_filters_pick_lines_of_the_log(failure, options, wanted):
     assert len(command("replay", failure, *options).stdout.splitlines()) == len(expected)
 
 
+def test_a_random_request_is_picked_by_its_number_with_or_without_the_sign(tmp_path):
+    log = write_log(tmp_path, BUSY)
+    own = [line for line in lines_of(log) if line.get("lsp") == 3]
+    assert own
+    assert json_of("replay", log, "--lsp", "#3") == json_of("replay", log, "--lsp", "3") == own
+
+
 def test_asking_a_thin_log_for_messages_says_how_to_get_them(tmp_path):
     assert "--log-level views" in command("replay", write_log(tmp_path, STALE), "--kind", "path").stderr
 

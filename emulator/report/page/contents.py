@@ -17,8 +17,8 @@ from emulator.report.page.curves import Curves
 from emulator.report.page.lsps import Lsps
 from emulator.report.page.sample import Sample
 from emulator.report.page.tracks import BeliefTracks, TruthTracks
+from emulator.report.phrases import describe_fault
 from emulator.report.source import follow, lacks_views, mode_of
-from emulator.report.story import describe_fault
 
 MOST_FAULTS = 4000
 

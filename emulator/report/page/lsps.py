@@ -11,7 +11,8 @@ from emulator.report.cases import Case, Casebook
 from emulator.report.highlights import Highlights
 from emulator.report.page.sample import Sample
 from emulator.report.page.tracks import gaps
-from emulator.report.story import Line, lsp_name, outcome, tell
+from emulator.report.phrases import lsp_name
+from emulator.report.story import Line, outcome, tell
 
 BUDGET = 300_000
 """In events, each LSP counting for a few more than it has."""

@@ -1,0 +1,58 @@
+"""How names, amounts and times read in a sentence."""
+
+from collections.abc import Sequence
+
+from emulator.journal import events as ev
+from emulator.network.request import LspId
+from emulator.network.topology import Topology
+from emulator.network.units import SECOND, format_bandwidth, format_time, to_seconds, to_units
+
+
+def lsp_name(lsp: LspId) -> str:
+    return lsp if isinstance(lsp, str) else f"#{lsp}"
+
+
+def goes_by(lsp: LspId, typed: str) -> bool:
+    """A random request's number may be written `12` or `#12`."""
+    return typed in (str(lsp), lsp_name(lsp))
+
+
+def clock(time: int) -> str:
+    """Rounded up to a microsecond, so that `replay --at` of this time includes the event."""
+    return f"{-(-time // 1000) * 1000 / SECOND:.6f}".rstrip("0").rstrip(".") + " s"
+
+
+def describe_fault(fault: ev.Fault) -> str:
+    what = {"link": "Link", "node": "Router", "srlg": "Risk group", "server": "The route server"}[
+        fault.element
+    ]
+    change = "was repaired" if fault.up else "crashed" if fault.element in ("node", "server") else "failed"
+    return " ".join(filter(None, (what, fault.target, change)))
+
+
+def router_name(topology: Topology, router: int) -> str:
+    """A bare number would be lost in a sentence."""
+    name = topology.names[router]
+    return f"router {name}" if name.isdigit() else name
+
+
+def listed(parts: Sequence[str]) -> str:
+    *first, last = filter(None, parts)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def room(free: int | None) -> str:
+    return f"{_figure(free)} free" if free else "nothing free"
+
+
+def units(amount: int) -> str:
+    text = _figure(amount)
+    return f"{text} unit{'s' * (text != '1')}" if text[-1].isdigit() else text
+
+
+def span(time: int) -> str:
+    return format_time(to_seconds(time))
+
+
+def _figure(amount: int) -> str:
+    return format_bandwidth(to_units(amount))
