@@ -41,7 +41,7 @@ def print_what_if(found: "WhatIf", whole: bool) -> None:
     turns = Counter(f"{each['before']['fate']} -> {each['after']['fate']}" for each in found.changed)
     counts = ", ".join(f"{count:,} {turn}" for turn, count in turns.most_common())
     out.print(f"\nFates that changed: {counts or 'none'}", style="bold")
-    headings = ("LSP", "Asked at", "From", "To", "Bandwidth", "As logged", "What if")
+    headings = ("LSP", "Asked at", "From", "To", "Bandwidth", "Fate")
     _print_table(headings, [_change_row(each) for each in found.changed], whole)
 
 
@@ -136,7 +136,7 @@ def _lsp_row(name: str, lsp: Mapping[str, Any]) -> Sequence[str]:
 def _change_row(change: Mapping[str, Any]) -> Sequence[str]:
     fates = (_with_cause(change[run]["fate"], change[run]["cause"]) for run in ("before", "after"))
     asked = format_time(change["t"]), change["from"], change["to"], format_bandwidth(change["bandwidth"])
-    return lsp_name(change["lsp"]), *asked, *fates
+    return lsp_name(change["lsp"]), *asked, " -> ".join(fates)
 
 
 def _with_cause(state: str, cause: str | None) -> str:

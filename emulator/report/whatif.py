@@ -1,12 +1,14 @@
 """A logged run made again under other settings, and the requests whose fate changed."""
 
 from collections.abc import Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from emulator.emulation.rerun import logged_scenario, open_log, rerun
 from emulator.journal import events as ev
+from emulator.journal.fold import Fold
 from emulator.journal.reader import LogReader
 from emulator.journal.summary import Summary, summarize
 from emulator.journal.writer import Sink
@@ -33,7 +35,14 @@ def what_if(log: LogReader, overrides: Sequence[str], new_log: Path | None = Non
     fold = log.fold(each=old.write)
     notes = [*log.notes, *scenario.notes]
     new = _Fates(scenario.topology, open_log(new_log, scenario, log.level) if new_log else None)
-    after = rerun(log, scenario, new, log.level if new_log else "events")
+    level = log.level if new_log else "events"
+    if log.notes:
+        cut = _CutShort(Fold(scenario.topology), fold.now, new)
+        with closing(cut), suppress(_TimeIsUp):
+            rerun(log, scenario, cut, level)
+        after = summarize(cut.fold)
+    else:
+        after = rerun(log, scenario, new, level)
     same = [
         id
         for id, asked in old.asked.items()
@@ -48,6 +57,32 @@ def what_if(log: LogReader, overrides: Sequence[str], new_log: Path | None = Non
         if old.fates[id][0] != new.fates[id][0]
     ]
     return WhatIf([log.scenario, dict(scenario.document)], summarize(fold), after, changed, notes)
+
+
+class _TimeIsUp(Exception):
+    pass
+
+
+@dataclass
+class _CutShort:
+    """Ends the new run where the log breaks off, so that like is compared with like."""
+
+    fold: Fold
+    end: int
+    sink: Sink
+
+    def write(self, event: ev.Event) -> None:
+        if event.t > self.end:
+            self.fold.now = self.end
+            raise _TimeIsUp
+        self.fold.apply(event)
+        self.sink.write(event)
+
+    def flush(self) -> None:
+        self.sink.flush()
+
+    def close(self) -> None:
+        self.sink.close()
 
 
 class _Fates:

@@ -161,6 +161,16 @@ def test_what_if_compares_no_fates_of_requests_that_differ(tmp_path):
     assert "not the same in both runs" in command("replay", log, "--set", "seed=2").stderr
 
 
+@pytest.mark.parametrize("until", [20, 40])
+def test_what_if_ends_where_a_cut_log_does(tmp_path, until):
+    log, new = write_log(tmp_path, BUSY), tmp_path / "new.jsonl"
+    kept = 1 + sum(line["t"] <= until and line["event"] != "end" for line in lines_of(log))
+    log.write_text("".join(log.read_text().splitlines(keepends=True)[:kept]))
+    found = json_of("replay", log, "--set", "routing.mode=distributed", "--log", new)
+    assert (found["after"], found["changed"]) == (found["before"], [])
+    assert json_of("replay", new) == found["before"]
+
+
 def test_what_if_overwrites_no_log(failure):
     before = failure.read_bytes()
     assert command("replay", failure, "--set", "routing.mode=ideal", "--log", failure).exit_code == 2

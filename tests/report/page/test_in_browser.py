@@ -64,7 +64,9 @@ def test_the_view_switch_marks_a_link_known_to_be_stale(open_page, tmp_path):
     page.click(".routers circle >> nth=0")
     expect(page.locator("#verdict")).to_have_text("A is wrong about 1 of 6 link directions.")
     assert marked(page) == {"M->E"}
-    expect(page.locator("#links tbody tr").first.locator("td")).to_have_text(["M → E", "10G", "2G", "10 s"])
+    expect(page.locator("#links tbody tr").first.locator("td")).to_have_text(
+        ["M \u200e→ E", "10G", "2G", "10 s"]
+    )
 
 
 def test_choosing_an_lsp_draws_its_paths_its_messages_and_its_story(open_page, tmp_path):
@@ -131,6 +133,29 @@ def test_names_stay_text(open_page, tmp_path):
     for place in ("h1", "#panel-story h2", "#sequence-title", "#viewer", "#lsps", "#links"):
         expect(page.locator(place)).to_contain_text(name)
     assert page.title().startswith(name)
+
+
+def test_a_link_between_right_to_left_names_points_the_right_way(open_page, tmp_path):
+    scenario = {
+        "topology": {"links": [{"a": "قطر", "b": "مصر", "capacity": 1}]},
+        "lsps": [{"name": "gold", "from": "قطر", "to": "مصر", "bandwidth": 1}],
+    }
+    cell = open_page(write_log(tmp_path, scenario)).locator("#links td").first
+    left_of = """(cell, name) => {
+        const [text, range] = [document.createTreeWalker(cell, NodeFilter.SHOW_TEXT).nextNode(), new Range()];
+        range.setStart(text, text.data.indexOf(name));
+        range.setEnd(text, text.data.indexOf(name) + name.length);
+        return range.getBoundingClientRect().left;
+    }"""
+    assert cell.evaluate(left_of, "قطر") < cell.evaluate(left_of, "مصر")
+
+
+@pytest.mark.parametrize("width", [360, 1366])
+def test_no_button_covers_the_map(open_page, tmp_path, width):
+    page = open_page(write_log(tmp_path, STALE))
+    page.set_viewport_size({"width": width, "height": 800})
+    zoom, drawn = (page.locator(part).bounding_box() for part in ("#zoom", "#map"))
+    assert zoom["y"] + zoom["height"] <= drawn["y"]
 
 
 def test_several_logs_stand_side_by_side_and_the_map_switches_between_them(open_page, tmp_path):

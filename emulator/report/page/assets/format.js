@@ -6,6 +6,9 @@ const PREFIXES = { T: 1e15, G: 1e12, M: 1e9 };
 
 const digits = (value, count) => String(Number(value.toPrecision(count)));
 
+/** The mark keeps two names in a right-to-left script from changing sides, which would reverse the arrow. */
+export const TO = " \u200e→ ";
+
 export const whole = (value) => Math.round(value).toLocaleString("en");
 export const percent = (share) => `${digits(100 * share, 3)}%`;
 export const shorten = (text, most) =>

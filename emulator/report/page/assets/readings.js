@@ -1,7 +1,7 @@
 // Links at the present time in words: their level of use, the legend, the viewer's switch and the table.
 
 import { byId, fill, html, key } from "./dom.js";
-import { amount, duration, percent, whole } from "./format.js";
+import { amount, duration, percent, TO, whole } from "./format.js";
 import { DOWN } from "./run.js";
 import { chooseViewer, seesView, state, watch } from "./state.js";
 
@@ -13,7 +13,7 @@ const shownFree = ({ believed, free }) => believed ?? free;
 const shownUse = (reading) => (reading.link.capacity - shownFree(reading)) / (reading.link.capacity || 1);
 const freeText = (free) => (free === DOWN ? "down" : amount(free));
 
-export const linkName = ({ name }) => name.replace("->", " → ");
+export const linkName = ({ name }) => name.replace("->", TO);
 
 export function useLevel(reading) {
   if (shownFree(reading) === DOWN) return "down";

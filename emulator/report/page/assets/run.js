@@ -1,6 +1,6 @@
 // One run: the truth about its links at any time, and each viewer's beliefs.
 
-import { amount } from "./format.js";
+import { amount, TO } from "./format.js";
 import { loadPart } from "./parts.js";
 import { fromGaps, Track } from "./track.js";
 
@@ -43,7 +43,7 @@ class Run {
   /** An LSP's ends and size. */
   describe({ src, dst, bandwidth }) {
     const size = amount(bandwidth);
-    return `${this.routers[src].name} → ${this.routers[dst].name} · ${/\d$/.test(size) ? `bandwidth ${size}` : size}`;
+    return `${this.routers[src].name}${TO}${this.routers[dst].name} · ${/\d$/.test(size) ? `bandwidth ${size}` : size}`;
   }
 
   isAlive(viewer, time) {

@@ -6,6 +6,7 @@ import { goTo, watch } from "./state.js";
 
 const ROW = 26;
 const GUTTER = 110;
+const LEAST_COLUMN = 84;
 const MESSAGE_NAMES = {
   path: "Path",
   resv: "Resv",
@@ -63,11 +64,12 @@ function sequenceChart(run, lsp) {
     .map((line) => ({ router: lsp.src, ...line }));
   const rows = [...badges, ...messages].sort((a, b) => a.t - b.t);
   const routers = lifelines(lsp, messages, badges);
-  const column = Math.max(112, Math.min(260, (byId("sequence").clientWidth - GUTTER) / routers.length));
+  const room = byId("sequence").clientWidth - GUTTER;
+  const column = Math.max(LEAST_COLUMN, Math.min(260, room / routers.length));
   const x = (router) => GUTTER + column * (routers.indexOf(router) + 0.5);
   const [width, height] = [GUTTER + column * routers.length, ROW * (rows.length + 0.5)];
   const names = routers.map((router) =>
-    svg("text", { x: x(router), y: 16 }, shorten(run.routers[router].name, 15)),
+    svg("text", { x: x(router), y: 16 }, shorten(run.routers[router].name, Math.floor(column / 7))),
   );
   const drawn = rows.map((row, place) =>
     svg(
