@@ -19,8 +19,8 @@ from emulator.study.metrics import unit_of
 from emulator.study.results import Result
 from emulator.study.wording import scale_for
 
-# Okabe and Ito's colours, which stay apart for the colour-blind. Markers and dashes do the same in print.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")
+# Mostly Okabe and Ito's colours, which stay apart for the colour-blind. Markers and dashes do so in print.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888", "#7B3294")
 _MARKERS = "os^Dv<>PX"
 _DASHES = ("-", "--", "-.", ":")
 _MOST_PANELS = 24

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from matplotlib.axes import Axes as Panel
 from matplotlib.figure import Figure
 
 from emulator.network.units import parse_time, to_seconds
@@ -25,6 +24,10 @@ _CAUSES = {
     "policy": COLOURS[2],
 }
 _BY_CAUSE = ("no retries", "crankback", "feedback", "trunk", "stateless", "stateful")
+_WITH_MESSAGES = [case for case in CASES if case != "ideal"]
+_FOR_OUTAGE = ("no retries", "crankback", "feedback", "stateless", "stateful")
+_OFF_SCALE = 25
+"""An algorithm that rejects so many points more than min-hop in every setting is given in words."""
 _FOR_ALGORITHMS = {
     "ideal": ("ideal", "100s"),
     "10 s, crankback": ("crankback", "10s"),
@@ -38,10 +41,10 @@ def plot_stale_state(results: dict[str, list[Result]], folder: Path, formats: Se
     networks = {name: _points(found) for name, found in results.items()}
     count = len(networks)
     for name, draw, size in (
-        ("messages", _draw_messages, (1 + 2.8 * count, 3.8)),
+        ("messages", _draw_messages, (1 + 2.8 * count, 4.4)),
         ("causes", _draw_causes, (10, 0.7 + 1.8 * count)),
         ("algorithms", _draw_algorithms, (1 + 2.8 * count, 6)),
-        ("outage", _draw_outage, (1 + 2.8 * count, 5.6)),
+        ("outage", _draw_outage, (1 + 2.8 * count, 3.2)),
     ):
         with drawing(folder / f"stale-{name}", formats, size) as figure:
             draw(figure, networks)
@@ -65,22 +68,19 @@ def _scaled(estimates: list[dict[str, Any]], scale: float) -> tuple[list[float],
     ]
 
 
-def _draw_cases(panel: Panel, points: Points, metric: str, scale: float, along: str | None) -> None:
-    """A curve for each case through its flooding periods, which run along x unless a metric does."""
-    periods = [to_seconds(parse_time(period)) for period in PERIODS]
-    for number, case in enumerate(case for case in CASES if case != "ideal"):
-        x = _by_period(points, case, along)[0] if along else periods
-        panel.errorbar(x, *_by_period(points, case, metric, scale), label=case, **look(number))
-    if ideal := _by_period(points, "ideal", metric, scale)[0][0]:
-        panel.axhline(ideal, color="black", linewidth=0.7, label="ideal")
-    use_log_scale(panel, "x", [10, 20, 50, 100, 200] if along else periods)
-
-
 def _draw_messages(figure: Figure, networks: dict[str, Points]) -> None:
-    panels = figure.subplots(1, len(networks), squeeze=False, sharey=True)[0]
+    panels = figure.subplots(1, len(networks), squeeze=False, sharex=True)[0]
     for panel, (name, points) in zip(panels, networks.items(), strict=True):
-        _draw_cases(panel, points, REJECTION, 100, _MESSAGES)
-        use_log_scale(panel, "y", [2, 3, 5, 10, 20, 30])
+        for number, case in enumerate(_WITH_MESSAGES):
+            messages, rejected = (
+                _by_period(points, case, _MESSAGES)[0],
+                _by_period(points, case, REJECTION, 100),
+            )
+            panel.errorbar(messages, *rejected, label=case, **look(number, capsize=0, elinewidth=0.4))
+        ideal = _by_period(points, "ideal", REJECTION, 100)[0][0]
+        panel.axhline(ideal, color="black", linewidth=0.7, label="ideal")
+        use_log_scale(panel, "x", [10, 20, 50, 100])
+        use_log_scale(panel, "y", [2, 3, 4, 6, 10, 20, 40])
         panel.set(title=name, xlabel="messages per request")
     panels[0].set_ylabel("requests rejected (%)")
 
@@ -105,12 +105,18 @@ def _draw_algorithms(figure: Figure, networks: dict[str, Points]) -> None:
     panels = figure.subplots(1, len(networks), squeeze=False, sharey=True)[0]
     others = [algorithm for algorithm in ALGORITHMS if algorithm != "min-hop"]
     for panel, (name, points) in zip(panels, networks.items(), strict=True):
-        for number, (label, (case, period)) in enumerate(_FOR_ALGORITHMS.items()):
-            differences = [points[case, algorithm, period]["differences"][REJECTION] for algorithm in others]
-            means, errors = _scaled(differences, 100)
-            places = [row + 0.15 * (number - 2) for row in range(len(others))]
-            style = look(number, linestyle="none", capsize=0, markersize=3.5)
-            panel.errorbar(means, places, xerr=errors, label=label, **style)
+        for row, algorithm in enumerate(others):
+            found = (points[case, algorithm, period] for case, period in _FOR_ALGORITHMS.values())
+            means, errors = _scaled([result["differences"][REJECTION] for result in found], 100)
+            if min(means) > _OFF_SCALE:
+                span = f"{min(means):+.0f} to {max(means):+.0f} →"
+                panel.text(1, row, span, ha="right", va="center", transform=panel.get_yaxis_transform())
+                continue
+            for number, label in enumerate(_FOR_ALGORITHMS):
+                style = look(
+                    number, linestyle="none", capsize=0, markersize=3.5, label=None if row else label
+                )
+                panel.errorbar(means[number], row + 0.15 * (number - 2), xerr=errors[number], **style)
         for row in range(0, len(others), 2):
             panel.axhspan(row - 0.5, row + 0.5, color="#f4f4f4", zorder=0)
         panel.axvline(0, color="black", linewidth=0.7)
@@ -120,11 +126,14 @@ def _draw_algorithms(figure: Figure, networks: dict[str, Points]) -> None:
 
 
 def _draw_outage(figure: Figure, networks: dict[str, Points]) -> None:
-    tops, bottoms = figure.subplots(2, len(networks), squeeze=False, sharex=True)
-    for top, bottom, (name, points) in zip(tops, bottoms, networks.items(), strict=True):
-        _draw_cases(bottom, points, "failures.lost", 1, None)
-        _draw_cases(top, points, "failures.outage.mean", 1000, None)
-        top.set_title(name)
-        bottom.set_xlabel("flooding period (s)")
-    tops[0].set_ylabel("mean outage of those restored (ms)")
-    bottoms[0].set_ylabel("LSPs lost")
+    panels = figure.subplots(1, len(networks), squeeze=False)[0]
+    periods = [to_seconds(parse_time(period)) for period in PERIODS]
+    for panel, (name, points) in zip(panels, networks.items(), strict=True):
+        for place, case in enumerate(_FOR_OUTAGE):
+            side_by_side = [period * 1.08 ** (place - 2) for period in periods]
+            style = look(_WITH_MESSAGES.index(case), capsize=0, elinewidth=0.6)
+            outages = _by_period(points, case, "failures.outage.mean", 1000)
+            panel.errorbar(side_by_side, *outages, label=case, **style)
+        use_log_scale(panel, "x", periods)
+        panel.set(title=name, xlabel="flooding period (s)")
+    panels[0].set_ylabel("mean outage (ms)")

@@ -108,3 +108,12 @@ def test_a_worker_needs_none_of_the_users_files_and_follows_their_changes(dask):
 def test_an_address_that_is_none_is_bad_input():
     done = sweep(jobs=("--scheduler", "tpc://127.0.0.1:8786"))
     assert (done.exit_code, "no Dask scheduler answers" in done.stderr) == (2, True)
+
+
+def test_a_scheduler_that_dies_is_reported_and_finished_runs_are_kept(dask, monkeypatch):
+    monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 2)
+    dask.start_worker()
+    body = f"begun.append(1); len(begun) == 4 and os.kill({dask.scheduler.pid}, signal.SIGKILL)"
+    done = sweep(*plugin("mine", body, "begun = []"), "--trials", "9", jobs=("--scheduler", dask.address))
+    assert (done.exit_code, "is gone; the same command goes on" in done.stderr) == (2, True)
+    assert 2 <= len(stored()) <= 3

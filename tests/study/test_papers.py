@@ -72,6 +72,6 @@ def test_the_study_of_stale_state_draws_its_figures(monkeypatch):
         "messages": "ideal",
         "causes": "stale_view",
         "algorithms": "wsp",
-        "outage": "trunk",
+        "outage": "stateful",
     }.items():
         assert text in ElementTree.parse(f"results/papers/stale-{figure}.svg").getroot().itertext()
