@@ -33,7 +33,7 @@ def list_names(as_json: JsonOption = False, plugin: PluginOption = None) -> None
 
 
 def _algorithm_rows(algorithms: list[dict[str, Any]]) -> list[tuple[str, str]]:
-    rows = []
+    rows, explained = [], set()
     for algorithm in algorithms:
         rows.append((algorithm["name"], algorithm["summary"]))
         for option in algorithm["options"]:
@@ -41,7 +41,13 @@ def _algorithm_rows(algorithms: list[dict[str, Any]]) -> list[tuple[str, str]]:
             names = schema.get("anyOf", [schema])[0].get("enum")
             shown = default if isinstance(default, str) else json.dumps(default)
             text = ": ".join(filter(None, [option["help"], names and ", ".join(names)]))
-            rows.append((f"  {option['name']}" + ("" if default is None else f": {shown}"), text))
+            rows.append(
+                (
+                    f"  {option['name']}" + ("" if default is None else f": {shown}"),
+                    "as above" if text in explained else text,
+                )
+            )
+            explained.add(text)
     return rows
 
 

@@ -15,6 +15,13 @@ from emulator.report.figures import MEANINGS
 MOST_LSPS = 15
 MOST_LINKS = 3
 
+_ONE = {
+    "refusals": "refusal",
+    "timeouts": "timeout",
+    "refreshes": "refresh",
+    "retransmissions": "retransmission",
+}
+
 
 def print_summary(summary: Summary, scenario: Mapping[str, Any]) -> None:
     """`scenario` is the resolved scenario as a log's header has it."""
@@ -81,10 +88,17 @@ def _control_plane(summary: Summary) -> Iterator[tuple[str, str]]:
         return
     kinds = ", ".join(f"{count:,} {kind}" for kind, count in messages.items() if count and kind != "total")
     yield "Messages", f"{messages['total']:,} link crossings: {kinds}"
-    if counts := [f"{count:,} {what}" for what, count in summary["signaling"].items() if count]:
+    if counts := [
+        f"{count:,} {_ONE.get(what, what) if count == 1 else what}"
+        for what, count in summary["signaling"].items()
+        if count
+    ]:
         yield "Signaling", ", ".join(counts)
     age, error = (flooding["staleness"][key]["mean"] for key in ("age", "error"))
-    stale = f"; views were off by {error:.2%} of capacity, wrong beliefs {format_time(age)} old" * bool(error)
+    stale = (
+        f"; views were off by {error:.2%} of capacity, wrong beliefs {format_time(float(f'{age:.3g}'))} old"
+        * bool(error)
+    )
     yield "Flooding", f"{flooding['originated']:,} adverts{stale}"
 
 

@@ -178,6 +178,8 @@ class IdealNetwork:
         event: ev.GivenUp = ev.Lost(now, request.id, "policy" if failure == "declined" else cause)
         if not lsp.was_up:
             event = ev.Rejected(now, request.id, event.cause, retrying=retrying)
+        if request.bandwidth != self._records[request.id].bandwidth:
+            event.bandwidth = request.bandwidth
         if self._recorder.explains and failure == "no_path":
             event.cut = self._truth.cut(self._truth.residual(request.service.setup_priority), request)
         if not (retrying and lsp.was_up):

@@ -76,7 +76,8 @@ class Observer:
     def refused(self, router: int, path: PathMsg, resource: int, reason: ev.Refusal) -> None:
         if path.lsp is not None:
             event = ev.Refused(self._clock.now, path.lsp, router, resource, reason)
-            self._compare(event, resource, self._truth.residual(path.request.service.setup_priority))
+            if self._recorder.explains:
+                self._compare(event, resource, self._residual_for(path.request))
             self._recorder.record(event)
 
     def dropped_state(self, path: PathMsg, reason: ev.Break, resource: int | None) -> None:
@@ -111,6 +112,8 @@ class Observer:
                 if never_up
                 else ev.Lost(now, request.id, cause)
             )
+            if request.bandwidth != self._lsps[request.id].bandwidth:
+                event.bandwidth = request.bandwidth
             if self._recorder.explains:
                 self._explain(event, residual, request)
             self._recorder.record(event)

@@ -112,6 +112,8 @@ class GivenUp(LspEvent):
     free: Amount | None = None
     believed: Amount | None = None
     age: Time | None = None
+    bandwidth: Amount | None = None
+    """The size that was tried, if a resize had changed it."""
 
 
 @dataclass(slots=True)

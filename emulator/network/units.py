@@ -40,6 +40,12 @@ _TIMES = {
     "h": 3600 * SECOND,
     "d": 86400 * SECOND,
 }
+_EXAMPLES = {
+    "a bandwidth": "10G or 2.5",
+    "a cost": "10",
+    "a time": "90, 50ms or 30min",
+    "a share": "10% or 0.1",
+}
 
 
 def _split(value: Quantity, what: str) -> tuple[Fraction, str]:
@@ -51,7 +57,7 @@ def _split(value: Quantity, what: str) -> tuple[Fraction, str]:
         )
     found = _NUMBER.fullmatch(text)
     if not found:
-        raise InputError(f"{text!r} is not {what}")
+        raise InputError(f"{text!r} is not {what}", fix=f"write it as {_EXAMPLES[what]}")
     number = Fraction(Decimal(found[1].replace("_", "")))
     if number < 0:
         raise InputError(f"{text!r} is negative, and {what} cannot be")

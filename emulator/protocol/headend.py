@@ -47,7 +47,7 @@ class Headend:
         if self._station.alive:
             self._begin(tunnel, Job("setup", request, self._settings.retries))
         else:
-            self._give_up(tunnel, "control_plane")
+            self._give_up(tunnel, tunnel.request, "control_plane")
 
     def release(self, lsp: LspId) -> None:
         if tunnel := self.tunnels.pop(lsp, None):
@@ -65,8 +65,8 @@ class Headend:
         """Only LSPs that `retry_timer` keeps alive come back, as a configuration would bring them."""
         for tunnel in list(self.tunnels.values()):
             self._clear(tunnel)
-            tunnel.todo = tunnel.suspect = tunnel.parked = ()
-            self._give_up(tunnel, "control_plane")
+            tunnel.agenda = tunnel.suspect = tunnel.parked = ()
+            self._give_up(tunnel, tunnel.request, "control_plane")
         self._signaler.forget()
 
     def on_resv(self, hop: Hop, facts: tuple[Fact, ...]) -> None:
@@ -134,17 +134,17 @@ class Headend:
         self._want(tunnel, "repair")
 
     def _want(self, tunnel: Tunnel, purpose: Purpose) -> None:
-        if purpose not in tunnel.todo:
-            tunnel.todo += (purpose,)
+        if purpose not in tunnel.agenda:
+            tunnel.agenda += (purpose,)
         self._clock.soon(turn(tunnel.request), self._next_job, tunnel)
 
     def _next_job(self, tunnel: Tunnel) -> None:
         if tunnel.job or tunnel.parked or tunnel.ended:
             return
         for purpose in JOBS_BY_URGENCY if tunnel.active else JOBS_BY_URGENCY[:1]:
-            if purpose not in tunnel.todo:
+            if purpose not in tunnel.agenda:
                 continue
-            tunnel.todo = tuple(other for other in tunnel.todo if other != purpose)
+            tunnel.agenda = tuple(other for other in tunnel.agenda if other != purpose)
             if not self._station.alive:
                 self._retry_later(tunnel, purpose)
             elif not tunnel.active or tunnel.needs(purpose):
@@ -211,9 +211,14 @@ class Headend:
 
     def _fail(self, tunnel: Tunnel, job: Job, failure: Failure) -> None:
         active, backup = tunnel.active, tunnel.backup
+        if not (active or tunnel.parked) and tunnel.request.bandwidth < job.request.bandwidth:
+            # It has shrunk meanwhile, and what failed says nothing about the smaller size.
+            job.request, job.avoid, job.failure = tunnel.request, (), None
+            self._clock.soon(AFTER_MESSAGES, self._attempt, tunnel, job)
+            return
         if not active:
             if not tunnel.parked:
-                self._give_up(tunnel, failure)
+                self._give_up(tunnel, job.request, failure)
         elif job.purpose == "resize":
             self._witness.record(ResizeFailed(self._clock.now, job.request.id, job.request.bandwidth))
             if tunnel.request is job.request:
@@ -224,8 +229,7 @@ class Headend:
             self._retry_later(tunnel, job.purpose)
         self._finish(tunnel, False)
 
-    def _give_up(self, tunnel: Tunnel, failure: Failure) -> None:
-        request = tunnel.request
+    def _give_up(self, tunnel: Tunnel, request: Request, failure: Failure) -> None:
         persistent = tunnel.size is not None or isinstance(request.id, str)
         retrying = persistent and self._settings.retry_timer is not None
         self._witness.gave_up(request, failure, retrying)
@@ -257,7 +261,7 @@ class Headend:
         job, tunnel.job = tunnel.job, None
         assert job
         self.jobs -= 1
-        if tunnel.todo:
+        if tunnel.agenda:
             self._clock.soon(AFTER_MESSAGES, self._next_job, tunnel)
         self._changed(tunnel, job.update, done)
 
@@ -274,7 +278,7 @@ class Headend:
         tunnel.suspect = tunnel.parked = ()
         self._signaler.set_active(tunnel, hop, purpose)
         if request.service.protection == "path" or request.bandwidth != tunnel.size:
-            tunnel.todo += ("resize", "backup")
+            tunnel.agenda += ("resize", "backup")
         if first and request.hold is not None:
             self._clock.routine(request.hold, self.release, request.id)
         if first and self._reoptimize:

@@ -39,9 +39,9 @@ class Tunnel:
     """Its bandwidth when it was last up."""
     ended: bool = False
     queries: int = 0
-    todo: tuple[Purpose, ...] = ()
+    agenda: tuple[Purpose, ...] = ()
     retrying: tuple[Purpose, ...] = ()
-    """What the retry timer will put on the list again."""
+    """What the retry timer will put on the agenda again."""
     suspect: tuple[int, ...] = ()
     """Resources that the next repair avoids."""
     on_bypass: bool = False
@@ -58,7 +58,7 @@ class Tunnel:
 
     def report(self) -> Report:
         active = self.active
-        movable = bool(active and not (self.job or self.todo or self.on_bypass or self.backup))
+        movable = bool(active and not (self.job or self.agenda or self.on_bypass or self.backup))
         holdings = self.holdings() + tuple(Holding(path, self.request.bandwidth) for path in self.parked)
         return Report(self.request, holdings, self.job.asking if self.job else None, movable)
 

@@ -238,7 +238,7 @@ class _Teller:
         return f"The plan to make room for {whom} failed, so its moves were called back."
 
     def _reason(self, event: ev.GivenUp) -> str:
-        need = units(self._bandwidth)
+        need = units(self._bandwidth if event.bandwidth is None else event.bandwidth)
         if event.cause == "no_capacity" and event.cut:
             cut = [
                 f"{self._link(resource)} ({'down' if free == DOWN else room(free)})"

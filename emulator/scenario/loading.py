@@ -57,7 +57,7 @@ class ScenarioSource:
         tree = apply_overrides(self._tree, changes, notes)
         changed = {change.steps[0] for change in changes} - {"sweep", "name"}
         if self._bundled and changed and "expect" not in changed and tree.pop("expect", None):
-            notes.append("a bundled scenario's expectations are for it as it stands, so they are not checked")
+            notes.append("the expectations of a bundled scenario are left out once it is changed")
         place = Place(tree, self._file)
         spec = place.validate(ScenarioSpec, {**tree, "sweep": None})
         scenario = Resolution(spec, self._files, place).scenario(self._name)

@@ -232,3 +232,15 @@ def test_a_bypass_keeps_to_the_constraints_of_its_lsp(constraint):
     net = start(scenario(topology, *lsps, faults=[{"at": 1, "link_down": "B-D"}]))
     net.run_until("restored", by="bypass")
     assert (net.lsp("fussy").path, net.lsp("easy").path) == (list("ABYZD"), list("ABXD"))
+
+
+@pytest.mark.parametrize("size, state", [(3, "up"), (4.5, "rejected")])
+def test_an_lsp_that_shrinks_while_its_path_is_computed_is_judged_at_the_new_size(size, state):
+    shrinks = lsp("x", "A-B", 5, at=1, resize=[{"at": 1.005, "bandwidth": size}])
+    net = start(scenario(links("A-B", capacity=4), shrinks), "routers.compute_time=10ms")
+    assert net.run_until(state)["bandwidth"] == size
+
+
+def test_a_refused_resize_reports_what_was_open_to_the_lsp_itself():
+    lsps = lsp("x", "A-C", 2, resize=[{"at": 2, "bandwidth": 6}]), lsp("hog", "B-C", 5, at=1)
+    assert start(scenario("A-B B-C", *lsps), "flooding.trigger=none").run_until("refusal")["free"] == 5

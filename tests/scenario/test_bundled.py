@@ -66,7 +66,7 @@ def test_link_failure_leaves_time_for_a_fault_from_python():
 def test_expectations_hold_for_a_bundled_scenario_only_as_it_stands(folder):
     assert load_scenario("link-failure", seed=1).expectations
     changed = load_scenario("link-failure", ["routers.detection_delay=1s"])
-    assert (changed.expectations, "not checked" in changed.notes[0]) == ((), True)
+    assert (changed.expectations, "left out" in changed.notes[0]) == ((), True)
     copy = folder.load(FILES["link-failure"].read_text("utf-8"), overrides=["routers.detection_delay=1s"])
     assert copy.expectations
 
