@@ -85,7 +85,7 @@ def _heading(found: dict[str, Any]) -> str:
     peak = f", peak {found['peak_utilisation']:.1%} on {found['peak_link']}" if found["peak_link"] else ""
     carried = format_bandwidth(found["carried"])
     lsps = f"{found['lsps']:,} LSP{'s' * (found['lsps'] != 1)}"
-    return f"At {format_time(found['time'])}: {lsps} up{rejected}, carrying {carried}{peak}\n"
+    return f"Settled at {format_time(found['time'])}: {lsps} up{rejected}, carrying {carried}{peak}\n"
 
 
 def _print_table(found: dict[str, Any], top: int) -> None:

@@ -1,5 +1,6 @@
 """`mplsemu sweep`."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -133,9 +134,6 @@ def carry_out(
 ) -> tuple["Sweep", list["Result"]]:
     """Run what is not stored yet, say what went wrong, and write the files."""
     from emulator.study.results import (
-        compared_metrics,
-        file_stem,
-        shown_metrics,
         summarize_sweep,
         write_results,
     )
@@ -155,13 +153,22 @@ def carry_out(
     results = summarize_sweep(sweep)
     write_results(sweep, results, folder)
     if formats:
-        from emulator.study.plots import plot_metric
-
-        for metric in shown_metrics(sweep):
-            plot_metric(results, plan.axes, metric, folder / file_stem(metric), formats, False)
-        for metric in compared_metrics(sweep):
-            plot_metric(results, plan.axes, metric, folder / f"{file_stem(metric)}.difference", formats, True)
+        _plot(sweep, results, folder, formats)
     return sweep, results
+
+
+def _plot(sweep: "Sweep", results: list["Result"], folder: Path, formats: list[str]) -> None:
+    from emulator.study.plots import plot_metric
+    from emulator.study.results import DIFFERENCE, compared_metrics, file_stem, shown_metrics
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        for metrics, ending in ((shown_metrics(sweep), ""), (compared_metrics(sweep), DIFFERENCE)):
+            for metric in metrics:
+                stem = folder / (file_stem(metric) + ending)
+                plot_metric(results, sweep.plan.axes, metric, stem, formats, differences=bool(ending))
+    if any("missing from" in str(warning.message) for warning in caught):
+        warn(["the plots' font lacks some letters, which only the SVG files can show"])
 
 
 def _say_what_is_missing(sweep: "Sweep") -> None:

@@ -57,6 +57,8 @@ class Plan:
 def make_plan(source: ScenarioSource, flags: Flags) -> Plan:
     section = source.sweep(flags.overrides) or SweepSettings.model_validate({})
     axes = _axes(section, flags)
+    if "seed" in axes:
+        raise InputError("each trial has a seed of its own", fix="use --trials, and --seed for the first")
     notes = []
     try:
         baseline = grid.find_baseline(None if flags.baseline else section.baseline, axes)

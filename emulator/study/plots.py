@@ -53,7 +53,7 @@ class _Dot(NamedTuple):
 def drawing(stem: Path, formats: Sequence[str], size: tuple[float, float]) -> Iterator[Figure]:
     """A figure in the house style, which is saved in each format."""
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+        warnings.filterwarnings("ignore", "constrained_layout not applied")
         figure = Figure(figsize=size, layout="constrained")
         yield figure
         for format in formats:

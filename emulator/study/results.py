@@ -3,6 +3,8 @@
 import csv
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,7 @@ from emulator.study.sweep import Sweep
 
 Result = dict[str, Any]
 
+DIFFERENCE = ".difference"
 _USUAL = {
     REJECTION: None,
     "throughput": None,
@@ -59,8 +62,15 @@ def compared_metrics(sweep: Sweep) -> list[str]:
 
 
 def write_json(results: list[Result], folder: Path) -> None:
+    """The plots of the results that these replace go with them."""
+    file, content = folder / "results.json", orjson.dumps(results, option=orjson.OPT_INDENT_2)
+    with suppress(FileNotFoundError, ValueError, LookupError, TypeError):
+        if (earlier := file.read_bytes()) != content:
+            for stem in map(file_stem, orjson.loads(earlier)[0]["metrics"]):
+                for name in product((stem, stem + DIFFERENCE), (".svg", ".png", ".pdf")):
+                    (folder / "".join(name)).unlink(missing_ok=True)
     folder.mkdir(exist_ok=True)
-    (folder / "results.json").write_bytes(orjson.dumps(results, option=orjson.OPT_INDENT_2))
+    file.write_bytes(content)
 
 
 def write_results(sweep: Sweep, results: list[Result], folder: Path) -> None:

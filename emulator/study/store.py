@@ -23,6 +23,10 @@ class Store:
         self._runs: dict[str, dict[str, Any]] = {}
         if folder.exists() and not folder.is_dir():
             raise InputError("this is a file", folder, fix="--out takes a folder")
+        for file in (folder / name for name in ("results.json", "results.csv", "runs.csv")):
+            if file.exists() and not self.path.exists():
+                cause = "a sweep would write over this file, and no runs.jsonl says that one wrote it"
+                raise InputError(cause, file, fix="remove it, or choose another folder with --out")
         folder.mkdir(parents=True, exist_ok=True)
         content = self.path.read_bytes() if self.path.exists() else b""
         if _HEADER.startswith(content):

@@ -25,7 +25,7 @@ sweep:
     case: [cspf, da-rr-1, da-rr-2]
     traffic.bandwidth.uniform.1: [136M, 168M]
   baseline: cspf
-  trials: 3
+  trials: 5
   metrics: [throughput, requests.rejection_ratio, pppo.by_moves.1, pppo.by_moves.2, pppo.failed]
 
 x-full:

@@ -31,7 +31,7 @@ sweep:
   vary:
     routing.pppo: [off, {max_reroutes: 1}, {max_reroutes: 2}]
   baseline: off
-  trials: 3
+  trials: 5
   metrics: [throughput, requests.rejection_ratio]
 
 x-full: {sweep.trials: 20, traffic.requests: 50000}

@@ -23,7 +23,7 @@ sweep:
     ilp-sr-2: {routing.pppo: {method: ilp-sr, max_reroutes: 2, relationship: 0}}
     da-rr-3: {routing.pppo: {method: da-rr, max_reroutes: 3}}
   baseline: cspf
-  trials: 3
+  trials: 5
   metrics: [throughput, requests.rejection_ratio]
 
 x-full: {sweep.trials: 20, traffic.requests: 50000}

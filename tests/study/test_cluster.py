@@ -110,8 +110,7 @@ def test_an_address_that_is_none_is_bad_input():
     assert (done.exit_code, "no Dask scheduler answers" in done.stderr) == (2, True)
 
 
-def test_a_scheduler_that_dies_is_reported_and_finished_runs_are_kept(dask, monkeypatch):
-    monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 2)
+def test_a_scheduler_that_dies_is_reported_and_finished_runs_are_kept(dask):
     dask.start_worker()
     body = f"begun.append(1); len(begun) == 4 and os.kill({dask.scheduler.pid}, signal.SIGKILL)"
     done = sweep(*plugin("mine", body, "begun = []"), "--trials", "9", jobs=("--scheduler", dask.address))

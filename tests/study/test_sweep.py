@@ -137,6 +137,7 @@ def test_values_that_clash_fail_only_their_own_point():
         ("--vary routing.algoritm=wsp", "did you mean 'algorithm'"),
         ("--vary traffic.rate", "write KEY=A,B,C"),
         ("--vary traffic.rate=0,5,1,5", "write 0.5"),
+        ("--vary seed=1,2", "use --trials"),
         ("--vary case=a", "there is no case"),
         ("--vary traffic.rate=1,2 --baseline 3", "choose from 1, 2"),
         ("--vary traffic.rate=1,2 --vary topology.scale=1,3 --baseline 1", "write KEY=VALUE"),
@@ -202,6 +203,25 @@ def test_the_table_the_csv_files_and_the_json_file_agree():
     assert fmean(float(run[REJECTION]) for run in runs if run["traffic.rate"] == "8") == mean
     cells = done.stdout.splitlines()[3].split()
     assert (float(cells[2]), float(cells[5])) == pytest.approx((100 * mean, 100 * difference), abs=0.05)
+
+
+def test_a_file_that_no_sweep_wrote_is_not_written_over():
+    Path("results.csv").write_text("precious")
+    assert (sweep("--out", ".").exit_code, Path("results.csv").read_text()) == (2, "precious")
+
+
+def test_new_results_take_the_plots_of_the_old_ones_away_and_nothing_else():
+    sweep("--trials", "1", "--metric", "throughput", plots="svg")
+    Path("results/s/mine.svg").touch()
+    sweep("--trials", "1", "--metric", "throughput")
+    assert Path("results/s/throughput.svg").exists()
+    sweep("--trials", "2")
+    assert [file.name for file in Path("results/s").glob("*.svg")] == ["mine.svg"]
+
+
+def test_letters_that_the_font_lacks_are_pointed_out():
+    scenario = ONE_LINK + "sweep: {cases: {東京: {}}, trials: 1, metrics: throughput}"
+    assert "font lacks some letters" in sweep(scenario=scenario, plots="png").stderr
 
 
 def test_users_text_stays_text():
