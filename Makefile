@@ -2,10 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint fuzz bench peers papers clean
+.PHONY: run install test lint fuzz bench peers papers clean
 
 run: .venv/.run
 	$(BIN)/mplsemu run germany50 $(ARGS)
+
+install: .venv/.dev
 
 test: .venv/.dev
 	$(BIN)/pytest --numprocesses auto --dist worksteal --quiet $(ARGS)

@@ -28,7 +28,7 @@ class Lsp:
     path: Path = ()
     backup: Path = ()
     held: Footprint | None = None
-    """Given only where it is more than the request's bandwidth on the path's resources."""
+    """None while it is just the links of a first path: all that most LSPs ever hold, and quicker to book."""
     was_up: bool = False
     queries: int = 0
     retrying: bool = False
@@ -52,6 +52,8 @@ class IdealNetwork:
         self._computer = Computer(topology, scenario.pairs, routing, scenario.seed, self._record)
         self._rerouter = Rerouter(topology, scenario.pairs, routing) if routing.pppo else None
         self._pairs = Holdings() if self._computer.finder.needs_holdings else None
+        self._links_only = not (self._pairs or topology.limits_routers)
+        self._affected = truth.books.affected
         self._retry_timer = scenario.signaling.retry_timer
         self._reoptimize = routing.reoptimize
         self._crashed: set[int] = set()
@@ -63,7 +65,11 @@ class IdealNetwork:
     def release(self, lsp: Lsp) -> None:
         if self.lsps.pop(lsp.request.id, None):
             self._by_kind[ev.Ended](ev.Ended(self._clock.now, lsp.request.id))
-            self._hold(lsp, (), ())
+            if lsp.held is None:
+                self._book(lsp.request, lsp.path, -lsp.request.bandwidth)
+                lsp.path = ()
+            else:
+                self._hold(lsp, (), ())
 
     def resize(self, ingress: int, id: LspId, bandwidth: int) -> None:
         lsp = self.lsps.get(id)
@@ -153,7 +159,11 @@ class IdealNetwork:
         request, now = lsp.request, self._clock.now
         if request.service.setup_priority < LOWEST_PRIORITY:
             self._preempt(lsp, request, path)
-        self._hold(lsp, path, ())
+        if lsp.held is None and self._links_only and not request.service.symmetric:
+            self._book(request, path, request.bandwidth)
+            lsp.path = path
+        else:
+            self._hold(lsp, path, ())
         record = self._records[request.id]
         resized = request.bandwidth if request.bandwidth != record.bandwidth else None
         if record.broken:
@@ -287,34 +297,24 @@ class IdealNetwork:
         self._clock.soon(turn(lsp.request), self._mend, lsp)
 
     def _footprint(self, lsp: Lsp) -> Footprint:
-        request = lsp.request
-        resources = self._topology.resources(lsp.path, request.service.symmetric)
-        return lsp.held or dict.fromkeys(resources, request.bandwidth)
+        return dict.fromkeys(lsp.path, lsp.request.bandwidth) if lsp.held is None else lsp.held
 
     def _hold(self, lsp: Lsp, path: Path, backup: Path) -> None:
         """Make these the LSP's paths, and book the difference."""
         request = lsp.request
+        holdings = (Holding(path, request.bandwidth), Holding(backup, request.bandwidth))
+        after = footprint(self._topology, holdings, request.service.symmetric)
+        steps = changes(self._footprint(lsp), after)
+        for sign in (-1, 1):
+            self._book(request, tuple(r for r, step in steps if step * sign > 0), sign * request.bandwidth)
         if self._pairs:
             self._pairs.remove(request, lsp.path)
             self._pairs.add(request, path)
-        if backup or lsp.backup or (path and lsp.path):
-            before = self._footprint(lsp)
-            holdings = (Holding(path, request.bandwidth), Holding(backup, request.bandwidth))
-            after = footprint(self._topology, holdings, request.service.symmetric)
-            steps = changes(before, after)
-            for sign in (-1, 1):
-                self._book(
-                    request, tuple(r for r, step in steps if step * sign > 0), sign * request.bandwidth
-                )
-            lsp.held = after if backup else None
-        else:
-            resources = path or lsp.path
-            if request.service.symmetric or self._topology.limits_routers:
-                resources = self._topology.resources(resources, request.service.symmetric)
-            self._book(request, resources, request.bandwidth if path else -request.bandwidth)
-        lsp.path, lsp.backup = path, backup
+        lsp.path, lsp.backup, lsp.held = path, backup, after
 
     def _book(self, request: Request, resources: tuple[int, ...], change: int) -> None:
         if resources and change:
-            self._truth.books.book(resources, request.service.hold_priority, change)
+            for free in self._affected[request.service.hold_priority]:
+                for resource in resources:
+                    free[resource] -= change
             self._by_kind[ev.Reserved](ev.Reserved(self._clock.now, request.id, resources, change))

@@ -1,6 +1,7 @@
 """Hands each request to the network when its time comes."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from emulator.agents.clock import ARRIVALS, Clock
 from emulator.emulation.arrivals import Arrival
@@ -20,12 +21,11 @@ class Traffic:
         self._clock = clock
         self._network = network
         self._recorder = recorder
-        self._next = next(arrivals, None)
-        if self._next:
-            clock.at(self._next[0], ARRIVALS, self._arrive, self._next)
-
-    def is_coming(self) -> bool:
-        return self._next is not None
+        self._coming = list(islice(arrivals, 1))
+        self.is_coming = self._coming.__len__
+        """Asked after every event, so no Python function."""
+        for first in self._coming:
+            clock.at(first[0], ARRIVALS, self._arrive, first)
 
     def _arrive(self, arrival: Arrival) -> None:
         now, name, src, dst, bandwidth, hold, service, warmup = arrival
@@ -34,6 +34,7 @@ class Traffic:
         id: LspId = name or (-self._warmed if warmup else self.offered - self._warmed)
         self._recorder.by_kind[Requested](Requested(now, id, src, dst, bandwidth, hold, service, warmup))
         self._network.request(Request(id, self.offered, src, dst, bandwidth, service, hold))
-        self._next = following = next(self._arrivals, None)
-        if following:
+        if following := next(self._arrivals, None):
             self._clock.at(following[0], ARRIVALS, self._arrive, following)
+        else:
+            self._coming.clear()

@@ -1,5 +1,6 @@
 """Bookings of a whole network in arrays: what the stateful server believes, or what is true."""
 
+from array import array
 from collections.abc import Iterable
 
 import numpy as np
@@ -15,17 +16,12 @@ Footprint = dict[int, int]
 
 class Books:
     def __init__(self, topology: Topology) -> None:
-        self.capacity = np.array(topology.capacities, np.int64)
-        self.free: list[Ints] = list(np.tile(self.capacity, (PRIORITIES, 1)))
+        # Python reaches the items of its own arrays several times as fast as NumPy's.
+        cells = [array("q", topology.capacities) for _ in range(PRIORITIES)]
+        self.free: list[Ints] = [np.frombuffer(line, np.int64) for line in cells]
         """For each set-up priority, what it can get of each resource."""
-        cells = [row.data for row in self.free]  # Python reaches a memoryview's items three times as fast.
         self.affected = [cells[hold:] for hold in range(PRIORITIES)]
         """For each holding priority, the lines of `free` that a booking changes."""
-
-    def book(self, resources: Iterable[int], hold_priority: int, change: int) -> None:
-        for free in self.affected[hold_priority]:
-            for resource in resources:
-                free[resource] -= change
 
 
 def footprint(topology: Topology, holdings: Iterable[Holding], symmetric: bool) -> Footprint:

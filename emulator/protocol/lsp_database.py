@@ -86,7 +86,8 @@ class LspDatabase:
         booked = footprint(self._topology, entry.holdings + entry.promise + entry.pins, service.symmetric)
         if booked != entry.booked:
             for resource, change in changes(entry.booked, booked):
-                self.books.book((resource,), service.hold_priority, change)
+                for free in self.books.affected[service.hold_priority]:
+                    free[resource] -= change
                 self.stamps[resource] = self._clock.now
                 self._on_change(resource)
             entry.booked = booked

@@ -53,6 +53,6 @@ def test_a_broken_label_chain_is_seen(damage):
 
 def test_ideal_mode_is_checked_too():
     net = running("routing.mode=ideal")
-    net._engine.truth.books.book([0], 7, 1000)
+    net._engine.truth.books.free[7][0] -= 1000
     with pytest.raises(InvariantError, match="A->B has 7 reserved"):
         net.check_invariants()
