@@ -126,7 +126,7 @@ def _progress(engine: "Engine", shown: bool) -> Iterator[None]:
         row = Table.grid(padding=(0, 1))
         bar = ProgressBar(None if share is None else 1, share or 0, width=30)
         percent = "" if share is None else f"{share:4.0%}"
-        row.add_row(bar, percent, f"{offered:,} requests, {now / 1e9:,.0f} s emulated")
+        row.add_row(bar, percent, f"{offered:,} request{'s' * (offered != 1)}, {now / 1e9:,.0f} s emulated")
         return row
 
     if not shown:
