@@ -23,6 +23,13 @@ from emulator.routing.holdings import Holdings
 from emulator.routing.pppo import Placed, Rerouter
 from emulator.scenario.model import Scenario
 
+_CAUSES: dict[Failure, ev.Cause] = {
+    "no_path": "no_capacity",
+    "declined": "policy",
+    "control_plane": "control_plane",
+}
+"""The view is the truth, so a failure needs no judging."""
+
 
 class Lsp:
     path: Path = ()
@@ -138,8 +145,7 @@ class IdealNetwork:
         if held:
             for link in lsp.path:
                 held[link] -= lsp.request.bandwidth
-        residual = self._residual(lsp) if lsp.path else self._truth.residual(request.service.setup_priority)
-        return self._computer.find(residual, request, lsp.queries, self._clock.now, (), held)
+        return self._computer.find(self._residual(lsp), request, lsp.queries, self._clock.now, (), held)
 
     def _route(self, lsp: Lsp) -> None:
         request = lsp.request
@@ -184,14 +190,16 @@ class IdealNetwork:
     def _give_up(self, lsp: Lsp, failure: Failure) -> None:
         request, now = lsp.request, self._clock.now
         retrying = self._retry_timer is not None and (lsp.was_up or isinstance(request.id, str))
-        cause: ev.Cause = "no_capacity" if failure == "no_path" else "control_plane"
-        event: ev.GivenUp = ev.Lost(now, request.id, "policy" if failure == "declined" else cause)
-        if not lsp.was_up:
-            event = ev.Rejected(now, request.id, event.cause, retrying=retrying)
+        cause = _CAUSES[failure]
+        event = (
+            ev.Lost(now, request.id, cause)
+            if lsp.was_up
+            else ev.Rejected(now, request.id, cause, retrying=retrying)
+        )
         if request.bandwidth != self._records[request.id].bandwidth:
             event.bandwidth = request.bandwidth
         if self._recorder.explains and failure == "no_path":
-            event.cut = self._truth.cut(self._truth.residual(request.service.setup_priority), request)
+            event.cut = self._truth.cut(self._residual(lsp), request)
         if not (retrying and lsp.was_up):
             self._record(event)
         if retrying:
