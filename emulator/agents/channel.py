@@ -5,28 +5,11 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import Any
 
-from emulator.agents.clock import LightEvent
 from emulator.network.request import LspId
 from emulator.network.topology import Link, Path
 from emulator.protocol.message import Message
 from emulator.protocol.retransmission import Frame, Receiver, Sender
 
-
-@dataclass(slots=True, eq=False)
-class InFlight(LightEvent):
-    """A message on a link."""
-
-    callbacks: Any
-    channel: "Channel"
-    message: Message
-
-
-def _land(flight: InFlight) -> None:
-    channel, message = flight.channel, flight.message
-    channel.handlers[type(message)](channel.back, message)
-
-
-LAND = (_land,)
 Handlers = dict[type[Message], Callable[[Any, Any], None]]
 """What a router does with each kind of message, given the interface that it came by."""
 

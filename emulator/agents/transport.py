@@ -7,11 +7,9 @@ from random import Random
 
 from emulator.agents.bulk import BulkFlooding
 from emulator.agents.channel import (
-    LAND,
     Channel,
     Envelope,
     Handlers,
-    InFlight,
     Interception,
     contents,
     lsp_of,
@@ -79,24 +77,27 @@ class LinkTransport:
         channel = self.channels[interface]
         if channel.plain and isinstance(message, RsvpMessage):
             self._counts[message.kind] += 1
-            self._clock.schedule(InFlight(LAND, channel, message), NORMAL, channel.delay)
+            clock = self._clock
+            clock.deliver(
+                clock.now + channel.delay, NORMAL, channel.handlers[type(message)], channel.back, message
+            )
         else:
             self._send_reliably(channel, message)
 
     def flood(self, ports: list[int], source: int, lsa: Lsa) -> None:
-        schedule, order, longest = self._clock.schedule, self._lsa_order, 0
+        clock, last_copy = self._clock, self._last_copy
         for port in ports:
             channel = self.channels[port]
             if port == source:
                 continue
             if channel.plain:
                 self._counts["lsa"] += 1
-                schedule(InFlight(LAND, channel, lsa), order, channel.delay)
-                longest = channel.delay if channel.delay > longest else longest
+                arrival = clock.now + channel.delay
+                clock.deliver(arrival, self._lsa_order, channel.handlers[Lsa], channel.back, lsa)
+                if arrival > last_copy[lsa.resource]:
+                    last_copy[lsa.resource] = arrival
             else:
                 self._send_reliably(channel, lsa)
-        if (arrival := self._clock.now + longest) > self._last_copy[lsa.resource]:
-            self._last_copy[lsa.resource] = arrival
 
     def send_along(
         self,
@@ -156,12 +157,9 @@ class LinkTransport:
 
     def set_open(self, ports: list[int], open: bool) -> None:
         """Cut or restore links. After a flap that nobody detected, what it swallowed is sent again."""
-        cut = {self.channels[port] for port in ports}
-        scheduled = () if open else self._clock.scheduled()
-        flights = [(t, n, e) for t, _, n, e in scheduled if isinstance(e, InFlight) and e.channel in cut]
-        for flight in [flight for _, _, flight in sorted(flights) if flight.callbacks]:
-            self._swallow(flight.channel, flight.message)
-            flight.callbacks = ()
+        by_far_end = {self.channels[port].back: self.channels[port] for port in ports}
+        for entry, message in () if open else self._clock.cancel_deliveries(by_far_end):
+            self._swallow(by_far_end[entry], message)
         for port in ports:
             channel = self.channels[port]
             channel.open = open
@@ -185,9 +183,7 @@ class LinkTransport:
 
     def in_flight(self) -> Iterator[tuple[int, Message]]:
         """The arrival time and contents of each message that is on a link."""
-        for time, _, _, event in self._clock.scheduled():
-            if isinstance(event, InFlight) and event.callbacks:
-                yield time, contents(event.message)
+        return ((time, contents(message)) for time, message in self._clock.in_flight())
 
     def unacknowledged(self) -> Iterator[Message]:
         for channel in self.channels:
@@ -220,7 +216,7 @@ class LinkTransport:
         arrival = self._clock.now + delay
         if arrival > self._last_copy[lsa.resource]:
             self._last_copy[lsa.resource] = arrival
-        self._clock.schedule(InFlight(LAND, channel, lsa), self._lsa_order, delay)
+        self._clock.deliver(arrival, self._lsa_order, channel.handlers[Lsa], channel.back, lsa)
 
     def _send_reliably(self, channel: Channel, message: Message) -> None:
         if not channel.adjacent:
@@ -256,9 +252,10 @@ class LinkTransport:
         elif isinstance(message, Lsa):
             self._put_lsa(channel, message, delay)
         else:
+            arrival = self._clock.now + delay
             if isinstance(message, DatabaseDescription):
-                self._last_description = max(self._last_description, self._clock.now + delay)
-            self._clock.schedule(InFlight(LAND, channel, message), NORMAL, delay)
+                self._last_description = max(self._last_description, arrival)
+            self._clock.deliver(arrival, NORMAL, channel.handlers[type(message)], channel.back, message)
 
     def _lose_refreshes(self, channel: Channel, refresh: Refresh) -> Refresh:
         """Count a bundle's messages, and let the link lose each on its own."""
