@@ -143,7 +143,7 @@ class DataPlane:
 
     def _enter_new_demands(self) -> None:
         known = len(self.entry)
-        if known < len(self.demands.numbers):
+        if known < self.demands.count:
             sources = self.demands.arrays(self.entry).source[known:]
             entries = len(self.alive) + sources if self._drops else np.full_like(sources, NONE)
             self.entry = np.concatenate([self.entry, entries])

@@ -1,6 +1,6 @@
 """The rate that each pair of routers offers."""
 
-from itertools import chain
+from functools import cached_property
 
 import numpy as np
 
@@ -14,35 +14,48 @@ class DemandMatrix:
     """One demand for each pair, in the order in which the pairs first appear."""
 
     def __init__(self, routers: int) -> None:
-        self.numbers: dict[Ends, int] = {}
+        self.count = 0
         self.scale = 1.0
         self._routers = routers
+        self._ends = np.zeros((2, 0), np.int64)
+        """A row of sources and a row of destinations. Like the bandwidths, it has room for more demands."""
         self._bandwidths = np.zeros(0)
         self._by_destination: tuple[Ints, Ints, Ints] | None = None
 
+    @cached_property
+    def numbers(self) -> dict[Ends, int]:
+        """Each pair's number. A run that only wants the links' loads never needs this."""
+        return {ends: number for number, ends in enumerate(self.pairs())}
+
+    def pairs(self) -> list[Ends]:
+        return list(zip(*self._ends[:, : self.count].tolist(), strict=True))
+
     def add_all(self, topology: Topology) -> None:
-        """Take the topology's demands. Those of one pair add up."""
-        routers, numbers = {name: number for number, name in enumerate(topology.names)}, self.numbers
-        demands = topology.demands
-        places = [numbers.setdefault((routers[d.src], routers[d.dst]), len(numbers)) for d in demands]
-        self._bandwidths = np.zeros(len(numbers))
-        np.add.at(self._bandwidths, places, np.array([d.bandwidth for d in demands], np.float64))
+        """Begin with the topology's demands. Those of one pair add up."""
+        routers, demands = {name: number for number, name in enumerate(topology.names)}, topology.demands
+        keys = np.array([routers[each.src] * self._routers + routers[each.dst] for each in demands], np.int64)
+        pairs, first_seen, pair_of = np.unique(keys, return_index=True, return_inverse=True)
+        totals = np.bincount(pair_of, [each.bandwidth for each in demands]).astype(np.float64)
+        order = first_seen.argsort()
+        self.count, self._bandwidths = len(pairs), totals[order]
+        self._ends = np.array(np.divmod(pairs[order], self._routers))
 
     def set(self, ends: Ends, bandwidth: int) -> bool:
         """Set a pair's bandwidth before scaling, and say whether the pair is new."""
         if is_new := ends not in self.numbers:
-            if len(self.numbers) == len(self._bandwidths):
-                self._bandwidths = np.pad(self._bandwidths, (0, len(self.numbers) + 1))
-            self.numbers[ends] = len(self.numbers)
+            if self.count == len(self._bandwidths):
+                self._bandwidths = np.pad(self._bandwidths, (0, self.count + 1))
+                self._ends = np.pad(self._ends, ((0, 0), (0, self.count + 1)))
+            self.numbers[ends], self._ends[:, self.count] = self.count, ends
+            self.count += 1
             self._by_destination = None
         self._bandwidths[self.numbers[ends]] = bandwidth
         return is_new
 
     def arrays(self, entry: Ints) -> Demands:
         if self._by_destination is None:
-            ends = np.fromiter(chain.from_iterable(self.numbers), np.int64, 2 * len(self.numbers))
-            sources, destinations = ends[::2].copy(), ends[1::2]
+            sources, destinations = self._ends[:, : self.count]
             first = np.zeros(self._routers + 1, np.int64)
             first[1:] = np.bincount(destinations, minlength=self._routers).cumsum()
             self._by_destination = first, np.argsort(destinations, kind="stable"), sources
-        return Demands(*self._by_destination, entry, self._bandwidths[: len(self.numbers)] * self.scale)
+        return Demands(*self._by_destination, entry, self._bandwidths[: self.count] * self.scale)

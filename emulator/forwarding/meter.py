@@ -110,7 +110,7 @@ class TrafficMeter:
         if not (self.has_demands and self._plane):
             return DemandFigures([], [], [], [], [])
         reading = self._read_from(self._plane)
-        return self._history_with(reading, time / SECOND).demands(list(self._plane.demands.numbers), reading)
+        return self._history_with(reading, time / SECOND).demands(self._plane.demands.pairs(), reading)
 
     def tunnel_load(self, id: TunnelId) -> float:
         """What the demands put on one direction of an LSP."""

@@ -65,7 +65,7 @@ class Tracer:
         fluid.weigh_bundles(plane.tunnels.arrays(), hops)
         flows = plane.trace(plane.demands.arrays(plane.entry), hops)
         loads = (flows.rates * flows.fates[fluid.DROPPED] / UNIT).tolist()
-        return {ends: tidy(load) for ends, load in zip(plane.demands.numbers, loads, strict=True) if load}
+        return {ends: tidy(load) for ends, load in zip(plane.demands.pairs(), loads, strict=True) if load}
 
     def passed(self, link: int) -> float:
         """The share of what reaches a link that it passes."""

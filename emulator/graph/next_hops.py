@@ -131,11 +131,10 @@ def list_next_hops(tables: NextHops, node: int, destination: int, hops: Ints, si
     for word in range(nodes[FIRST_WORD, node + 1] - first_word):
         bits, bit = tables.words[first_word + word, destination], word * WORD_BITS
         while bits:
-            if bits & 1:
-                if bit < degree:
-                    hops[size] = graph[OUT, first_slot + bit]
-                else:
-                    hops[size] = tables.shortcuts[nodes[SHORTCUT_ROW, node], bit - degree]
-                size += 1
-            bits, bit = bits >> 1, bit + 1
+            # Each hop is written, and kept only if its bit is set. A branch would often be mispredicted.
+            if bit < degree:
+                hops[size] = graph[OUT, first_slot + bit]
+            else:
+                hops[size] = tables.shortcuts[nodes[SHORTCUT_ROW, node], bit - degree]
+            size, bits, bit = size + (bits & 1), bits >> 1, bit + 1
     return size

@@ -30,6 +30,17 @@ class Booking:
     resources: tuple[int, ...] = ()
 
 
+class _Admissions(dict[int, Admission[LspPath]]):
+    """Each resource's admission control, made when it is first needed. Many runs need none."""
+
+    def __init__(self, truth: Truth) -> None:
+        self._truth = truth
+
+    def __missing__(self, resource: int) -> Admission[LspPath]:
+        admission = self[resource] = Admission(self._truth.reservable[resource])
+        return admission
+
+
 class InstantBooking:
     """Reserves a whole path in one step, and repairs or breaks it the moment that a link fails."""
 
@@ -41,7 +52,7 @@ class InstantBooking:
         self._topology = truth.topology
         self._observer = observer
         self._bookings: dict[LspPath, Booking] = {}
-        self._admission: list[Admission[LspPath]] = list(map(Admission, truth.topology.reservable))
+        self._admission = _Admissions(truth)
         self._last_key = 0
         self._before_faults = truth.residual(LOWEST_PRIORITY).copy()
         """Which links were up before this instant's faults. Bypasses would have been set up over those."""
