@@ -7,7 +7,6 @@ from functools import partial
 from emulator.agents.clock import LAST, Clock
 from emulator.emulation.checks.expectations import lsp_differences, summary_differences
 from emulator.emulation.checks.invariants import Checker
-from emulator.emulation.garbage import seldom_collecting
 from emulator.emulation.inputs.arrivals import Arrival, arrivals
 from emulator.emulation.inputs.auto_bandwidth import Sampler
 from emulator.emulation.inputs.demands import DemandSource, demand_changes
@@ -22,6 +21,7 @@ from emulator.emulation.observation.truth import Truth
 from emulator.journal.events import DemandChanged, Level
 from emulator.journal.summary import Summary, summarize
 from emulator.journal.writer import Sink
+from emulator.network.garbage import seldom_collecting
 from emulator.network.request import LspId
 from emulator.scenario.model import LspExpectation, Scenario, SummaryExpectation
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Annotated, Any, Literal, Union
 
-from emulator.journal.events import EVENTS, Event, Reserved
+from emulator.journal.events import EVENTS, Event
 from emulator.network.request import Service
 from emulator.network.topology import UNLIMITED, Topology
 from emulator.network.units import SECOND, from_seconds, from_units, to_seconds, to_units
@@ -16,6 +16,37 @@ Convert = Callable[[Any], Any]
 
 _REQUIRED = dataclasses.MISSING
 _MAX_SECONDS = 2**63 // SECOND
+
+
+class _Encoders(dict[type[Event], Convert]):
+    """For each kind of event, a function that gives its line. Each is made when it is first needed.
+
+    As `dataclasses` does for `__init__`, it writes the function's source from the fields. A loop over the
+    fields of every event would take three times as long.
+    """
+
+    def __init__(self, writers: dict[str, Convert]) -> None:
+        self._writers = writers
+
+    def __missing__(self, kind: type[Event]) -> Convert:
+        names: dict[str, Any] = {f"write_{name}": write for name, write in self._writers.items()}
+        always, optional = [f"'t': event.t / 1e9, 'event': {kind.name!r}"], []
+        for field, hint, default in _fields(kind)[1:]:
+            value = f"event.{field}"
+            if conversion := annotation_of(hint):
+                may_be_none = type(None) in typing.get_args(hint)
+                value = f"None if {value} is None else " * may_be_none + f"write_{conversion}({value})"
+            if default is _REQUIRED:
+                always.append(f"{field!r}: {value}")
+            else:
+                names[f"default_{field}"] = default
+                differs = f"event.{field} is not default_{field} and event.{field} != default_{field}"
+                optional.append(f"if {differs}: line[{field!r}] = {value}")
+        body = [f"line = {{{', '.join(always)}}}", *optional, "return line"]
+        exec("\n    ".join(["def encode(event):", *body]), names)
+        encode: Convert = names["encode"]
+        self[kind] = encode
+        return encode
 
 
 class Codec:
@@ -37,7 +68,6 @@ class Codec:
             "time": to_seconds,
             "service": lru_cache(4096)(lambda s: self._convert_service(_service_fields(s), self._writers)),
         }
-        self._names, self._units = self._writers["resources"], self._writers["amount"]
         self._readers: dict[str, Convert] = {
             "router": routers.__getitem__,
             "routers": lambda names: tuple(map(routers.__getitem__, names)),
@@ -50,7 +80,7 @@ class Codec:
             "service": self._read_service,
         }
         self._service_checks = {f.name: self._reader(f.name, f.type) for f in dataclasses.fields(Service)}
-        self._encoders = {kind: self._encoder(kind) for kind in EVENTS.values()}
+        self._encoders = _Encoders(self._writers)
         self._decoders = {
             name: (kind, {field: self._reader(field, hint) for field, hint, _ in _fields(kind)})
             for name, kind in EVENTS.items()
@@ -61,20 +91,8 @@ class Codec:
         return self.encode_all([event])[0]
 
     def encode_all(self, events: Iterable[Event]) -> list[dict[str, Any]]:
-        lines: list[dict[str, Any]] = []
-        add, encoders, names, units = lines.append, self._encoders, self._names, self._units
-        for e in events:
-            if type(e) is Reserved:  # A shortcut, since most lines are reservations.
-                links, change = names(e.links), units(e.change)
-                add({"t": e.t / 1e9, "event": "reserve", "lsp": e.lsp, "links": links, "change": change})
-                continue
-            line = {"t": e.t / 1e9, "event": e.name}
-            for name, write, default in encoders[type(e)]:
-                value = getattr(e, name)
-                if value is not default and (default is _REQUIRED or value != default):
-                    line[name] = value if write is None or value is None else write(value)
-            add(line)
-        return lines
+        encoders = self._encoders
+        return [encoders[type(event)](event) for event in events]
 
     def decode(self, line: dict[str, Any]) -> Event:
         """Raises KeyError, TypeError or ValueError if the line is not a valid event."""
@@ -82,12 +100,6 @@ class Codec:
         for name, value in line.items():
             line[name] = readers[name](value)
         return kind(**line)
-
-    def _encoder(self, kind: type[Event]) -> list[tuple[str, Convert | None, Any]]:
-        return [
-            (name, self._writers.get(annotation_of(hint)), default)
-            for name, hint, default in _fields(kind)[1:]
-        ]
 
     def _reader(self, field: str, hint: Any) -> Convert:
         options = typing.get_args(hint) if typing.get_origin(hint) in (Union, types.UnionType) else (hint,)

@@ -110,11 +110,18 @@ class LogWriter:
     def _render(self, batch: dict[str, Any], **_: object) -> bytes:
         lines = batch["lines"]
         last = lines.pop() if batch["checked"] else None
-        texts = list(map(orjson.dumps, lines))
+        texts = _serialized(lines)
         self._checksum.add(texts)
         if last:
             texts.append(orjson.dumps(last | self._checksum.next_check()))
         return b"\n".join([*texts, b""])
+
+
+def _serialized(lines: list[dict[str, Any]]) -> list[bytes]:
+    """One JSON text for each line. Serializing them as one list and cutting that up is much faster."""
+    # Inside a string a quote is escaped, so only an object nested in a list could be cut by mistake.
+    texts = orjson.dumps(lines)[1:-1].replace(b'},{"t":', b'}\n{"t":').split(b"\n")
+    return texts if lines and len(texts) == len(lines) else list(map(orjson.dumps, lines))
 
 
 class _LogFile:

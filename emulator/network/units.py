@@ -50,7 +50,7 @@ _EXAMPLES = {
 
 def _split(value: Quantity, what: str) -> tuple[Fraction, str]:
     text = str(value).strip()
-    if re.search(r"\d,\d", text):
+    if "," in text and re.search(r"\d,\d", text):
         raise InputError(
             f"{text!r} has a comma, which could mark decimals or thousands",
             fix="write decimals with a point, and thousands with _ or nothing",
@@ -96,9 +96,9 @@ def parse_time(value: Quantity) -> int:
     number, unit = _split(value, "a time")
     if unit not in _TIMES:
         raise InputError(f"{value!r} has an unknown unit", fix="use ns, us, ms, s, min, h or d")
-    if number * _TIMES[unit] > MAX_TIME:
+    if (time := number * _TIMES[unit]) > MAX_TIME:
         raise InputError(f"{value!r} is above the longest time, 100 years")
-    return round(number * _TIMES[unit])
+    return round(time)
 
 
 def parse_share(value: Quantity) -> float:

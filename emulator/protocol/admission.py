@@ -40,26 +40,33 @@ class Candidate(NamedTuple):
 class Admission(Generic[P]):
     """The reservations on one resource, and the bandwidth that they leave."""
 
-    __slots__ = ("_order", "_sharing", "claims", "holders", "reservable", "unreserved")
+    __slots__ = ("_holders", "_order", "_shared", "claims", "reservable", "unreserved")
 
     def __init__(self, reservable: int) -> None:
         self.reservable = reservable
         self.unreserved = [reservable] * PRIORITIES
         """What each set-up priority can get (RFC 3630 section 2.5.8)."""
-        self.holders: dict[LspId, tuple[P, ...]] = {}
         self.claims = 0
         """How many paths will preempt here when their Resv arrives."""
+        self._holders: dict[LspId, P] = {}
+        """The oldest path of each LSP. For most, it is the only one."""
+        self._shared: dict[LspId, tuple[P, ...]] = {}
+        """All the paths of each LSP that has several here."""
         self._order: list[Candidate] | None = None
         """A heap, made at the first preemption. Entries that are out of date are skipped."""
-        self._sharing: set[LspId] | None = None
-        """While the heap exists, the LSPs that may have several paths here."""
+
+    def is_empty(self) -> bool:
+        return not self._holders
+
+    def paths_of(self, lsp: LspId) -> tuple[P, ...]:
+        return self._shared.get(lsp, (self._holders[lsp],)) if lsp in self._holders else ()
 
     def held(self, lsp: LspId) -> int:
-        return max((path.request.bandwidth for path in self.holders.get(lsp, ())), default=0)
+        return max((path.request.bandwidth for path in self.paths_of(lsp)), default=0)
 
     def need(self, request: Request) -> int:
         """What the request takes on top of what its LSP has here already."""
-        if request.id not in self.holders:
+        if request.id not in self._holders:
             return request.bandwidth
         return max(0, request.bandwidth - self.held(request.id))
 
@@ -70,12 +77,12 @@ class Admission(Generic[P]):
     def add(self, path: P) -> int:
         """Reserve for a path, and return the change in its LSP's reservation."""
         request = path.request
-        if request.id in self.holders:
+        if request.id in self._holders:
             change = self.need(request)
-            self.holders[request.id] += (path,)
+            self._shared[request.id] = (*self.paths_of(request.id), path)
         else:
             change = request.bandwidth
-            self.holders[request.id] = (path,)
+            self._holders[request.id] = path
         for priority in AFFECTED[request.service.hold_priority]:
             self.unreserved[priority] -= change
         if self._order is not None:
@@ -84,11 +91,16 @@ class Admission(Generic[P]):
 
     def remove(self, path: P) -> int:
         request = path.request
-        paths, change = self.holders.pop(request.id), -request.bandwidth
-        if len(paths) > 1:
-            self.holders[request.id] = tuple(other for other in paths if other is not path)
+        if request.id in self._shared:
+            others = tuple(other for other in self._shared.pop(request.id) if other is not path)
+            self._holders[request.id] = others[0]
+            if len(others) > 1:
+                self._shared[request.id] = others
             change = -self.need(request)
             self._reorder(request.id)
+        else:
+            del self._holders[request.id]
+            change = -request.bandwidth
         for priority in AFFECTED[request.service.hold_priority]:
             self.unreserved[priority] -= change
         return change
@@ -122,7 +134,7 @@ class Admission(Generic[P]):
             heappush(self._heap(), candidate)
         victims = []
         for lsp, kept in reversed(left.items()):
-            room, paths = kept + max(0, -shortfall), self.holders[lsp]
+            room, paths = kept + max(0, -shortfall), self.paths_of(lsp)
             shortfall += max((p.request.bandwidth for p in paths if p.request.bandwidth <= room), default=0)
             shortfall -= kept
             if too_large := tuple(path for path in paths if path.request.bandwidth > room):
@@ -131,13 +143,12 @@ class Admission(Generic[P]):
 
     def _candidates(self, popped: list[Candidate]) -> Iterator[Candidate]:
         heap = self._heap()
-        self._sharing = {lsp for lsp in self._sharing or () if len(self.holders.get(lsp, ())) > 1}
-        growing = (lsp for lsp in self._sharing if self._working(lsp) < self.held(lsp))
+        growing = (lsp for lsp in self._shared if self._working(lsp) < self.held(lsp))
 
         def in_order() -> Iterator[Candidate]:
             while heap:
                 first = heappop(heap)
-                if first.lsp in self.holders and first == self._rank(first.lsp) and first not in popped[-1:]:
+                if first.lsp in self._holders and first == self._rank(first.lsp) and first not in popped[-1:]:
                     popped.append(first)
                     yield first
 
@@ -145,29 +156,27 @@ class Admission(Generic[P]):
 
     def _working(self, lsp: LspId) -> int:
         """The size of the LSP's confirmed paths, or of all its paths if none is confirmed."""
-        confirmed = (path.request.bandwidth for path in self.holders[lsp] if path.confirmed)
+        confirmed = (path.request.bandwidth for path in self.paths_of(lsp) if path.confirmed)
         return max(confirmed, default=self.held(lsp))
 
     def _rank(self, lsp: LspId, carries_traffic: bool = True) -> Candidate:
-        request = self.holders[lsp][0].request
+        request = self._holders[lsp].request
         soft = request.service.soft_preemption is not None
         hold = request.service.hold_priority
         return Candidate(-hold, carries_traffic, soft, -self.held(lsp), -request.ordinal, lsp)
 
     def _heap(self) -> list[Candidate]:
         if self._order is None:
-            self._order, self._sharing = list(map(self._rank, self.holders)), set(self.holders)
+            self._order = list(map(self._rank, self._holders))
             heapify(self._order)
         return self._order
 
     def _reorder(self, lsp: LspId) -> None:
-        if self._order is None or self._sharing is None:
+        if self._order is None:
             return
         heappush(self._order, self._rank(lsp))
-        if len(self.holders[lsp]) > 1:
-            self._sharing.add(lsp)
-        if len(self._order) > 2 * len(self.holders) + 8:
-            self._order = self._sharing = None  # Most entries are out of date.
+        if len(self._order) > 2 * len(self._holders) + 8:
+            self._order = None  # Most entries are out of date.
 
 
 def soft_preemption_time(victims: tuple[P, ...]) -> int | None:

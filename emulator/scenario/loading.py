@@ -16,6 +16,7 @@ from emulator.formats.text.location import SourceLocation, describe
 from emulator.formats.text.yaml_tree import parse_yaml
 from emulator.formats.text.yaml_values import is_off
 from emulator.network.errors import InputError, suggest
+from emulator.network.garbage import seldom_collecting
 from emulator.scenario.bundled import FOLDER, bundled_files
 from emulator.scenario.files import ScenarioFiles
 from emulator.scenario.lsp_files import expand_lsp_files
@@ -39,7 +40,8 @@ def load_scenario(source: Source, overrides: Overrides = (), *, seed: int | None
     """
     if isinstance(source, Scenario) and not overrides and seed is None:
         return source
-    return ScenarioSource(source).load(overrides, seed=seed)
+    with seldom_collecting:
+        return ScenarioSource(source).load(overrides, seed=seed)
 
 
 class ScenarioSource:

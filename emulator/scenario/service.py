@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container, Iterable
+from operator import attrgetter
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, model_validator
@@ -66,6 +67,9 @@ class ServiceSpec(Section):
         return self
 
 
+_SERVICE_VALUES = attrgetter(*ServiceSpec.model_fields)
+
+
 def split_unknown(names: Iterable[str], known: Container[str]) -> list[str]:
     """Read `A B C` as three names, unless it is known as one. A table's cell often lists names so."""
     return [word for name in names for word in ([name] if name in known else name.split() or [name])]
@@ -80,6 +84,7 @@ class ServiceResolver:
         self._colors = sorted({color for link in topology.links for color in link.colors})
         self._accounted_for = set(self._colors)
         self._known = {PLAIN: PLAIN}
+        self._by_keys: dict[str, Service] = {}
 
     def resolve(
         self,
@@ -87,6 +92,14 @@ class ServiceResolver:
         location: SourceLocation,
         route: tuple[int, ...] = (),
         metric: int | None = None,
+    ) -> Service:
+        keys = repr((_SERVICE_VALUES(spec), route, metric))
+        if keys not in self._by_keys:
+            self._by_keys[keys] = self._build(spec, location, route, metric)
+        return self._by_keys[keys]
+
+    def _build(
+        self, spec: ServiceSpec, location: SourceLocation, route: tuple[int, ...], metric: int | None
     ) -> Service:
         with location / "avoid_nodes":
             avoided = tuple(

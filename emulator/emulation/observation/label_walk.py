@@ -1,16 +1,18 @@
 """Following a packet through the label tables."""
 
 from collections.abc import Container, Sequence
-from typing import Any, NamedTuple, Protocol
+from dataclasses import dataclass
+from typing import Any, Protocol
 
 from emulator.network.topology import Path, Topology
 from emulator.protocol.admission import Admission
 from emulator.protocol.lsp_path import LspPath
-from emulator.protocol.rsvp.path_state import IMPLICIT_NULL, NOWHERE, PathState
+from emulator.protocol.rsvp.path_state import IMPLICIT_NULL, NO_LABEL, PathState
 from emulator.protocol.rsvp.speaker import RsvpSpeaker
 
 
-class LabelWalk(NamedTuple):
+@dataclass(slots=True)
+class LabelWalk:
     """The way that a packet takes."""
 
     path: Path
@@ -69,21 +71,24 @@ class LabelTables:
         """Follow an LSP or a bypass from its first router. `inner` are the labels below its own."""
         if state is None or not self._routers[state.request.src].holds(state):
             return False
+        routers, far_end, down = self._routers, self._far_end, self._down
         key, router, egress = state.path.key, state.request.src, state.request.dst
-        while state.out_label and state.nhop != NOWHERE:
+        for _ in far_end:  # No LSP has more hops than there are links, even if its labels form a loop.
             label, exit = state.out_label, state.nhop
+            if label == NO_LABEL:
+                return False
             stack = inner if label == IMPLICIT_NULL else (label, *inner)
             if isinstance(exit, int):
                 links.append(exit)
                 labels.append(stack)
-                if exit in self._down:
+                if exit in down:
                     return False
-            elif not self._follow(self._routers[router].plr.tunnel_of(state), stack, links, labels):
+            elif not self._follow(routers[router].plr.tunnel_of(state), stack, links, labels):
                 return False
-            router = self._far_end[links[-1]]
+            router = far_end[links[-1]]
             if label == IMPLICIT_NULL:
-                return router == egress and key in self._routers[router].states
-            state = self._routers[router].label_table.get(label)
-            if state is None or state.path.key != key or len(links) > len(self._far_end) * 2:
+                return router == egress and key in routers[router].states
+            state = routers[router].label_table.get(label)
+            if state is None or state.path.key != key:
                 return False
         return False

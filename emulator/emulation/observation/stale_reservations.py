@@ -53,7 +53,9 @@ class StaleReservations:
         found = []
         for (resource, lsp), keys in dead.items():
             admission, (path, since) = self._admission(resource), self._suspects[keys[-1]]
-            live = (state.request.bandwidth for state in admission.holders[lsp] if state.path.key not in keys)
+            live = (
+                state.request.bandwidth for state in admission.paths_of(lsp) if state.path.key not in keys
+            )
             if stale := admission.held(lsp) - max(live, default=0):
                 found.append(
                     StaleReservation(resource, lsp, stale, path.request.service.hold_priority, since)
@@ -70,6 +72,6 @@ class StaleReservations:
 
     def _holding(self, path: LspPath) -> Iterator[int]:
         for resource in self._topology.resources(path.route, path.request.service.symmetric):
-            for state in self._admission(resource).holders.get(path.request.id, ()):
+            for state in self._admission(resource).paths_of(path.request.id):
                 if state.path.key == path.key:
                     yield resource

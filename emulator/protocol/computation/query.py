@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from emulator.journal.events import Purpose
 from emulator.network.request import LspId, Request
@@ -35,7 +35,8 @@ class PathQuery:
     """When the head end will stop waiting for the PCE."""
 
 
-class PathAnswer(NamedTuple):
+@dataclass(slots=True)
+class PathAnswer:
     """A path, or why there is none."""
 
     path: Path | None

@@ -133,12 +133,14 @@ class Lsp:
 
     def disown(self, resource: int) -> bool:
         """Stop counting on released bandwidth where it was refused. Say whether it was thought to linger."""
-        lingered = any(held.may_linger and resource in held.resources for held in self.released_paths)
+        counted_on = [held for held in self.released_paths if resource in held.resources]
+        if not counted_on:
+            return False
         self.released_paths = tuple(
             held._replace(resources=tuple(r for r in held.resources if r != resource))
             for held in self.released_paths
         )
-        return lingered
+        return any(held.may_linger for held in counted_on)
 
     # Choosing a job
 

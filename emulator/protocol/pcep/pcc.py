@@ -119,7 +119,7 @@ class Pcc:
     def _fall_back(self, query: PathQuery, reply: Reply) -> None:
         # An LSP that gave up its path for the PCE is owed a new one, whatever the fallback.
         if self._settings.fallback == "local" or query.purpose == "pppo":
-            self._local.ask(query, lambda answer: reply(answer._replace(local=True)))
+            self._local.ask(query, lambda answer: reply(replace(answer, local=True)))
         else:
             reply(PathAnswer(None, "control_plane"))
 

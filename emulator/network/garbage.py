@@ -1,4 +1,4 @@
-"""A run makes objects by the million and few cycles, so frequent garbage collections would find nothing."""
+"""Loading and running make objects by the million and few cycles, so frequent collections find nothing."""
 
 import gc
 import threading
