@@ -5,10 +5,10 @@ import re
 import runpy
 import subprocess
 import sys
-from dataclasses import fields
 from pathlib import Path
 
 import pytest
+from msgspec.structs import fields
 
 import emulator
 from emulator.journal.events import EVENTS

@@ -14,8 +14,7 @@ Handlers = dict[type[Message], Callable[[Any, Any], None]]
 """What a router does with each kind of message, given the interface that it came by."""
 
 
-@dataclass(slots=True, eq=False)
-class Envelope(Message):
+class Envelope(Message, eq=False):
     """A message for a router further off. Those between pass it on without reading it."""
 
     route: Path

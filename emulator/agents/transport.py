@@ -1,9 +1,10 @@
 """How messages cross links: delay, loss, retransmission, and the counts for the summary."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from random import Random
+
+from msgspec.structs import replace
 
 from emulator.agents.bulk import BulkFlooding
 from emulator.agents.channel import (

@@ -1,9 +1,10 @@
 """`events`, `explain` and `report`: what a log can tell."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
+
+from msgspec.structs import fields
 
 from emulator.api.arguments import listed, time, warn
 from emulator.api.table import Page, Table

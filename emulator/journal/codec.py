@@ -4,8 +4,10 @@ import dataclasses
 import types
 import typing
 from collections.abc import Callable, Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Annotated, Any, Literal, Union
+
+from msgspec import NODEFAULT, structs
 
 from emulator.journal.events import EVENTS, Event
 from emulator.network.request import Service
@@ -14,7 +16,7 @@ from emulator.network.units import SECOND, from_seconds, from_units, to_seconds,
 
 Convert = Callable[[Any], Any]
 
-_REQUIRED = dataclasses.MISSING
+_REQUIRED = NODEFAULT
 _MAX_SECONDS = 2**63 // SECOND
 
 
@@ -143,8 +145,9 @@ def _service_fields(service: Service) -> dict[str, Any]:
     return {f.name: getattr(service, f.name) for f in fields if getattr(service, f.name) != f.default}
 
 
+@cache
 def _fields(kind: type[Event]) -> list[tuple[str, Any, Any]]:
-    return [(field.name, field.type, field.default) for field in dataclasses.fields(kind)]
+    return [(field.name, field.type, field.default) for field in structs.fields(kind)]
 
 
 def annotation_of(hint: Any) -> str:

@@ -4,8 +4,9 @@ Events are never modified. Routers and resources are indices, times are nanoseco
 thousandths of the user's unit. A field's annotation tells the codec how to write it.
 """
 
-from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Literal
+
+from msgspec import Struct, field
 
 from emulator.forwarding.auto_bandwidth import Reason
 from emulator.forwarding.figures import Loss
@@ -33,22 +34,19 @@ Level = Literal["events", "signaling", "views", "messages"]
 """How much a log holds. Each level adds to the one before."""
 
 
-@dataclass(slots=True)
-class Event:
+class Event(Struct, gc=False):
     """Something that happened at time `t`. `name` identifies its kind in the log."""
 
     name: ClassVar[str]
     t: Time
 
 
-@dataclass(slots=True)
 class LspEvent(Event):
     """An event that concerns one LSP."""
 
     lsp: LspId
 
 
-@dataclass(slots=True)
 class Requested(LspEvent):
     """An LSP was requested at its ingress."""
 
@@ -65,7 +63,6 @@ class Requested(LspEvent):
     """It is of a standing mesh, so averages over time begin once it has been answered."""
 
 
-@dataclass(slots=True)
 class Decided(LspEvent):
     """A head end or the route server (PCE) computed a path. Not logged in `ideal` mode."""
 
@@ -83,7 +80,6 @@ class Decided(LspEvent):
     """Where the route server stands, if there are several."""
 
 
-@dataclass(slots=True)
 class Refused(LspEvent):
     """A router refused to admit an LSP on a link."""
 
@@ -98,7 +94,6 @@ class Refused(LspEvent):
     age: Time | None = None
 
 
-@dataclass(slots=True)
 class TimedOut(LspEvent):
     """A head end stopped waiting for a Resv or for the route server's reply."""
 
@@ -108,14 +103,12 @@ class TimedOut(LspEvent):
     """Where the route server stands, if there are several."""
 
 
-@dataclass(slots=True)
 class NoSession(LspEvent):
     """A head end knew that it had no PCEP session, so it used its fallback without waiting."""
 
     name = "no_session"
 
 
-@dataclass(slots=True)
 class Reserved(LspEvent):
     """The LSP's reservation on each of these resources changed by `change`."""
 
@@ -124,7 +117,6 @@ class Reserved(LspEvent):
     change: Amount
 
 
-@dataclass(slots=True)
 class Up(LspEvent):
     """The LSP came up for the first time, so its request counts as accepted."""
 
@@ -135,7 +127,6 @@ class Up(LspEvent):
     """Given if it was resized while it waited."""
 
 
-@dataclass(slots=True)
 class GivenUp(LspEvent):
     """No path could be set up for the LSP. The fields give the cause and the evidence for it."""
 
@@ -155,7 +146,6 @@ class GivenUp(LspEvent):
     """When the holder let go of it."""
 
 
-@dataclass(slots=True)
 class Rejected(GivenUp):
     """A request was rejected."""
 
@@ -164,14 +154,12 @@ class Rejected(GivenUp):
     """The head end keeps retrying, so the LSP may still come up."""
 
 
-@dataclass(slots=True)
 class Lost(GivenUp):
     """A broken LSP found no new path."""
 
     name = "lost"
 
 
-@dataclass(slots=True)
 class Down(LspEvent):
     """The LSP broke, and its traffic has no path."""
 
@@ -180,7 +168,6 @@ class Down(LspEvent):
     link: Resource | None = None
 
 
-@dataclass(slots=True)
 class DeadEnd(LspEvent):
     """The head end still sends on a broken LSP, and the label tables take the traffic this far."""
 
@@ -189,7 +176,6 @@ class DeadEnd(LspEvent):
     """None once the head end has stopped sending on it."""
 
 
-@dataclass(slots=True)
 class Restored(LspEvent):
     """A broken LSP carries traffic again."""
 
@@ -201,7 +187,6 @@ class Restored(LspEvent):
     """Given if it has changed."""
 
 
-@dataclass(slots=True)
 class Moved(LspEvent):
     """The LSP changed its path or its size by make-before-break."""
 
@@ -212,7 +197,6 @@ class Moved(LspEvent):
     on_bypass: bool = False
 
 
-@dataclass(slots=True)
 class Adjusted(LspEvent):
     """Auto-bandwidth asked the head end for this size, because of this sample of the LSP's load."""
 
@@ -222,7 +206,6 @@ class Adjusted(LspEvent):
     why: Reason
 
 
-@dataclass(slots=True)
 class ResizeFailed(LspEvent):
     """The LSP could not get this bandwidth, and keeps its old size."""
 
@@ -230,7 +213,6 @@ class ResizeFailed(LspEvent):
     bandwidth: Amount
 
 
-@dataclass(slots=True)
 class Protected(LspEvent):
     """The LSP has a new standby path. An empty path means that it has none."""
 
@@ -238,7 +220,6 @@ class Protected(LspEvent):
     path: Resources
 
 
-@dataclass(slots=True)
 class NoBackup(LspEvent):
     """The head end found no standby path for the LSP, or none of its size."""
 
@@ -246,7 +227,6 @@ class NoBackup(LspEvent):
     reason: NoBackupReason
 
 
-@dataclass(slots=True)
 class NoBypass(LspEvent):
     """These links of a locally protected LSP have no bypass. An empty list means that all have one again."""
 
@@ -254,7 +234,6 @@ class NoBypass(LspEvent):
     links: Resources
 
 
-@dataclass(slots=True)
 class Preempted(LspEvent):
     """The LSP lost its bandwidth on a link."""
 
@@ -266,14 +245,12 @@ class Preempted(LspEvent):
     """It keeps forwarding while its head end moves it."""
 
 
-@dataclass(slots=True)
 class Ended(LspEvent):
     """The LSP was torn down, or its holding time ended."""
 
     name = "ended"
 
 
-@dataclass(slots=True)
 class CapacityRequested(LspEvent):
     """PCIBR asked for more capacity, because this path's criticality index is too high."""
 
@@ -282,7 +259,6 @@ class CapacityRequested(LspEvent):
     index: float
 
 
-@dataclass(slots=True)
 class Searched(LspEvent):
     """PPPO searched for LSPs to move to make room. `moves` is empty if it found none."""
 
@@ -291,14 +267,12 @@ class Searched(LspEvent):
     exhausted: bool = False
 
 
-@dataclass(slots=True)
 class RolledBack(LspEvent):
     """The moves that PPPO made for this LSP are being undone."""
 
     name = "rollback"
 
 
-@dataclass(slots=True)
 class Fault(Event):
     """A link, router, SRLG or route server failed or was repaired."""
 
@@ -310,7 +284,6 @@ class Fault(Event):
     """The ports and routers' resources that went down or came up with it."""
 
 
-@dataclass(slots=True)
 class Drained(Event):
     """An operator drained a link or a router for maintenance, or put it back into service."""
 
@@ -325,7 +298,6 @@ class Drained(Event):
         return {"drained" if self.element == "link" else "router_drained": self.drained}
 
 
-@dataclass(slots=True)
 class LinkChanged(Event):
     """An operator changed a link's metrics or its capacity."""
 
@@ -341,7 +313,6 @@ class LinkChanged(Event):
         return {key: value for key, value in given.items() if value is not None}
 
 
-@dataclass(slots=True)
 class LossChanged(Event):
     """The probability of losing a control message changed."""
 
@@ -350,7 +321,6 @@ class LossChanged(Event):
     loss: float
 
 
-@dataclass(slots=True)
 class Detected(Event):
     """A router detected that one of its links went down or came up."""
 
@@ -360,7 +330,6 @@ class Detected(Event):
     up: bool
 
 
-@dataclass(slots=True)
 class SessionChanged(Event):
     """A head end's PCEP session with the route server at this router opened or ended."""
 
@@ -371,7 +340,6 @@ class SessionChanged(Event):
     why: SessionReason
 
 
-@dataclass(slots=True)
 class Delegated(Event):
     """A head end now asks, and delegates its LSPs to, another route server."""
 
@@ -380,7 +348,6 @@ class Delegated(Event):
     server: Router
 
 
-@dataclass(slots=True)
 class Advertised(Event):
     """A router originated a TE LSA for one of its links."""
 
@@ -392,7 +359,6 @@ class Advertised(Event):
     why: AdvertReason
 
 
-@dataclass(slots=True)
 class DemandsStarted(Event):
     """The topology's demands are forwarded, by these rules. Only a run that has demands begins with this."""
 
@@ -403,7 +369,6 @@ class DemandsStarted(Event):
     shortcuts: Routers = ()
 
 
-@dataclass(slots=True)
 class DemandChanged(Event):
     """A pair of routers now offers this bandwidth, before scaling."""
 
@@ -414,7 +379,6 @@ class DemandChanged(Event):
     by: Literal["series", "change", "call"] = "series"
 
 
-@dataclass(slots=True)
 class DemandsScaled(Event):
     """Every demand is now multiplied by this."""
 
@@ -422,7 +386,6 @@ class DemandsScaled(Event):
     scale: float
 
 
-@dataclass(slots=True)
 class SpfRun(Event):
     """A router forwards IP traffic by a new view of these links."""
 
@@ -437,7 +400,6 @@ class SpfRun(Event):
     """The links in `up` that are used only where there is no other way."""
 
 
-@dataclass(slots=True)
 class BlackHole(Event):
     """Demands began or ceased to be lost at this place. This follows from the other events."""
 
@@ -450,7 +412,6 @@ class BlackHole(Event):
     lsp: LspId | None = None
 
 
-@dataclass(slots=True)
 class Tally(Event):
     """The running totals of control messages, counted once for each link that they cross."""
 
@@ -463,7 +424,6 @@ class Tally(Event):
     """PCEP's periodic Keepalives, each counted once."""
 
 
-@dataclass(slots=True)
 class Learned(Event):
     """A TED entry changed. A router's own links are always exact, and not logged.
 
@@ -480,7 +440,6 @@ class Learned(Event):
     """Where the route server stands, if there are several."""
 
 
-@dataclass(slots=True)
 class FloodedByHop(Event):
     """This advert now travels hop by hop, so `learn` events give its arrivals (level `signaling` only)."""
 
@@ -491,7 +450,6 @@ class FloodedByHop(Event):
     """Whether it was flooded in bulk until now."""
 
 
-@dataclass(slots=True)
 class Sent(Event):
     """A message was sent on a link (level `signaling`; LSAs, refreshes and acks at level `messages`)."""
 
@@ -503,14 +461,12 @@ class Sent(Event):
     note: str | None = None
 
 
-@dataclass(slots=True)
 class Dropped(Sent):
     """A message was lost on a link."""
 
     name = "message_lost"
 
 
-@dataclass(slots=True)
 class Called(Event):
     """A call of the Python API, kept so that the run can be repeated. A plain run to the end has none."""
 
@@ -519,7 +475,6 @@ class Called(Event):
     arguments: dict[str, Any] = field(default_factory=dict)
 
 
-@dataclass(slots=True)
 class Finished(Event):
     """The last line of a complete run."""
 

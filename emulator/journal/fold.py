@@ -8,6 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from msgspec import Struct
+
 from emulator.journal import events as ev
 from emulator.journal.averages import TimeAverages
 from emulator.journal.maintenance import Maintenance
@@ -23,10 +25,12 @@ Unprotected = Literal[ev.NoBackupReason, "shares_link", "no_bypass", "unknown"]
 ERROR_SCALE = 10**9
 
 
-class LspRecord:
+class LspRecord(Struct):
     """One LSP's state. It is `down` both before its first set-up and while it is broken."""
 
-    # These defaults are class attributes, which makes a record cheaper to create.
+    request: ev.Requested
+    ordinal: int
+    bandwidth: int
     state: State = "down"
     path: Path = ()
     backup: Path = ()
@@ -35,17 +39,12 @@ class LspRecord:
     broken: ev.Down | None = None
     dead_end: Path | None = None
     """How far the traffic of a broken LSP gets, while its head end still sends on it."""
-    outage = 0
-    on_bypass = False
+    outage: int = 0
+    on_bypass: bool = False
     no_backup: ev.NoBackupReason | None = None
     no_bypass: Path = ()
-    is_plain_flow = True
+    is_plain_flow: bool = True
     """Whether it carries its own bandwidth one way, as most LSPs do."""
-
-    def __init__(self, request: ev.Requested, ordinal: int) -> None:
-        self.request = request
-        self.ordinal = ordinal
-        self.bandwidth = request.bandwidth
 
     def unprotected(self, topology: Topology) -> Unprotected | None:
         """Why an LSP that is up lacks the protection that it asked for."""
@@ -164,7 +163,7 @@ class Fold:
                 self.pairs[event.ingress, event.egress][0] += 1
             except KeyError:
                 self.pairs[event.ingress, event.egress] = [1, 0]
-        self.lsps[event.lsp] = LspRecord(event, self.offered)
+        self.lsps[event.lsp] = LspRecord(event, self.offered, event.bandwidth)
 
     def _on_decision(self, event: ev.Decided) -> None:
         if not self._averages.in_warmup:

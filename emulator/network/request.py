@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from msgspec import Struct
+
 LspId = int | str
 """An LSP's name, or a random request's number. Warm-up requests are numbered -1, -2 and so on."""
 
@@ -51,9 +53,8 @@ class Service:
 PLAIN = Service()
 
 
-@dataclass(slots=True)
-class Request:
-    """A request for one LSP. Treat it as immutable: `frozen` would triple the cost of creating one."""
+class Request(Struct, frozen=True, gc=False):
+    """A request for one LSP."""
 
     id: LspId
     ordinal: int

@@ -1,7 +1,9 @@
 """One signalled path of an LSP, as its head end knows it."""
 
-from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from emulator.journal.events import Refusal
 from emulator.network.request import Request
@@ -20,8 +22,7 @@ class Detour(NamedTuple):
     bypass: Path
 
 
-@dataclass(slots=True, eq=False)
-class LspPath:
+class LspPath(Struct, eq=False):
     """An LSP's active path, its backup, or an attempt at either. RFC 3209 gives each its own LSP ID."""
 
     request: Request

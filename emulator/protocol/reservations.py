@@ -2,9 +2,9 @@
 
 from array import array
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
+from msgspec import Struct
 
 from emulator.graph.compiled import Ints
 from emulator.network.request import PRIORITIES
@@ -14,7 +14,7 @@ Footprint = dict[int, int]
 """The bandwidth that one LSP has on each resource."""
 
 
-class Reservation(NamedTuple):
+class Reservation(Struct, frozen=True, gc=False):
     """Bandwidth that one path of an LSP holds, or held until lately. It is free for that LSP itself."""
 
     resources: tuple[int, ...]

@@ -8,7 +8,6 @@
 """
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
 
 from emulator.network.units import SECOND
 from emulator.protocol.interfaces import Clock
@@ -22,7 +21,6 @@ LONGEST_WAIT = 4 * SECOND
 SIGNAL_TRANSMISSIONS = 3
 
 
-@dataclass(slots=True)
 class Frame(Message):
     """A numbered message on a lossy link."""
 
@@ -33,7 +31,6 @@ class Frame(Message):
     again: bool
 
 
-@dataclass(slots=True)
 class Ack(Message):
     """Acknowledges the frame of this number."""
 

@@ -3,11 +3,12 @@
 A *risk* is a set of links that fail together: a circuit or an SRLG.
 """
 
+import dataclasses
 from collections.abc import Callable, Collection
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
+from msgspec.structs import replace
 
 from emulator.graph.compiled import Bools
 from emulator.graph.maxflow import augment
@@ -179,4 +180,8 @@ def bypass_constraints(service: Service) -> Service:
 
 
 def without_route(request: Request) -> Request:
-    return replace(request, service=replace(request.service, route=())) if request.service.route else request
+    return (
+        replace(request, service=dataclasses.replace(request.service, route=()))
+        if request.service.route
+        else request
+    )

@@ -3,10 +3,10 @@
 import math
 import threading
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from msgspec import Struct
 
 from emulator.graph.arcs import (
     DISTANCE,
@@ -31,8 +31,7 @@ _DIGITS = 14
 """The significant digits that are kept when float weights become integers."""
 
 
-@dataclass(slots=True)
-class Query:
+class Query(Struct):
     """A request to route, with the view of the network to route it in."""
 
     residual: Ints

@@ -1,7 +1,7 @@
-from dataclasses import replace
 
 import numpy as np
 import pytest
+from msgspec import structs
 
 from emulator.network.request import Pair
 from emulator.network.topology import DOWN
@@ -60,7 +60,7 @@ def test_no_pairs_no_bandwidth_and_no_links_up_are_ordinary(name):
     for pairs in ([], [Pair(0, 2), Pair(1, 3)]):
         search, asked = finder(topology, name, pairs), request(topology, "A", "C", 0)
         assert search.find(empty(topology), asked) in [(0, 2), (4, 6)]
-        assert search.find(empty(topology), replace(asked, bandwidth=1)) is None
+        assert search.find(empty(topology), structs.replace(asked, bandwidth=1)) is None
         assert search.find(np.full(8, DOWN), asked) is None
 
 

@@ -2,6 +2,7 @@ from dataclasses import replace
 from itertools import combinations
 
 import pytest
+from msgspec import structs
 
 from emulator.network.request import PLAIN
 from emulator.network.topology import DOWN, NO_LINK
@@ -12,7 +13,7 @@ from tests.support.small_networks import network, path_through
 def protected(count, **shape):
     for case in cases(count, **shape):
         service = replace(case.request.service, protection="path")
-        yield replace(case, request=replace(case.request, service=service))
+        yield replace(case, request=structs.replace(case.request, service=service))
 
 
 def shared(topology, one, other):

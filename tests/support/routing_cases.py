@@ -7,6 +7,7 @@ from random import Random
 
 import networkx as nx
 import numpy as np
+from msgspec import structs
 
 from emulator.network.request import PLAIN, Pair, Request, Service
 from emulator.network.topology import DOWN, Circuit, Direction, Node, Topology
@@ -220,6 +221,6 @@ def history(case, steps, seed=0):
         changed = chance.sample(range(len(residual)), chance.randint(1, 4))
         residual[changed] = fresh[changed]
         pair = chance.choice(case.pairs)
-        asked = replace(case.request, ordinal=step + 1, src=pair.src, dst=pair.dst)
+        asked = structs.replace(case.request, ordinal=step + 1, src=pair.src, dst=pair.dst)
         case = replace(case, residual=residual, request=asked)
         yield case

@@ -4,12 +4,13 @@ A run stops only at the end of an instant. The events between the one that was f
 that the test itself then causes, are kept, and the next wait looks at them first.
 """
 
-import dataclasses
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from functools import cached_property
 from typing import Any, Literal, get_args, get_origin
+
+from msgspec import structs
 
 from emulator.emulation.observation.recorder import Listener, Recorder
 from emulator.journal.codec import Codec, annotation_of
@@ -36,7 +37,7 @@ class EventWaiter:
 
     def check_fields(self, name: str, fields: Mapping[str, object]) -> None:
         """Refuses a field that the event lacks, and a router, a link or a word that it can never hold."""
-        hints = {field.name: field.type for field in dataclasses.fields(EVENTS[name])}
+        hints = {field.name: field.type for field in structs.fields(EVENTS[name])}
         names = {"router": self._topology.names, "resource": self._topology.resource_names}
         for field, value in fields.items():
             check_one_of(field, hints, f"field of {name!r}")

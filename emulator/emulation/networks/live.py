@@ -1,8 +1,9 @@
 """Wires a scenario into routers, links and route servers that know only what they are told."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from random import Random
+
+from msgspec.structs import replace
 
 from emulator.agents.adjacency import Adjacencies
 from emulator.agents.clock import Clock

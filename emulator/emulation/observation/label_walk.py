@@ -1,8 +1,9 @@
 """Following a packet through the label tables."""
 
 from collections.abc import Container, Sequence
-from dataclasses import dataclass
 from typing import Any, Protocol
+
+from msgspec import Struct
 
 from emulator.network.topology import Path, Topology
 from emulator.protocol.admission import Admission
@@ -11,8 +12,7 @@ from emulator.protocol.rsvp.path_state import IMPLICIT_NULL, NO_LABEL, PathState
 from emulator.protocol.rsvp.speaker import RsvpSpeaker
 
 
-@dataclass(slots=True)
-class LabelWalk:
+class LabelWalk(Struct):
     """The way that a packet takes."""
 
     path: Path

@@ -1,9 +1,9 @@
 """The true state of the links, and the cause of a rejection as judged against it."""
 
-from dataclasses import replace
 from typing import Literal
 
 import numpy as np
+from msgspec.structs import replace
 
 from emulator.graph.arcs import UNBOUNDED
 from emulator.graph.compiled import Ints

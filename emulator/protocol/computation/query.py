@@ -1,8 +1,9 @@
 """How a head end asks for a path, whoever computes it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Protocol
+
+from msgspec import Struct
 
 from emulator.journal.events import Purpose
 from emulator.network.request import LspId, Request
@@ -11,8 +12,7 @@ from emulator.protocol.lsp_path import Failure
 from emulator.protocol.reservations import Reservation
 
 
-@dataclass(slots=True)
-class PathQuery:
+class PathQuery(Struct):
     """A head end's question for one path of one LSP."""
 
     request: Request
@@ -35,8 +35,7 @@ class PathQuery:
     """When the head end will stop waiting for the PCE."""
 
 
-@dataclass(slots=True)
-class PathAnswer:
+class PathAnswer(Struct):
     """A path, or why there is none."""
 
     path: Path | None

@@ -10,8 +10,10 @@
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
+
+from msgspec.structs import replace
 
 from emulator.journal.events import Break, Purpose, Refusal, ResizeFailed, TimedOut
 from emulator.network.request import LspId, Request

@@ -1,9 +1,12 @@
 """An LSP at its head end: its states, its paths, and the work that it waits for."""
 
-from dataclasses import dataclass, replace
+import dataclasses
 from functools import lru_cache
 from random import Random
 from typing import Literal
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from emulator.journal.events import Purpose
 from emulator.network.request import LOWEST_PRIORITY, Request, Service
@@ -57,8 +60,7 @@ REPAIRS: tuple[Purpose, ...] = ("repair", "drain", "preempted")
 """The purposes that a repair job can have in the log."""
 
 
-@dataclass(slots=True, eq=False)
-class Job:
+class Job(Struct, eq=False):
     """The search for one path, with all of its retries."""
 
     purpose: Purpose
@@ -79,8 +81,7 @@ class Job:
     """The number of the PCE's update that it carries out."""
 
 
-@dataclass(slots=True, eq=False)
-class Lsp:
+class Lsp(Struct, eq=False):
     """What a head end keeps for one LSP. RFC 3209 calls it a tunnel."""
 
     request: Request
@@ -137,7 +138,7 @@ class Lsp:
         if not counted_on:
             return False
         self.released_paths = tuple(
-            held._replace(resources=tuple(r for r in held.resources if r != resource))
+            replace(held, resources=tuple(r for r in held.resources if r != resource))
             for held in self.released_paths
         )
         return any(held.may_linger for held in counted_on)
@@ -221,4 +222,4 @@ def without_preemption(request: Request) -> Request:
 
 @lru_cache(1024)
 def _at_lowest_priority(service: Service) -> Service:
-    return replace(service, setup_priority=LOWEST_PRIORITY)
+    return dataclasses.replace(service, setup_priority=LOWEST_PRIORITY)

@@ -11,7 +11,7 @@ from emulator.protocol.headend.signaling import PathListener
 from emulator.protocol.lsp_path import Detour, LspPath
 from emulator.protocol.ospf.ted import LinkReading, Ted
 from emulator.protocol.rsvp.messages import PathErr, PathMsg, RerouteReason
-from emulator.protocol.rsvp.path_state import NOWHERE, PathState
+from emulator.protocol.rsvp.path_state import NOWHERE, PathState, new_state
 from emulator.protocol.rsvp.speaker import RsvpSpeaker
 
 
@@ -34,7 +34,7 @@ class RsvpSignaling:
         if self._feedback:
             self._feedback.on_signalled(path, lsp.reservations(self._topology, without=path))
         message = PathMsg(key, path.request.id, path.request, path.route)
-        self._rsvp.admit(PathState(message, 0, NOWHERE, path.started, self))
+        self._rsvp.admit(new_state(message, 0, NOWHERE, path.started, self))
 
     def shrink(self, lsp: Lsp, path: LspPath, request: Request) -> None:
         larger = path.copy()

@@ -1,6 +1,8 @@
 """Changes to an LSP's paths: which carries its traffic, which stands by, and how large they are."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+
+from msgspec.structs import replace
 
 from emulator.journal.events import Break, Purpose
 from emulator.protocol.headend.lsp import Lsp

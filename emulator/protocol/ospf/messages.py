@@ -1,14 +1,11 @@
 """OSPF-TE's messages."""
 
-from dataclasses import dataclass
-
 from emulator.graph.compiled import Ints
 from emulator.network.configuration import LinkConfig
 from emulator.protocol.message import Message
 
 
-@dataclass(slots=True)
-class Lsa(Message):
+class Lsa(Message, gc=False):
     """A TE link-state advertisement: the state of one resource (RFC 3630)."""
 
     kind = "lsa"
@@ -21,7 +18,6 @@ class Lsa(Message):
     """Its metrics, capacity and drain, if an operator has changed any."""
 
 
-@dataclass(slots=True)
 class DatabaseDescription(Message):
     """The version of every LSA that the sender holds (RFC 2328 section 7.2)."""
 

@@ -1,7 +1,8 @@
 """PCEP's messages (RFC 5440, RFC 8231)."""
 
-from dataclasses import dataclass
 from typing import Protocol
+
+from msgspec import Struct
 
 from emulator.network.request import LspId, Request
 from emulator.network.topology import Path
@@ -10,8 +11,7 @@ from emulator.protocol.message import Message
 from emulator.protocol.reservations import Reservation
 
 
-@dataclass(slots=True)
-class LspReport:
+class LspReport(Struct):
     """All that a head end holds for one LSP. It replaces every answer that the PCE gave for it before."""
 
     request: Request
@@ -25,26 +25,22 @@ class LspReport:
     key: int = 0
 
 
-@dataclass(slots=True)
 class Open(Message):
     """Each side proposes a new session."""
 
     kind = "pc_open"
 
 
-@dataclass(slots=True)
 class Keepalive(Message):
     """Accepts the other side's Open, and is counted with it. Later ones only show that the sender lives."""
 
     kind = "pc_open"
 
 
-@dataclass(slots=True)
 class Close(Message):
     """The PCC's dead timer has run out. It never arrives, so only a packet capture shows it."""
 
 
-@dataclass(slots=True)
 class PcReq(Message):
     """A PCC asks for a path."""
 
@@ -53,7 +49,6 @@ class PcReq(Message):
     query: PathQuery
 
 
-@dataclass(slots=True)
 class PcRep(Message):
     """The PCE answers the query of this number."""
 
@@ -63,7 +58,6 @@ class PcRep(Message):
     answer: PathAnswer
 
 
-@dataclass(slots=True)
 class PcRpt(Message):
     """A PCC reports a change of one LSP to a stateful PCE."""
 
@@ -76,7 +70,6 @@ class PcRpt(Message):
     done: bool = False
 
 
-@dataclass(slots=True)
 class PcSync(Message):
     """A PCC reports all of its LSPs when its session opens (RFC 8231 section 5.6)."""
 
@@ -84,7 +77,6 @@ class PcSync(Message):
     reports: tuple[LspReport, ...]
 
 
-@dataclass(slots=True)
 class PcUpd(Message):
     """The PCE tells a PCC to move an LSP."""
 

@@ -7,7 +7,9 @@
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+
+from msgspec.structs import replace
 
 from emulator.journal.events import Delegated, NoSession, TimedOut
 from emulator.network.request import LspId

@@ -1,7 +1,8 @@
 """RSVP-TE's messages."""
 
-from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
+
+from msgspec import field
 
 from emulator.journal.events import Refusal
 from emulator.network.configuration import LinkConfig
@@ -23,8 +24,7 @@ class RecordedHop(NamedTuple):
     """The bypass by which it forwards the LSP, if local protection is in use there."""
 
 
-@dataclass(slots=True)
-class RsvpMessage(Message):
+class RsvpMessage(Message, gc=False):
     """A message about one path of one LSP."""
 
     key: int
@@ -33,7 +33,6 @@ class RsvpMessage(Message):
     """None for a bypass tunnel."""
 
 
-@dataclass(slots=True)
 class PathMsg(RsvpMessage):
     """Asks each router on the explicit route (ERO) for bandwidth and a label."""
 
@@ -43,7 +42,6 @@ class PathMsg(RsvpMessage):
     """The whole route. A router finds its place in it, and removes nothing."""
 
 
-@dataclass(slots=True)
 class PathUpdate(RsvpMessage):
     """A Path for state that exists already: it has shrunk, or it comes through a bypass from now on."""
 
@@ -53,7 +51,6 @@ class PathUpdate(RsvpMessage):
     """It only tells the merge point that this bypass stands by for the LSP (RFC 9705 section 4.2)."""
 
 
-@dataclass(slots=True)
 class Resv(RsvpMessage):
     """Confirms the reservation on its way back to the head end, and brings a label."""
 
@@ -64,7 +61,6 @@ class Resv(RsvpMessage):
     readings: tuple[LinkReading, ...] = ()
 
 
-@dataclass(slots=True)
 class PathErr(RsvpMessage):
     """A fatal error, with Path_State_Removed: each router drops its state (RFC 3473 section 4.4)."""
 
@@ -74,7 +70,6 @@ class PathErr(RsvpMessage):
     readings: tuple[LinkReading, ...] = ()
 
 
-@dataclass(slots=True)
 class RerouteRequest(RsvpMessage):
     """A PathErr that leaves the path standing, and asks the head end to move it off this resource.
 
@@ -87,7 +82,6 @@ class RerouteRequest(RsvpMessage):
     resource: int
 
 
-@dataclass(slots=True)
 class PathTear(RsvpMessage):
     """Removes the state of each router downstream."""
 
@@ -96,7 +90,6 @@ class PathTear(RsvpMessage):
     """It is not from the head end, so a merge point that has the LSP from another PLR keeps it."""
 
 
-@dataclass(slots=True)
 class Refresh(Message):
     """Messages that say nothing new, sent as one bundle (RFC 2961 section 3) and never acknowledged."""
 

@@ -1,9 +1,13 @@
 """What a router keeps for each path that crosses it."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Protocol
 
+from msgspec import Struct
+
 from emulator.journal.events import Break, Refusal
+from emulator.network.request import Request
 from emulator.network.topology import NO_LINK, Path
 from emulator.protocol.interfaces import RouterContext
 from emulator.protocol.message import Interface, Message
@@ -20,51 +24,29 @@ LAST_LABEL = 2**20 - 1
 NOWHERE = NO_LINK
 """The previous hop of the head end or of a router that has lost it, and the next hop of the egress."""
 
-_NO_MERGES: Mapping[Path, bool] = {}
 
-
-class PathState:
+class PathState(Struct, eq=False):
     """A router's state for one path of one LSP: RSVP's path and reservation state blocks in one."""
 
-    __slots__ = (
-        "claimed",
-        "confirmed",
-        "hop_index",
-        "merges",
-        "nhop",
-        "origin",
-        "out_label",
-        "path",
-        "path_seen",
-        "phop",
-        "request",
-        "reserved",
-        "resv",
-        "resv_seen",
-        "rro",
-    )
-
-    def __init__(
-        self, path: PathMsg, hop_index: int, phop: int, now: int, origin: "Origin | None" = None
-    ) -> None:
-        self.path = path
-        self.request = path.request
-        self.hop_index = hop_index
-        self.phop = phop
-        self.nhop: Interface = path.ero[hop_index] if hop_index < len(path.ero) else NOWHERE
-        self.merges = _NO_MERGES
-        """At a merge point: the way back along each PLR's bypass, and whether the LSP comes by it now."""
-        self.origin = origin
-        self.reserved: tuple[int, ...] = ()
-        self.claimed: tuple[int, ...] = ()
-        """Resources that it can get only by preemption, which waits for the Resv (RFC 3209 section 2.2)."""
-        self.confirmed = False
-        self.out_label = NO_LABEL
-        self.rro: tuple[RecordedHop, ...] = ()
-        """The routers downstream."""
-        self.resv: Resv | None = None
-        """The Resv that was sent upstream. Its label is this router's incoming label."""
-        self.path_seen = self.resv_seen = now
+    path: PathMsg
+    request: Request
+    hop_index: int
+    phop: int
+    nhop: Interface
+    path_seen: int
+    resv_seen: int
+    origin: "Origin | None"
+    merges: Mapping[Path, bool] = MappingProxyType({})
+    """At a merge point: the way back along each PLR's bypass, and whether the LSP comes by it now."""
+    reserved: tuple[int, ...] = ()
+    claimed: tuple[int, ...] = ()
+    """Resources that it can get only by preemption, which waits for the Resv (RFC 3209 section 2.2)."""
+    confirmed: bool = False
+    out_label: int = NO_LABEL
+    rro: tuple[RecordedHop, ...] = ()
+    """The routers downstream."""
+    resv: Resv | None = None
+    """The Resv that was sent upstream. Its label is this router's incoming label."""
 
     @property
     def on_bypass(self) -> bool:
@@ -81,6 +63,13 @@ class PathState:
         return RecordedHop(
             self.hop_index, label, self.nhop if isinstance(self.nhop, tuple) else ()
         ), *self.rro
+
+
+def new_state(
+    path: PathMsg, hop_index: int, phop: int, now: int, origin: "Origin | None" = None
+) -> PathState:
+    nhop = path.ero[hop_index] if hop_index < len(path.ero) else NOWHERE
+    return PathState(path, path.request, hop_index, phop, nhop, now, now, origin)
 
 
 class Origin(Protocol):

@@ -17,7 +17,7 @@ from emulator.protocol.interfaces import AFTER_MESSAGES
 from emulator.protocol.ospf.ted import LinkReading
 from emulator.protocol.rsvp.bandwidth import BandwidthManager
 from emulator.protocol.rsvp.messages import PathErr, PathMsg, PathTear, PathUpdate, RerouteReason
-from emulator.protocol.rsvp.path_state import NOWHERE, PathState, Speaker
+from emulator.protocol.rsvp.path_state import NOWHERE, PathState, Speaker, new_state
 
 
 @dataclass(slots=True, eq=False)
@@ -165,7 +165,7 @@ class Plr:
         if not known:
             request = Request("bypass", 0, context.router, self._merge_point(route), 0)
             path = PathMsg(self._rsvp.new_key(), None, request, route)
-            self.bypasses[route] = Bypass(PathState(path, 0, NOWHERE, context.clock.now, self))
+            self.bypasses[route] = Bypass(new_state(path, 0, NOWHERE, context.clock.now, self))
         hop.coming = bypass = self.bypasses[route]
         bypass.users[hop.state.path.key] = hop
         if not known:

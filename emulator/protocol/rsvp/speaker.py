@@ -37,6 +37,7 @@ from emulator.protocol.rsvp.path_state import (
     NO_LABEL,
     NOWHERE,
     PathState,
+    new_state,
 )
 from emulator.protocol.rsvp.plr import Plr
 from emulator.protocol.rsvp.soft_state import SoftState
@@ -71,7 +72,7 @@ class RsvpSpeaker:
             self._refresh_path(port, path)
         else:
             hop_index = path.ero.index(self.context.topology.ports[port].back) + 1
-            self.admit(PathState(path, hop_index, port, self.context.clock.now))
+            self.admit(new_state(path, hop_index, port, self.context.clock.now))
 
     def on_path_update(self, interface: Interface, update: PathUpdate) -> None:
         self._refresh_path(interface, update.path, update.standby)

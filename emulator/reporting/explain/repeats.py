@@ -1,7 +1,7 @@
 """Folds the steps of a story that repeat, singly or in cycles, into one line that counts them."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from itertools import chain, pairwise
 
 from emulator.reporting.explain.story import Line
@@ -50,7 +50,7 @@ def _fold_once(blocks: list[list[Line]]) -> list[list[Line]]:
 def _key(line: Line) -> Hashable:
     if isinstance(line, Repeat):
         return line.steps, line.times
-    names = (field.name for field in fields(line.event) if field.name not in _MAY_VARY)
+    names = (name for name in line.event.__struct_fields__ if name not in _MAY_VARY)
     return line.event.name, *(getattr(line.event, name) for name in names)
 
 

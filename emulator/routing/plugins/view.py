@@ -1,12 +1,13 @@
 """What users' algorithms see: the network and the request, read-only and in the scenario's own units."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from random import Random
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from msgspec.structs import replace
 from numpy.typing import ArrayLike, NDArray
 
 from emulator.network.request import LspId, Pair

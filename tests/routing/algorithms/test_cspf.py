@@ -6,6 +6,7 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 import pytest
+from msgspec import structs
 
 from emulator.network.topology import DOWN
 from emulator.network.units import UNIT
@@ -87,7 +88,9 @@ def test_wsp_keeps_at_each_router_the_widest_way_there():
     ):
         routers = set(range(len(case.topology.nodes))) - {case.request.src}
         paths = [
-            p for dst in routers for p in replace(case, request=replace(case.request, dst=dst)).feasible()
+            p
+            for dst in routers
+            for p in replace(case, request=structs.replace(case.request, dst=dst)).feasible()
         ]
         assert case.find("wsp") == case.widest_shortest(paths, case.request.dst, case.width)
 

@@ -1,8 +1,8 @@
 from collections import Counter
-from dataclasses import replace
 from fractions import Fraction
 
 import pytest
+from msgspec import structs
 
 from emulator.formats.loading import load_topology
 from emulator.network.request import Pair
@@ -140,7 +140,7 @@ def test_the_least_critical_of_the_k_shortest_is_chosen_and_k_grows_to_meet_the_
 
 def test_betweenness_counts_the_paths_that_have_room_however_far_down_the_list_they_are():
     for case in cases(40, links=16):
-        case.request = replace(case.request, bandwidth=3 * UNIT)
+        case.request = structs.replace(case.request, bandwidth=3 * UNIT)
         search = case.finder("pcibr", k=1, tr2=0)
         search.find(case.residual, case.request)
         expected = indexes_by_brute_force(case, case.cheapest(case.feasible())[:1], 1, "mean")

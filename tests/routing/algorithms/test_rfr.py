@@ -3,6 +3,7 @@ from fractions import Fraction
 
 import networkx as nx
 import pytest
+from msgspec import structs
 
 from emulator.formats.loading import load_topology
 from emulator.graph.k_paths import unpack
@@ -36,7 +37,7 @@ def test_the_shortest_path_that_takes_least_flow_is_chosen_as_the_network_change
         start.pairs = [Pair(a, b, (a + b) / 10) for a in range(8) for b in range(8) if (a - b) % 4 == 1]
         search = start.finder("rfr", weighted=weighted)
         for step in history(start, 2):
-            asked = (replace(step.request, src=pair.src, dst=pair.dst) for pair in step.pairs)
+            asked = (structs.replace(step.request, src=pair.src, dst=pair.dst) for pair in step.pairs)
             case = max((replace(step, request=each) for each in asked), key=lambda c: len(tied_paths(c)))
             tied = tied_paths(case)
             expected = min(tied, key=lambda path, case=case: loss(case, path, weighted), default=None)
