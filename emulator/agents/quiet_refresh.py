@@ -28,6 +28,8 @@ class QuietRefresh:
         self._adjacencies = adjacencies
         self._speakers = speakers
         self._period = period
+        self._found_settled = (0, 0)
+        """The last quiet time, and the fault before it, for which all routers have been looked at."""
         self._longest_link = max((channel.delay for channel in transport.channels), default=0)
         if self._longest_link < period // 2:
             for speaker in speakers:
@@ -37,11 +39,12 @@ class QuietRefresh:
         if not self._transport.may_count_refreshes:
             return 0
         until, detected = self._clock.quiet_until() - self._longest_link, self._adjacencies.latest
-        if until > self._clock.now and detected is not None:
+        if until > self._clock.now and detected is not None and (until, detected) != self._found_settled:
             # Within two periods of a fault, state may not have made up for the refreshes that it lost.
             recent = self._clock.now <= detected + 2 * self._period
             if recent or any(rsvp.plr.repaired or rsvp.merge_point.waiting for rsvp in self._speakers):
                 return 0
+            self._found_settled = until, detected
         return until
 
     def count(self, router: int, rounds: int, last: int) -> None:

@@ -25,7 +25,7 @@ from emulator.graph.arcs import (
     VIA,
     build_scratch,
 )
-from emulator.graph.compiled import Bools, Ints, lean_kernel
+from emulator.graph.compiled import Bools, Ints, kernel, lean_kernel
 
 
 def shortest_tree(graph: Ints, weight: Ints, usable: Bools, source: int) -> tuple[Ints, Ints]:
@@ -138,6 +138,22 @@ def shortest_arcs(graph: Ints, work: Ints, cost: Ints, room: Ints, target: int, 
                     seen[tail], stack[stacked] = 1, tail
                     stacked += 1
     return count
+
+
+@kernel
+def nodes_that_reach(graph: Ints, usable: Bools, target: int) -> Bools:
+    """Which nodes have a path of usable arcs to the target."""
+    reaches, stack = np.zeros(graph[SIZE, NODES], np.bool_), np.empty(graph[SIZE, NODES], np.int64)
+    reaches[target], stack[0], stacked = True, target, 1
+    while stacked:
+        stacked -= 1
+        node = stack[stacked]
+        for slot in range(graph[FIRST_IN, node], graph[FIRST_IN, node + 1]):
+            arc = graph[IN, slot]
+            if usable[arc] and not reaches[graph[TAIL, arc]]:
+                reaches[graph[TAIL, arc]], stack[stacked] = True, graph[TAIL, arc]
+                stacked += 1
+    return reaches
 
 
 @lean_kernel

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
 from typing import Annotated, Any, Literal, Union
 
-from msgspec import NODEFAULT, structs
+from msgspec import NODEFAULT, UNSET, Struct, defstruct, structs
 
 from emulator.journal.events import EVENTS, Event
 from emulator.network.request import Service
@@ -16,39 +16,45 @@ from emulator.network.units import SECOND, from_seconds, from_units, to_seconds,
 
 Convert = Callable[[Any], Any]
 
-_REQUIRED = NODEFAULT
 _MAX_SECONDS = 2**63 // SECOND
 
 
 class _Encoders(dict[type[Event], Convert]):
-    """For each kind of event, a function that gives its line. Each is made when it is first needed.
-
-    As `dataclasses` does for `__init__`, it writes the function's source from the fields. A loop over the
-    fields of every event would take three times as long.
-    """
+    """For each kind of event, a function that gives its line. Each is made when it is first needed."""
 
     def __init__(self, writers: dict[str, Convert]) -> None:
         self._writers = writers
 
     def __missing__(self, kind: type[Event]) -> Convert:
-        names: dict[str, Any] = {f"write_{name}": write for name, write in self._writers.items()}
-        always, optional = [f"'t': event.t / 1e9, 'event': {kind.name!r}"], []
-        for field, hint, default in _fields(kind)[1:]:
-            value = f"event.{field}"
-            if conversion := annotation_of(hint):
-                may_be_none = type(None) in typing.get_args(hint)
-                value = f"None if {value} is None else " * may_be_none + f"write_{conversion}({value})"
-            if default is _REQUIRED:
-                always.append(f"{field!r}: {value}")
-            else:
-                names[f"default_{field}"] = default
-                differs = f"event.{field} is not default_{field} and event.{field} != default_{field}"
-                optional.append(f"if {differs}: line[{field!r}] = {value}")
-        body = [f"line = {{{', '.join(always)}}}", *optional, "return line"]
-        exec("\n    ".join(["def encode(event):", *body]), names)
-        encode: Convert = names["encode"]
+        expression, names = _line_of(kind)
+        encode: Convert = eval(expression, names | self._writers)
         self[kind] = encode
         return encode
+
+
+@cache
+def _line_of(kind: type[Event]) -> tuple[types.CodeType, dict[str, Any]]:
+    """The code that turns this kind of event into a line, and the names that it uses beside the writers.
+
+    It is written from the fields, as `dataclasses` writes an `__init__`, because a loop over the fields of
+    every event would double a log's cost. For `Ended` it is `lambda e: Line(e.t / 1e9, "ended", e.lsp)`.
+    """
+    fields = _fields(kind)[1:]
+    line = defstruct("Line", ["t", "event", *(field for field, _, _ in fields)], gc=False)
+    names: dict[str, Any] = {"Line": line, "UNSET": UNSET}
+    values = ["e.t / 1e9", repr(kind.name)]
+    for field, hint, default in fields:
+        value = f"e.{field}"
+        if writer := annotation_of(hint):
+            value = (
+                f"None if {value} is None else " * (type(None) in typing.get_args(hint))
+                + f"{writer}({value})"
+            )
+        if default is not NODEFAULT:
+            names[usual := f"default_{field}"] = default
+            value = f"UNSET if e.{field} is {usual} or e.{field} == {usual} else {value}"
+        values.append(value)
+    return compile(f"lambda e: Line({', '.join(values)})", f"<line of {kind.name}>", "eval"), names
 
 
 class Codec:
@@ -90,9 +96,11 @@ class Codec:
 
     def encode(self, event: Event) -> dict[str, Any]:
         """Returns a line's fields, `t` and `event` first. Fields at their default are left out."""
-        return self.encode_all([event])[0]
+        line = self._encoders[type(event)](event)
+        return {name: value for name, value in structs.asdict(line).items() if value is not UNSET}
 
-    def encode_all(self, events: Iterable[Event]) -> list[dict[str, Any]]:
+    def encode_all(self, events: Iterable[Event]) -> list[Struct]:
+        """The same lines, in the form that msgspec serializes fastest."""
         encoders = self._encoders
         return [encoders[type(event)](event) for event in events]
 

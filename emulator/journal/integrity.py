@@ -20,9 +20,10 @@ class Checksum:
         self._lines = 0
         self._crc = 0
 
-    def add(self, lines: Sequence[bytes]) -> None:
-        self._lines += len(lines)
-        self._crc = zlib.crc32(b"".join(lines), self._crc)
+    def add(self, lines: int, text: bytes) -> None:
+        """Takes the text of so many lines, without their endings."""
+        self._lines += lines
+        self._crc = zlib.crc32(text, self._crc)
 
     def next_check(self) -> dict[str, Any]:
         """The fields that the next line must have, if it carries a check."""
@@ -55,7 +56,8 @@ class Checker:
 
     def skip(self, lines: Sequence[bytes]) -> None:
         """Takes lines that carry no check."""
-        self._checksum.add(list(filter(None, map(bytes.strip, lines))))
+        texts = list(filter(None, map(bytes.strip, lines)))
+        self._checksum.add(len(texts), b"".join(texts))
 
     def check(self, lines: Sequence[bytes], first: int) -> Check | None:
         """Takes lines numbered from `first` if the last one carries a check. Otherwise it returns None."""

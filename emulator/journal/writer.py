@@ -9,8 +9,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any, Protocol
 
-import orjson
 import structlog
+from msgspec import json, to_builtins
 
 from emulator._version import __version__
 from emulator.journal.codec import Codec
@@ -23,6 +23,8 @@ FORMAT = "mplsemu-log"
 FORMAT_VERSION = 1
 
 LOG = Kind("a log", lambda start: bool(re.match(rb'\s*\{\s*"format"\s*:\s*"%b"' % FORMAT.encode(), start)))
+
+_JSON = json.Encoder()
 
 
 def header(scenario: Mapping[str, Any], level: Level) -> dict[str, Any]:
@@ -110,18 +112,11 @@ class LogWriter:
     def _render(self, batch: dict[str, Any], **_: object) -> bytes:
         lines = batch["lines"]
         last = lines.pop() if batch["checked"] else None
-        texts = _serialized(lines)
-        self._checksum.add(texts)
+        text = _JSON.encode_lines(lines)
+        self._checksum.add(len(lines), text.replace(b"\n", b""))
         if last:
-            texts.append(orjson.dumps(last | self._checksum.next_check()))
-        return b"\n".join([*texts, b""])
-
-
-def _serialized(lines: list[dict[str, Any]]) -> list[bytes]:
-    """One JSON text for each line. Serializing them as one list and cutting that up is much faster."""
-    # Inside a string a quote is escaped, so only an object nested in a list could be cut by mistake.
-    texts = orjson.dumps(lines)[1:-1].replace(b'},{"t":', b'}\n{"t":').split(b"\n")
-    return texts if lines and len(texts) == len(lines) else list(map(orjson.dumps, lines))
+            text += _JSON.encode_lines([to_builtins(last) | self._checksum.next_check()])
+        return text
 
 
 class _LogFile:

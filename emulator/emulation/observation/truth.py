@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from emulator.graph.arcs import UNBOUNDED
 from emulator.graph.compiled import Ints
+from emulator.graph.dijkstra import nodes_that_reach
 from emulator.journal.events import Cause, NoBackupReason
 from emulator.network.configuration import Configuration
 from emulator.network.request import Request
@@ -88,11 +89,8 @@ class Truth:
         reached = search.distances(usable, search.no_weight, request.src) != UNBOUNDED
         if reached[request.dst]:
             return ()
-        allowed, leads_on = search.allowed(request.service), np.zeros_like(reached)
-        beyond, found = allowed & ~reached[search.tail], np.array([request.dst])
-        while len(found):
-            leads_on[found] = True
-            found = search.tail[beyond & leads_on[search.head] & ~leads_on[search.tail]]
+        allowed = search.allowed(request.service)
+        leads_on = nodes_that_reach(search.graph, allowed & ~reached[search.tail], request.dst)
         border = allowed & reached[search.tail] & leads_on[search.head]
         links, symmetric = np.flatnonzero(border).tolist(), request.service.symmetric
         needed = (resource for link in links for resource in self.topology.resources((link,), symmetric))

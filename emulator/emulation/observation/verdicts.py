@@ -1,6 +1,6 @@
 """Judges against the truth why a head end found no path, and gathers the evidence."""
 
-import numpy as np
+from collections.abc import Sequence
 
 from emulator.emulation.observation.stale_reservations import StaleReservation
 from emulator.emulation.observation.truth import Truth
@@ -16,16 +16,16 @@ class Verdicts:
     def __init__(self, truth: Truth) -> None:
         self._truth = truth
         self._topology = truth.topology
-        self._beliefs: dict[LspId, dict[int, tuple[int, int]]] = {}
-        """For the resources that mattered: the bandwidth that was believed free, and that belief's age."""
+        self._beliefs: dict[LspId, tuple[Sequence[int], Ints, int]] = {}
+        """The resources that mattered, their columns of the view, and the time of the decision."""
 
     def on_decision(self, request: Request, path: Path | None, view: Ints, now: int) -> None:
+        relevant: Sequence[int]
         if path:
             relevant = self._topology.resources(path, request.service.symmetric)
         else:
-            relevant = tuple(np.flatnonzero(view[0] < request.bandwidth).tolist())
-        cells = view.data
-        self._beliefs[request.id] = {r: (cells[0, r], now - cells[1, r]) for r in relevant}
+            relevant = (view[0] < request.bandwidth).nonzero()[0].tolist()
+        self._beliefs[request.id] = relevant, view.take(relevant, 1), now
 
     def forget(self, lsp: LspId) -> None:
         self._beliefs.pop(lsp, None)
@@ -51,17 +51,24 @@ class Verdicts:
             event.cut = self._truth.cut(residual, request)
         elif event.cause == "stale_view":
             path = self._truth.finder.feasible(residual, request) or ()
-            beliefs = self._beliefs.get(request.id, {})
             for resource in self._topology.resources(path, request.service.symmetric):
-                if resource in beliefs:
+                if self._belief(request.id, resource):
                     event.link = resource
                     self.compare(event, resource, residual)
                     break
 
     def compare(self, event: ev.Refused | ev.GivenUp, resource: int, residual: Ints) -> None:
         event.free = unless_down(int(residual[resource]))
-        if belief := self._beliefs.get(event.lsp, {}).get(resource):
+        if belief := self._belief(event.lsp, resource):
             event.believed, event.age = unless_down(belief[0]), belief[1]
+
+    def _belief(self, lsp: LspId, resource: int) -> tuple[int, int] | None:
+        """The bandwidth that was believed free at the LSP's last decision, and that belief's age."""
+        if lsp not in self._beliefs or resource not in self._beliefs[lsp][0]:
+            return None
+        relevant, view, decided = self._beliefs[lsp]
+        column = relevant.index(resource)
+        return view.item(0, column), decided - view.item(1, column)
 
 
 def unless_down(free: int) -> int | None:
