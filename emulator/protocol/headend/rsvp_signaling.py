@@ -23,6 +23,7 @@ class RsvpSignaling:
     ) -> None:
         self.views_are_current = views_are_current
         self._rsvp = rsvp
+        rsvp.head_end = self
         self._topology = rsvp.context.topology
         self._feedback = feedback
         self._released = ReleasedBandwidth(rsvp.context, ted, rsvp.settings, views_are_current)
@@ -34,7 +35,7 @@ class RsvpSignaling:
         if self._feedback:
             self._feedback.on_signalled(path, lsp.reservations(self._topology, without=path))
         message = PathMsg(key, path.request.id, path.request, path.route)
-        self._rsvp.admit(new_state(message, 0, NOWHERE, path.started, self))
+        self._rsvp.admit(new_state(message, 0, NOWHERE, path.started))
 
     def shrink(self, lsp: Lsp, path: LspPath, request: Request) -> None:
         larger = path.copy()

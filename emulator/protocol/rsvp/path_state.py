@@ -25,17 +25,20 @@ NOWHERE = NO_LINK
 """The previous hop of the head end or of a router that has lost it, and the next hop of the egress."""
 
 
-class PathState(Struct, eq=False):
-    """A router's state for one path of one LSP: RSVP's path and reservation state blocks in one."""
+class PathState(Struct, eq=False, gc=False):
+    """A router's state for one path of one LSP: RSVP's path and reservation state blocks in one.
+
+    A large network has millions. The garbage collector skips them, so one must never refer to a router.
+    """
 
     path: PathMsg
     request: Request
     hop_index: int
+    """0 at the first router, where the path's `Origin` is."""
     phop: int
     nhop: Interface
     path_seen: int
     resv_seen: int
-    origin: "Origin | None"
     merges: Mapping[Path, bool] = MappingProxyType({})
     """At a merge point: the way back along each PLR's bypass, and whether the LSP comes by it now."""
     reserved: tuple[int, ...] = ()
@@ -65,11 +68,9 @@ class PathState(Struct, eq=False):
         ), *self.rro
 
 
-def new_state(
-    path: PathMsg, hop_index: int, phop: int, now: int, origin: "Origin | None" = None
-) -> PathState:
+def new_state(path: PathMsg, hop_index: int, phop: int, now: int) -> PathState:
     nhop = path.ero[hop_index] if hop_index < len(path.ero) else NOWHERE
-    return PathState(path, path.request, hop_index, phop, nhop, now, now, origin)
+    return PathState(path, path.request, hop_index, phop, nhop, now, now)
 
 
 class Origin(Protocol):

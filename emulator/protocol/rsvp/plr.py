@@ -165,7 +165,7 @@ class Plr:
         if not known:
             request = Request("bypass", 0, context.router, self._merge_point(route), 0)
             path = PathMsg(self._rsvp.new_key(), None, request, route)
-            self.bypasses[route] = Bypass(new_state(path, 0, NOWHERE, context.clock.now, self))
+            self.bypasses[route] = Bypass(new_state(path, 0, NOWHERE, context.clock.now))
         hop.coming = bypass = self.bypasses[route]
         bypass.users[hop.state.path.key] = hop
         if not known:

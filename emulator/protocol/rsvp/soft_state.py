@@ -80,7 +80,7 @@ class SoftState:
             if state.resv:
                 for interface in state.upstream() if state.merges else (state.phop,):
                     bundles[interface].resvs.append(state.resv)
-            aged = (state.path_seen < old and not state.origin) or (state.resv_seen < old and state.out_label)
+            aged = (state.path_seen < old and state.hop_index) or (state.resv_seen < old and state.out_label)
             if aged and (deadline := self._deadline(state)) < following:
                 self._clock.after(max(0, deadline - self._clock.now), self._on_deadline, state)
         for interface, refresh in bundles.items():
@@ -90,7 +90,7 @@ class SoftState:
         ero, hop_index = state.path.ero, state.hop_index
         if state.out_label:
             state.resv_seen = max(state.resv_seen, self.heard.get(ero[hop_index], 0))
-        if state.origin:
+        if hop_index == 0:
             return state.resv_seen + self._lifetime
         entry = self._rsvp.context.topology.ports[ero[hop_index - 1]].back
         state.path_seen = max(state.path_seen, self.heard.get(entry, 0))
@@ -100,5 +100,5 @@ class SoftState:
     def _on_deadline(self, state: PathState) -> None:
         deadline = self._deadline(state)
         if self._rsvp.holds(state) and deadline <= self._clock.now:
-            upstream_is_silent = not state.origin and deadline == state.path_seen + self._lifetime
+            upstream_is_silent = state.hop_index > 0 and deadline == state.path_seen + self._lifetime
             self._rsvp.fail(state, "expired", state.path.ero[state.hop_index - upstream_is_silent])

@@ -36,6 +36,7 @@ from emulator.protocol.rsvp.path_state import (
     LAST_LABEL,
     NO_LABEL,
     NOWHERE,
+    Origin,
     PathState,
     new_state,
 )
@@ -60,6 +61,8 @@ class RsvpSpeaker:
         self.soft_state = SoftState(self)
         self.plr = Plr(self, self.bandwidth, routes)
         self.merge_point = MergePoint(self, self.bandwidth)
+        self.head_end: Origin
+        """Hears the fate of the LSPs that begin here. The head end's signaling sets it."""
         self._flooding = flooding
         self._last_label = LAST_LABEL
         # It outlives a crash, as RFC 2961's epoch does, so that no key is ever used twice.
@@ -191,7 +194,7 @@ class RsvpSpeaker:
         if exit == NOWHERE:
             self.egress_count += 1
             return self._confirm(state, ())
-        if state.origin:
+        if state.hop_index == 0:
             self.origin_count += 1
         return context.transport.send(exit, path)
 
@@ -206,7 +209,7 @@ class RsvpSpeaker:
     def tear(self, state: PathState, reason: Break = "failure", resource: int | None = None) -> None:
         """Remove the state here and downstream."""
         if self.holds(state):
-            self.send(state.nhop, PathTear(state.path.key, state.path.lsp, state.origin is None))
+            self.send(state.nhop, PathTear(state.path.key, state.path.lsp, state.hop_index > 0))
             self._drop(state, reason, resource)
 
     def fail(self, state: PathState, reason: Refusal, resource: int) -> None:
@@ -221,8 +224,8 @@ class RsvpSpeaker:
         path, protected = state.path, state.request.service.has_bypasses
         if protected and state.nhop != NOWHERE:
             self.plr.protect(state)
-        if state.origin:
-            state.origin.on_resv(state, readings)
+        if state.hop_index == 0:
+            self._origin(state).on_resv(state, readings)
             return
         label = state.resv.label if state.resv else self._new_label(state)
         state.resv = resv = Resv(path.key, path.lsp, label, state.recorded_route(label) if protected else ())
@@ -232,14 +235,17 @@ class RsvpSpeaker:
 
     def request_reroute(self, state: PathState, reason: RerouteReason, resource: int) -> None:
         """Ask the head end to move the LSP off a resource."""
-        if state.origin:
-            state.origin.on_reroute_request(state, reason, resource)
+        if state.hop_index == 0:
+            self._origin(state).on_reroute_request(state, reason, resource)
         else:
             self._send_upstream(state, RerouteRequest(state.path.key, state.path.lsp, reason, resource))
 
     def send(self, interface: Interface, message: Message) -> None:
         if (interface[0] if isinstance(interface, tuple) else interface) in self.context.adjacent:
             self.context.transport.send(interface, message)
+
+    def _origin(self, state: PathState) -> Origin:
+        return self.plr if state.path.lsp is None else self.head_end
 
     def _refresh_path(self, interface: Interface, path: PathMsg, standby: bool = False) -> None:
         if isinstance(interface, tuple):
@@ -281,8 +287,8 @@ class RsvpSpeaker:
         if self.settings.feedback:
             readings += self._readings(state)
         error = PathErr(state.path.key, state.path.lsp, reason, resource, readings)
-        if state.origin:
-            state.origin.on_path_err(state, error)
+        if state.hop_index == 0:
+            self._origin(state).on_path_err(state, error)
         else:
             self._send_upstream(state, error)
 
@@ -295,7 +301,7 @@ class RsvpSpeaker:
 
     def _readings(self, state: PathState) -> tuple[LinkReading, ...]:
         """What this router adds to the feedback for the head end."""
-        if state.origin or state.path.lsp is None:
+        if state.hop_index == 0 or state.path.lsp is None:
             return ()
         context = self.context
         entry, exit = (*state.path.ero, NO_LINK)[state.hop_index - 1 : state.hop_index + 1]
@@ -313,7 +319,7 @@ class RsvpSpeaker:
     ) -> None:
         path = state.path
         del self.states[path.key]
-        if state.origin:
+        if state.hop_index == 0:
             self.origin_count -= 1
         elif state.nhop == NOWHERE:
             self.egress_count -= 1
