@@ -14,7 +14,7 @@ from emulator.network.units import to_units
 from emulator.scenario.model import Scenario
 from emulator.study.failures.analysis import Load, rank_failures
 
-REPEATS = 5
+ROUNDS, REPEATS = 4, 3
 
 # Only the placements are timed: not building the graph, nor looking the demands' routers up.
 _NETGRAPH = """
@@ -103,24 +103,28 @@ def measure() -> Iterator[Row]:
     if not has_peer("ngraph"):
         yield Row("demands, against NetGraph", None, "times as fast", note="ngraph is not in .venv-peers")
         return
-    theirs = netgraph_seconds(germany50("ideal"), fail=True)
-    ours = our_seconds(partial(rank_failures, germany50("ideal"), "link", Load()))
-    work = "germany50's 662 demands under each of 88 link failures"
-    yield Row(f"{work}, ideal", theirs / ours, "times as fast", at_least=5, note=_both(ours, theirs))
-    ours = our_seconds(partial(rank_failures, germany50("distributed"), "link", Load()))
-    yield Row(
-        "the same, distributed, with every transient",
-        ours / theirs,
-        "times as long",
-        4,
-        note=_both(ours, theirs),
+    ideal, distributed = (
+        partial(rank_failures, germany50(mode), "link", Load()) for mode in ("ideal", "distributed")
     )
+    theirs, quick, whole = in_turns(partial(netgraph_seconds, germany50("ideal"), True), ideal, distributed)
+    work = "germany50's 662 demands under each of 88 link failures"
+    yield Row(f"{work}, ideal", theirs / quick, "times as fast", at_least=5, note=_both(quick, theirs))
+    work = "the same, distributed, with every transient"
+    yield Row(work, whole / theirs, "times as long", 4, note=_both(whole, theirs))
     scenario = large()
-    theirs, ours = netgraph_seconds(scenario, fail=False), our_seconds(partial(place, scenario))
+    theirs, placed, summed = in_turns(
+        partial(netgraph_seconds, scenario, False), partial(place, scenario), partial(run, scenario)
+    )
     work = "10,000 demands placed on 300 routers and 900 links"
-    yield Row(work, theirs / ours, "times as fast", at_least=5, note=_both(ours, theirs))
-    ours = our_seconds(partial(run, scenario))
-    yield Row("the same, with the whole summary", theirs / ours, "times as fast", note=_both(ours, theirs))
+    yield Row(work, theirs / placed, "times as fast", at_least=5, note=_both(placed, theirs))
+    work = "the same, with the whole summary"
+    yield Row(work, theirs / summed, "times as fast", note=_both(summed, theirs))
+
+
+def in_turns(netgraph: Callable[[], float], *ours: Callable[[], object]) -> list[float]:
+    """The least time of NetGraph and of each of ours. They take turns, since a machine's speed drifts."""
+    rounds = [(netgraph(), *map(our_seconds, ours)) for _ in range(ROUNDS)]
+    return [min(times) for times in zip(*rounds, strict=True)]
 
 
 def _both(ours: float, theirs: float) -> str:

@@ -24,7 +24,7 @@ FORMAT_VERSION = 1
 
 LOG = Kind("a log", lambda start: bool(re.match(rb'\s*\{\s*"format"\s*:\s*"%b"' % FORMAT.encode(), start)))
 
-_JSON = json.Encoder()
+_JSON = json.Encoder(enc_hook=str.__str__)  # A caller's text may be of a subclass of str, such as NumPy's.
 
 
 def header(scenario: Mapping[str, Any], level: Level) -> dict[str, Any]:

@@ -71,19 +71,22 @@ class LspPath(Struct, eq=False):
         skipped = {index for plr, merge_point, _ in self.detours for index in range(plr, merge_point)}
         return tuple(link for index, link in enumerate(self.route) if index not in skipped)
 
+    def skips(self, hop_index: int) -> bool:
+        """Whether a bypass takes its traffic around the router at this place of its route."""
+        return any(plr < hop_index < merge_point for plr, merge_point, _ in self.detours)
+
     def resources(self, topology: Topology) -> tuple[int, ...]:
         """Where it reserves bandwidth: not on a bypass, on what a bypass skips, or where it is preempted."""
         symmetric = self.request.service.symmetric
         if not (self.detours or self.preempted_on):
             return topology.resources(self.route, symmetric)
-        links, routers = [NO_LINK, *self.route, NO_LINK], dict(enumerate(topology.routers(self.route)))
+        links = [NO_LINK, *self.route, NO_LINK]
         for plr, merge_point, _ in self.detours:
             links[plr + 1] = links[merge_point] = NO_LINK
-            for skipped in range(plr + 1, merge_point):
-                del routers[skipped]
         return tuple(
             resource
-            for index, router in routers.items()
+            for index, router in enumerate(topology.routers(self.route))
+            if not self.skips(index)
             for resource in topology.resources_at(router, links[index], links[index + 1], symmetric)
             if resource not in self.preempted_on
         )

@@ -32,7 +32,8 @@ Order = Literal["lost", "outage", "utilisation", "load", "on-bypass", "traffic-l
 Progress = Callable[[int, int], None]
 
 MAX_MAPPED = 300
-FEW_ROUTERS = 100
+FEW_ROUTERS, FEW_DEMANDS = 100, 2000
+"""At about this size, building an IP network anew takes as long as a fork does."""
 
 
 @dataclass(frozen=True)
@@ -133,7 +134,8 @@ def _settle_and_fail(scenario: Scenario, load: Load, failure: Failure) -> Impact
 
 def _is_quick_to_settle(frozen: Scenario) -> bool:
     """A small network without LSPs or a history is built anew in less time than a fork takes."""
-    return not (frozen.lsps or frozen.traffic or frozen.freeze) and len(frozen.topology.nodes) <= FEW_ROUTERS
+    is_small = len(frozen.topology.nodes) <= FEW_ROUTERS and len(frozen.topology.demands) <= FEW_DEMANDS
+    return is_small and not (frozen.lsps or frozen.traffic or frozen.freeze)
 
 
 class _Results:

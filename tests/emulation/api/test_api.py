@@ -1,3 +1,6 @@
+import gc
+import weakref
+
 import pytest
 
 import emulator
@@ -96,3 +99,18 @@ def test_the_end_of_a_run_does_not_wait_for_an_advert_that_can_never_arrive():
 def test_lsps_depart_on_time_while_the_end_waits_for_a_slow_detection():
     document = scenario(DIAMOND, lsp("x", "A-B", hold=10), faults=[{"at": 1, "link_down": ["C", "D"]}])
     assert finished(document, "routers.detection_delay=40s").lsp("x").state == "ended"
+
+
+@pytest.mark.parametrize("mode", ["ideal", "distributed", "centralized"])
+def test_a_run_that_is_dropped_half_way_leaves_nothing_in_memory(mode):
+    """Messages and path states are hidden from the garbage collector, so none may close a cycle."""
+    protected = lsp("gold", "A-D", protection=["path", "local"])
+    document = scenario(links("A-B:5 B-D:7 A-C:11 C-D:13 B-C:1", loss=0.2), protected)
+    net = start(document, f"routing.mode={mode}")
+    net.run(until=20)
+    net.fail_link("B", "D")
+    net.run(until=20.055)
+    clock = weakref.ref(net._engine.clock)
+    del net
+    gc.collect()
+    assert clock() is None

@@ -5,10 +5,11 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from emulator import Emulation, InputError, load_scenario, replay, run
+from emulator import Emulation, InputError, events, load_scenario, replay, run
 from emulator.emulation.api.rerun import logged_scenario, rerun, verify
 from emulator.journal.reader import LogReader
 from tests.support.any_scenario import any_scenario, dice
@@ -135,3 +136,11 @@ def test_a_file_that_is_no_log_is_never_overwritten(tmp_path):
     with pytest.raises(InputError, match="not overwritten"):
         run(BUSY, log=precious)
     assert precious.read_text() == "topology: kl"
+
+
+def test_a_call_with_numpy_text_is_logged(tmp_path):
+    with Emulation("link-failure", log=tmp_path / "run.jsonl") as net:
+        net.drop_next(np.str_("path"))
+        net.run()
+    (call,) = (each for each in events(tmp_path / "run.jsonl", "call") if each["method"] == "tap")
+    assert call["arguments"]["kind"] == "path"

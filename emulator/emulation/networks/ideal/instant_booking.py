@@ -167,8 +167,7 @@ class InstantBooking:
 
     def _on_soft_preemption_timer(self, path: LspPath, resource: int) -> None:
         """The timer is the preempting router's, so it does nothing once a bypass skips that router."""
-        place = self._topology.routers(path.route).index(self._topology.owner(resource))
-        if not any(plr < place < merge_point for plr, merge_point, _ in path.detours):
+        if not path.skips(self._topology.routers(path.route).index(self._topology.owner(resource))):
             self._break(path, "preempted", resource)
 
     def _break(self, path: LspPath, reason: Refusal, resource: int) -> None:
