@@ -46,7 +46,7 @@ class Alarm(simpy.Event):
 
 
 class Clock(simpy.Environment):
-    """The time and the event queues of one run."""
+    """The time and the event queues of one run. `run_to` and `run_while` take the place of SimPy's `run`."""
 
     __slots__ = ("now",)  # A slot is read several times as fast as SimPy's property.
 
