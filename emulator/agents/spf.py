@@ -14,8 +14,8 @@ class IgpLink(NamedTuple):
     """How SPF sees a link that is up."""
 
     cost: int
-    last_resort: bool = False
-    """It is drained, or leaves a drained router."""
+    drains: int = 0
+    """One if it is drained, and one more if it leaves a drained router. A path avoids as many as it can."""
 
 
 def igp_links(port: int, configuration: Configuration, down: Container[int]) -> dict[int, IgpLink | None]:
@@ -25,7 +25,7 @@ def igp_links(port: int, configuration: Configuration, down: Container[int]) -> 
     links: dict[int, IgpLink | None] = {link: None for link in directions if link < len(topology.links)}
     for link in () if any(each in down for each in directions) else links:
         config = configuration.of(link)
-        links[link] = IgpLink(topology.links[link].igp_cost, config.drained or config.router_drained)
+        links[link] = IgpLink(topology.links[link].igp_cost, config.drained + config.router_drained)
     return links
 
 
@@ -39,7 +39,7 @@ def spf_run(now: int, router: int | None, topology: Topology, links: Mapping[int
         down=tuple(sorted(link for link in links if link not in up)),
         up=tuple(up),
         costs=tuple(use.cost for use in up.values()) if changed else (),
-        last_resort=tuple(link for link, use in up.items() if use.last_resort),
+        last_resort=tuple(link for link, use in up.items() for _ in range(use.drains)),
     )
 
 

@@ -47,8 +47,12 @@ class Sizer:
         self._largest: int | None = None
         self._overflows = self._underflows = self._largest_underflow = 0
 
-    def on_sample(self, now: int, sample: int, size: int) -> Adjustment | None:
+    def on_sample(self, now: int, sample: int, size: int, had_outage: bool) -> Adjustment | None:
         self.next_sample += self.settings.sample
+        if had_outage and sample < size:
+            return (
+                None  # It is low because the LSP was down, which says nothing about the size that it needs.
+            )
         self._largest = max(sample, self._largest or 0)
         overflow, underflow = self.settings.overflow, self.settings.underflow
         above = overflow and sample > size and _differs(sample, size, overflow.threshold)

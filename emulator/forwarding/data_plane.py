@@ -5,7 +5,7 @@ changed, and the steps of the destinations whose next hops changed. A reading de
 not on which readings were taken before it, so a run and its replay agree to the last digit.
 """
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -86,7 +86,7 @@ class DataPlane:
         self.capacity[link] = capacity
         self._reading = None
 
-    def learn(self, router: int | None, costs: Mapping[int, int | None], last_resort: Container[int]) -> None:
+    def learn(self, router: int | None, costs: Mapping[int, int | None], last_resort: Sequence[int]) -> None:
         self.tables.learn(router, costs, last_resort)
         self._undivided.update(ends for ends in self._following_igp if router in (None, ends[0]))
         self._routed = None

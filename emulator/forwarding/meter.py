@@ -7,7 +7,7 @@ While there are no demands and no link is overloaded, the sums of the fixed flow
 plane, with its arrays and kernels, exists only otherwise.
 """
 
-from collections.abc import Callable, Container, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from emulator.forwarding.figures import BlackHole, DemandFigures, Rates, Totals, tidy
@@ -73,7 +73,7 @@ class TrafficMeter:
         self._changing(time).set_tunnel(id, ends, tunnel)
 
     def learn(
-        self, time: int, router: int | None, costs: Mapping[int, int | None], last_resort: Container[int] = ()
+        self, time: int, router: int | None, costs: Mapping[int, int | None], last_resort: Sequence[int] = ()
     ) -> None:
         """One router, or each, forwards by these IGP costs from now on. None is a link that is down."""
         self._changing(time).learn(router, costs, last_resort)

@@ -1,7 +1,7 @@
 """Each router's IGP next hops, computed from that router's own view of the topology."""
 
 from collections import Counter
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -17,6 +17,8 @@ View = frozenset[tuple[int, int]]
 
 _LEAST_COST = 1
 """An IGP has no cost of zero, which would make loops of equal-cost paths."""
+_MOST_DRAINS = 2
+"""A link's own, and that of the router which it leaves."""
 
 
 class RoutingTables:
@@ -25,8 +27,8 @@ class RoutingTables:
     def __init__(self, topology: Topology, shortcuts: Sequence[int]) -> None:
         size, links = len(topology.nodes), topology.links
         graph = build_graph(size, [link.src for link in links], [link.dst for link in links])
-        self._last_resort = 2**62 // (size + 1)
-        self._costs = [self._spf_cost(link.igp_cost, False) for link in links]
+        self._drain_cost = 2**62 // (_MOST_DRAINS * (size + 1))
+        self._costs = [self._spf_cost(link.igp_cost, 0) for link in links]
         self._views: list[View] = [frozenset()] * size
         self._rows: dict[View, int] = {frozenset(): 0}
         self._users = Counter(self._views)
@@ -47,9 +49,10 @@ class RoutingTables:
             work=build_scratch(graph),
         )
 
-    def learn(self, router: int | None, costs: Mapping[int, int | None], last_resort: Container[int]) -> None:
+    def learn(self, router: int | None, costs: Mapping[int, int | None], last_resort: Sequence[int]) -> None:
         """Change these links in one router's view, or in all. A cost of None stands for down."""
-        changes = {link: self._spf_cost(cost, link in last_resort) for link, cost in costs.items()}
+        drains = Counter(last_resort)
+        changes = {link: self._spf_cost(cost, drains[link]) for link, cost in costs.items()}
         holders: dict[View, list[int]] = {}
         for each in range(len(self._views)) if router is None else (router,):
             holders.setdefault(self._views[each], []).append(each)
@@ -74,10 +77,10 @@ class RoutingTables:
         costs: Ints = self.arrays.costs[self._rows[self._views[router]]]
         return int(shortest_tree(self.arrays.graph, costs, costs != NONE, router)[0][destination])
 
-    def _spf_cost(self, cost: int | None, last_resort: bool) -> int:
+    def _spf_cost(self, cost: int | None, drains: int) -> int:
         if cost is None:
             return NONE
-        return min(max(cost, _LEAST_COST), MAX_COST) + self._last_resort * last_resort
+        return min(max(cost, _LEAST_COST), MAX_COST) + self._drain_cost * min(drains, _MOST_DRAINS)
 
     def _move(self, routers: list[int], old: View, new: View) -> None:
         if new not in self._rows:

@@ -397,7 +397,7 @@ class SpfRun(Event):
     costs: Amounts = ()
     """The IGP costs of the links in `up`, if any differs from the topology's."""
     last_resort: Resources = ()
-    """The links in `up` that are used only where there is no other way."""
+    """The links in `up` that are used only where there is no other way, once for each of their drains."""
 
 
 class BlackHole(Event):

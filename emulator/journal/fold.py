@@ -46,6 +46,10 @@ class LspRecord(Struct):
     is_plain_flow: bool = True
     """Whether it carries its own bandwidth one way, as most LSPs do."""
 
+    def outage_until(self, now: int) -> int:
+        """All of its breaks together, the present one included."""
+        return self.outage + (lasted(self.broken, now) if self.broken else 0)
+
     def unprotected(self, topology: Topology) -> Unprotected | None:
         """Why an LSP that is up lacks the protection that it asked for."""
         if self.state != "up":

@@ -5,7 +5,7 @@ from typing import Any, get_args
 
 from emulator.forwarding.figures import Rates, Totals
 from emulator.journal import events as ev
-from emulator.journal.fold import Breaks, Fold, LspRecord, Unprotected, lasted
+from emulator.journal.fold import Breaks, Fold, LspRecord, Unprotected
 from emulator.network.units import UNIT, to_seconds, to_units
 
 Summary = dict[str, Any]
@@ -32,7 +32,7 @@ def summarize(fold: Fold, now: int | None = None, tally: ev.Tally | None = None)
     tally = tally or fold.tally
     names = fold.topology.names
     messages = {kind: tally.messages.get(kind, 0) for kind in MESSAGE_KINDS}
-    traffic = fold.traffic.totals(now)
+    traffic, rates = fold.traffic.totals(now), fold.traffic.rates(now)
     return {
         "time": to_seconds(now),
         "requests": _requests(fold),
@@ -79,15 +79,16 @@ def summarize(fold: Fold, now: int | None = None, tally: ev.Tally | None = None)
             "lost": {"no_route": traffic.no_route, "congestion": traffic.congestion},
             "peak_utilisation": traffic.peak_utilisation,
             "congested_time": traffic.congested_time,
+            "utilisation": max(rates.utilisation, default=0.0),
+            "undelivered": rates.undelivered,
         },
-        "links": _links(fold, fold.traffic.rates(now), traffic),
+        "links": _links(fold, rates, traffic),
         "demands": _demands(fold, now),
         "lsps": {id: describe_lsp(fold, lsp, now) for id, lsp in fold.lsps.items() if isinstance(id, str)},
     }
 
 
 def describe_lsp(fold: Fold, lsp: LspRecord, now: int) -> dict[str, Any]:
-    outage = lsp.outage + (lasted(lsp.broken, now) if lsp.broken else 0)
     is_up, bandwidth = lsp.state == "up", to_units(lsp.bandwidth)
     return {
         "state": lsp.state,
@@ -97,7 +98,7 @@ def describe_lsp(fold: Fold, lsp: LspRecord, now: int) -> dict[str, Any]:
         "bandwidth": bandwidth,
         "cause": lsp.cause,
         "setup_time": None if lsp.setup_time is None else to_seconds(lsp.setup_time),
-        "outage": None if lsp.state == "lost" else to_seconds(outage),
+        "outage": None if lsp.state == "lost" else to_seconds(lsp.outage_until(now)),
         "load": fold.traffic_fold.load(lsp.request, bandwidth, is_up or lsp.dead_end is not None),
         "delay": to_seconds(fold.topology.delay(lsp.path)) if is_up else None,
         "on_bypass": lsp.on_bypass,

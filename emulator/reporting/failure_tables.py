@@ -82,27 +82,35 @@ def failure_name(row: Row) -> str:
 
 
 def findings(found: Found) -> Iterator[str]:
-    """A sentence for each kind of harm."""
-    rows = found["failures"]
+    """A sentence for each kind of harm, after those that say how the figures could mislead."""
+    rows, before = found["failures"], found["forwarding"]
+    if (frozen := found["auto_bandwidth_until"]) is not None:
+        yield f"Auto-bandwidth stopped at {format_time(frozen)}. Use --at for the sizes of a later time."
+    if before["undelivered"]:
+        yield (
+            f"With no failure, {format_bandwidth(before['undelivered'])} is undelivered already. "
+            "Traffic lost includes that, for as long as each repair takes."
+        )
 
     def share(count: int) -> str:
         return f"{count:,} of {len(rows):,}"
 
-    overloading = [row for row in rows if is_overloaded(row["forwarding"]["utilisation"])]
-    if worst := max(overloading, key=lambda row: row["forwarding"]["utilisation"], default=None):
-        traffic = worst["forwarding"]
+    overloading = [row for row in rows if row["overload"]]
+    if worst := max(overloading, key=lambda row: row["overload"], default=None):
+        harm = "add to an overload" if is_overloaded(before["utilisation"]) else "leave a link overloaded"
         yield (
-            f"Failures that leave a link overloaded: {share(len(overloading))}. "
-            f"The worst is {worst['element']}, with {traffic['link']} at {traffic['utilisation']:.1%}."
+            f"Failures that {harm}: {share(len(overloading))}. "
+            f"The worst is {worst['element']}, with {worst['overloaded_link']} at {worst['overload']:.1%}."
         )
-    if brief := sum(is_overloaded(row["forwarding"]["peak_utilisation"]) for row in rows) - len(overloading):
+    peaks = (row["forwarding"]["peak_utilisation"] for row in rows if not row["overload"])
+    if brief := sum(is_overloaded(peak) and peak > before["utilisation"] for peak in peaks):
         yield f"Failures that overload a link only until routing settles: {share(brief)}."
     if on_bypass := sum(row["on_bypass"] > 0 for row in rows):
         yield f"Failures that leave LSPs on a bypass, which reserves nothing: {share(on_bypass)}."
     if found["demands"]:
-        before = found["forwarding"]["undelivered"]
-        count = sum(row["forwarding"]["undelivered"] > before for row in rows)
-        yield f"Failures that leave {'more ' * bool(before)}traffic undelivered: {share(count)}."
+        count = sum(row["forwarding"]["undelivered"] > before["undelivered"] for row in rows)
+        more = "more " * bool(before["undelivered"])
+        yield f"Failures that leave {more}traffic undelivered: {share(count)}."
     if _has_lsps(found):
         causes = sum((Counter(row["lost_by_cause"]) for row in rows), Counter[str]())
         why = ", ".join(f"{count:,} {cause}" for cause, count in causes.most_common())

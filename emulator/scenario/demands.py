@@ -31,6 +31,8 @@ from emulator.scenario.model import DemandChange, DemandPlan, ScaleChange
 
 _NAMES: TypeAdapter[list[str]] = TypeAdapter(Names)
 
+NO_DEMANDS = "the topology has no demands to forward"
+
 
 class ChangeSpec(Section):
     """A new bandwidth for one pair of routers, or a new scale for all."""
@@ -113,7 +115,7 @@ class DemandsSpec(Section):
         location = root / "demands"
         changes = [each.change(topology, location / "changes" / i) for i, each in enumerate(self.changes)]
         if not (topology.demands or self.series or any(isinstance(each, DemandChange) for each in changes)):
-            notes.append(location.note("the topology has no demands to forward", "set topology.demands"))
+            notes.append(location.note(NO_DEMANDS, "set topology.demands"))
         return DemandPlan(
             ForwardingSettings(self.fallback, self.share, igp.shortcut_routers(topology, root / "igp")),
             float(self.scale),

@@ -1,3 +1,4 @@
+
 import pytest
 
 from emulator import Emulation, load_scenario, run
@@ -195,3 +196,13 @@ def test_a_slip_is_named_with_its_fix(failure, options, message):
     result = command("replay", failure, *options, "--json")
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+def test_a_what_if_does_not_say_that_the_series_has_gone(tmp_path):
+    (series := tmp_path / "rows.csv").write_text("time,from,to,bandwidth\n0,A,B,1\n10,A,B,3\n")
+    document = {"topology": {"links": [{"a": "A", "b": "B", "capacity": 2}]}, "until": 20}
+    run(document | {"demands": {"series": str(series)}}, log=tmp_path / "log")
+    result = command("replay", tmp_path / "log", "--set", "routing.mode=ideal")
+    assert "Traffic lost 10 unit·s 10 unit·s" in " ".join(result.stdout.split())
+    assert "series" not in result.stdout
+    assert "no demands" not in result.stderr

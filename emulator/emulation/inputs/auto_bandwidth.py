@@ -33,7 +33,7 @@ class Sampler:
         self._meter = recorder.fold.traffic
         self._directions = [(lsp.name, back) for back in (False, True)[: 1 + lsp.service.symmetric]]
         self._volumes = [0.0] * len(self._directions)
-        self._sampled_at = 0
+        self._sampled_at = self._outage = 0
         self._until = MAX_TIME if until is None else until
         clock.routine(lsp.at + settings.sample, self._await_setup)
 
@@ -55,10 +55,10 @@ class Sampler:
             return
         now, adjustment = self._clock.now, None
         if sizer.next_sample <= now:
-            adjustment = sizer.on_sample(now, self._sample(record), record.bandwidth)
+            earlier, self._outage = self._outage, record.outage_until(now)
+            adjustment = sizer.on_sample(now, self._sample(record), record.bandwidth, self._outage > earlier)
         if sizer.next_adjustment <= now:
             adjustment = sizer.on_interval_end(record.bandwidth)
-        # An LSP that is down carries nothing, which says nothing about the size that it needs.
         if adjustment and record.state == "up":
             self._resize(adjustment)
         self._wait(sizer, record)

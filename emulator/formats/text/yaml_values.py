@@ -95,9 +95,9 @@ def read_factor(value: Any) -> Fraction:
     """`0.5`, `150%` or `1M`."""
     text = scalar(value, "a factor").strip()
     unit = _FACTORS.get(text[-1:])
-    factor = Fraction(str(read_number(text[:-1] if unit else text, 0, 1e15))) * (unit or 1)
+    factor = Fraction(str(read_number(text[:-1] if unit else text))) * (unit or 1)
     if not 1e-15 <= factor <= 1e15:
-        raise InputError(f"{describe(value)} is out of range", fix="give a factor above zero")
+        raise InputError(f"{describe(value)} is out of range", fix="give a factor above zero, up to 1e15")
     return Fraction(str(float(factor)))
 
 

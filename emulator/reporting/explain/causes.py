@@ -74,7 +74,11 @@ def _verb(event: ev.LspEvent) -> str:
 
 
 def _spf_runs(topology: Topology, events: Sequence[ev.Event]) -> Iterator[str]:
-    routers = dict.fromkeys(event.router for event in events if isinstance(event, ev.SpfRun))
+    """A router that crashes drops its forwarding table, which the log gives as one more run."""
+    faults = (event for event in events if isinstance(event, ev.Fault))
+    crashed = {topology.node(fault.target) for fault in faults if fault.element == "node" and not fault.up}
+    runs = (event for event in events if isinstance(event, ev.SpfRun))
+    routers = dict.fromkeys(run.router for run in runs if run.router not in crashed)
     names = [router_name(topology, router) for router in routers if router is not None]
     if None in routers:
         yield "Every router ran SPF"

@@ -7,6 +7,7 @@ from emulator.forwarding.figures import is_overloaded
 from emulator.journal import events as ev
 from emulator.journal.fold import Fold
 from emulator.journal.reader import LogReader
+from emulator.network.errors import InputError
 from emulator.network.request import LspId
 from emulator.network.topology import Topology
 from emulator.network.units import UNIT, format_bandwidth, to_units
@@ -19,6 +20,8 @@ def explain_link(log: LogReader, typed: str, folded: bool = True) -> dict[str, A
     """`A->B` is one direction. A link's id or `A-B` is both, and each has a story of its own."""
     topology = log.topology
     ports = [port for port in dict.fromkeys(ports_named(topology, typed)) if port < len(topology.links)]
+    if not ports:
+        raise InputError(f"no link runs as {typed!r}", fix="a one-way link carries traffic in one direction")
     stories = [PeriodStory(_Direction(topology, port), folded) for port in ports]
     follow_periods(log, stories)
     return {

@@ -17,6 +17,7 @@ from emulator.network.output import Output
 from emulator.network.request import LspId
 from emulator.network.topology import Topology
 from emulator.network.units import to_seconds, to_units
+from emulator.scenario.demands import NO_DEMANDS
 
 
 @dataclass
@@ -38,7 +39,11 @@ def what_if(
         Output(new_log, LOG, force=force, inputs=[log.path])  # Refuses it before the long replay.
     old = _FateRecorder(log.topology)
     fold = log.fold(each=old.write)
-    notes = [*log.notes, *scenario.notes]
+    document, notes = dict(scenario.document), [*log.notes, *scenario.notes]
+    if (series := (log.scenario.get("demands") or {}).get("series")) and scenario.demands:
+        # The new run has the series too, though it takes the rows from the log.
+        document["demands"] = {"series": series} | document["demands"]
+        notes = [note for note in notes if NO_DEMANDS not in note]
     if other_release(log) and (difference := verify(log)):
         notes.append(f"{differs_from_release(log, difference.line)}, so not every change is due to --set")
     new = _FateRecorder(
@@ -65,7 +70,7 @@ def what_if(
         for id in same
         if old.fates[id][0] != new.fates[id][0]
     ]
-    return WhatIf([log.scenario, dict(scenario.document)], summarize(fold), after, changed, notes)
+    return WhatIf([log.scenario, document], summarize(fold), after, changed, notes)
 
 
 class _TimeIsUp(Exception):

@@ -14,8 +14,9 @@ from typing import Any, Literal
 import numpy as np
 
 from emulator.emulation.engine import Engine
-from emulator.forwarding.figures import is_overloaded
+from emulator.forwarding.figures import OVERLOAD, is_overloaded
 from emulator.graph.compiled import Floats
+from emulator.network.topology import Topology
 from emulator.network.units import to_seconds, to_units
 from emulator.routing.registry import load_plugin
 from emulator.scenario import load_scenario
@@ -82,8 +83,11 @@ def analyse_failures(
         "carried": to_units(fold.carried),
         **impact.peak_utilisation(fold),
         "forwarding": traffic,
+        "auto_bandwidth_until": (
+            to_seconds(baseline.frozen_at) if any(lsp.auto_bandwidth for lsp in scenario.lsps) else None
+        ),
     }
-    results = _Results(intact, partial(_severity, order, fold.traffic.has_demands))
+    results = _Results(scenario.topology, intact, partial(_severity, order, fold.traffic.has_demands))
     errors: dict[int, str] = {}
     anew: Callable[[Failure], Impact] | None = None
     if not CAN_FORK:
@@ -98,7 +102,7 @@ def analyse_failures(
         progress(done, len(failures))
     data |= {
         "failures": [results.rows[number] for number in results.ranked(results.rows)],
-        "links": results.links(scenario, failures),
+        "links": results.links(failures),
         "errors": {failures[number].name: errors[number] for number in sorted(errors)},
     }
     loads = {None: intact} | {failures[number].name: each for number, each in results.loads.items()}
@@ -141,16 +145,18 @@ def _is_quick_to_settle(frozen: Scenario) -> bool:
 class _Results:
     """Collects the rows and each link's worst case. Ties go to the failure that is listed first."""
 
-    def __init__(self, intact: Floats, severity: Callable[[Row], list[float]]) -> None:
+    def __init__(self, topology: Topology, intact: Floats, severity: Callable[[Row], list[float]]) -> None:
         self.rows: dict[int, Row] = {}
         self.loads: dict[int, Floats] = {}
+        self._topology = topology
         self._severity = severity
         self._intact = np.nan_to_num(intact)
         self._worst = self._intact.copy()
         self._causes = np.full(len(intact), -1)
 
     def add(self, number: int, result: Impact) -> None:
-        self.rows[number], self.loads[number] = result.row, result.utilisation
+        self.rows[number] = result.row | self._added_overload(result.utilisation)
+        self.loads[number] = result.utilisation
         worse = (result.utilisation > self._worst) | (
             (result.utilisation == self._worst) & (number < self._causes)
         )
@@ -162,8 +168,14 @@ class _Results:
     def ranked(self, numbers: dict[int, Any]) -> list[int]:
         return sorted(numbers, key=lambda number: (self._severity(self.rows[number]), -number), reverse=True)
 
-    def links(self, scenario: Scenario, failures: list[Failure]) -> list[dict[str, Any]]:
-        topology = scenario.topology
+    def _added_overload(self, utilisation: Floats) -> Row:
+        """The fullest of the links that the failure overloads, or to whose overload it adds."""
+        added = np.where(utilisation > np.maximum(self._intact, 1) * OVERLOAD, utilisation, 0)
+        link = self._topology.resource_names[added.argmax()] if added.any() else None
+        return {"overload": float(added.max(initial=0)), "overloaded_link": link}
+
+    def links(self, failures: list[Failure]) -> list[dict[str, Any]]:
+        topology = self._topology
         columns = (each.tolist() for each in (self._intact, self._worst, self._causes))
         return [
             {

@@ -52,7 +52,11 @@ def _expectations(summary: Summary) -> Iterator[dict[str, Any]]:
         "failures.lost": summary["failures"]["lost"],
         "failures.down": summary["failures"]["down"],
         "failures.outage.max": summary["failures"]["outage"]["max"],
-        "forwarding.peak_utilisation": summary["forwarding"]["peak_utilisation"],
+        # The first two are the settled state, which no overload before the failure can hide.
+        **{
+            f"forwarding.{key}": summary["forwarding"][key]
+            for key in ("utilisation", "undelivered", "peak_utilisation")
+        },
         **{f"forwarding.lost.{why}": lost for why, lost in summary["forwarding"]["lost"].items()},
     }
     for key, value in figures.items():

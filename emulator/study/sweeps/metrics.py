@@ -38,7 +38,7 @@ _UNITS: dict[Unit, str] = {
     "time": r"time|.*\b(setup_time|congested_time|delay|outage|age)(\.(mean|p50|p99|max))?",
     "volume": r"forwarding\.(offered|delivered|lost\.\w+)|demands\..+\.lost",
     "bandwidth": r".*(throughput|carried|bandwidth|max_flow|interference|capacity|reserv(ed|able))"
-    r"|.*\.(load|delivered)|max_flow\.\w+",
+    r"|.*\.(load|(un)?delivered)|max_flow\.\w+",
 }
 
 

@@ -81,6 +81,19 @@ def test_ip_traffic_crosses_a_drain_only_where_there_is_no_other_way(running):
     assert (net.load("A", "B"), net.load("A", "C")) == (3, 0)
 
 
+def test_a_drained_router_keeps_its_own_traffic_off_a_drained_link(running, tmp_path):
+    with running(demands=True) as net:
+        net.set_demand("A", "D", 0)
+        net.set_demand("B", "D", 2)
+        net.drain_link("B", "D")
+        net.run(until=2)
+        net.drain_node("B")
+        net.run(until=4)
+        assert [each.routers for each in net.paths("B", "D")] == [list("BACD")]
+        assert net.load("B", "D") == 0
+    assert replay(tmp_path / "run.jsonl") == net.summary()
+
+
 def test_a_new_metric_moves_ip_traffic_now_and_an_lsp_at_its_reoptimization(running):
     net = running(lsp("back", "D-A"), demands=True, routing={"reoptimize": "60s"})
     net.link_cost("A", "B", cost=10)

@@ -79,3 +79,16 @@ def test_it_never_keeps_a_run_alive_and_stops_with_its_lsp():
     assert net.now == 70
     net.run(until=200)
     assert net._engine.clock.idle
+
+
+@pytest.mark.parametrize("mode", ["ideal", "distributed", "centralized"])
+@pytest.mark.parametrize("auto", [{}, {"underflow": {"threshold": "50%", "count": 2}}])
+@pytest.mark.parametrize("repair", [91, 99, 114, 117])
+def test_an_outage_is_not_taken_for_a_fall_in_traffic(adjustments, mode, auto, repair):
+    outage = {
+        "faults": [{"at": 30, "link_down": ["A", "B"]}, {"at": repair, "link_up": ["A", "B"]}],
+        "signaling": {"retry_timer": 1},
+    }
+    # The demand stays at the LSP's size until it doubles at 140 s.
+    found = adjustments(scenario(TIMERS | auto, {140: 20}, mode, until=190) | outage)
+    assert [(size, why) for _, size, _, why in found] == [(20, "interval")]

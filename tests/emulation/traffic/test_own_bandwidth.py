@@ -24,6 +24,8 @@ def test_a_lost_lsp_offers_its_bandwidth_until_its_hold_ends_and_a_rejected_one_
         "lost": {"no_route": 2 * 4 * 7, "congestion": 0},
         "peak_utilisation": 0.4,
         "congested_time": 0,
+        "utilisation": 0,
+        "undelivered": 0,
     }
 
 

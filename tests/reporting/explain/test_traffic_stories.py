@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from pytest import approx
 
-from emulator import replay
+from emulator import InputError, explain, replay, run
 from emulator.journal.reader import LogReader
 from emulator.reporting.explain.explanation import explain_log
 from tests.support.any_scenario import any_scenario, dice
@@ -113,3 +113,16 @@ def test_the_stories_of_all_pairs_add_up_to_the_summary(tmp_path_factory, rng):
     assert sum(told["offered"] for told in stories) == approx(summary["forwarding"]["offered"], abs=1e-6)
     for why, lost in summary["forwarding"]["lost"].items():
         assert sum(told["lost"][why] for told in stories) == approx(lost, abs=1e-6)
+
+
+def test_a_router_that_crashes_is_not_said_to_run_spf(tmp_path):
+    log = write_log(tmp_path, "micro-loop", "faults=[{at: 10, node_down: B}]")
+    (text,) = (text for time, text in lines(json_of("explain", log, "--demand", "A", "D")) if time == 10)
+    assert text.startswith("Router B crashed. 1G was lost at A")
+
+
+def test_the_missing_direction_of_a_one_way_link_is_refused(tmp_path):
+    one_way = {"links": [{"a": "A", "b": "B", "capacity": 1, "one_way": True}], "demands": [["A", "B", 1]]}
+    run({"topology": one_way, "demands": True}, log=tmp_path / "log")
+    with pytest.raises(InputError, match="no link runs as 'B->A'"):
+        explain(tmp_path / "log", link="B->A")

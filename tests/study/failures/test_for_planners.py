@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from emulator import Emulation, load_scenario
+from emulator import Emulation, ExpectationError, load_scenario, run
 from emulator.study.failures.analysis import rank_failures
 from tests.support.logs import CORE, command, json_of, words_of
 from tests.support.plain_forwarder import PlainForwarder, carry
@@ -194,3 +194,38 @@ def test_a_slip_is_named_and_nothing_is_written(options, message):
     result = command("failures", file_of(SQUARE), *options)
     assert (result.exit_code, message in result.stderr) == (2, True)
     assert [(file.name, json.loads(file.read_text())) for file in Path().iterdir()] == [("s.json", SQUARE)]
+
+
+def test_a_saved_failure_is_held_to_its_settled_state_although_the_run_had_a_higher_peak():
+    rush = [{"at": 10, "scale": 10}, {"at": 2000, "scale": 0.5}]
+    command("failures", file_of(SQUARE | {"demands": {"changes": rush}}), "--save", "A-B", "-o", "saved.yaml")
+    assert run("saved.yaml")["forwarding"]["utilisation"] == 3 / 4
+    with Emulation("saved.yaml", {"topology.links.3.capacity": 2}) as net:
+        net.run()
+        with pytest.raises(ExpectationError, match=r"(?s)utilisation is 1\.5.*undelivered is 1\.0"):
+            net.check_expectations()
+
+
+def test_an_overload_that_was_there_before_is_blamed_on_no_failure():
+    topology = SQUARE["topology"] | {"demands": [["A", "D", 6], ["D", "E", 30]]}
+    topology["links"] = [*topology["links"], {"a": "D", "b": "E"}]
+    rows = rows_of(SQUARE | {"topology": topology})
+    assert {name: (row["overload"], row["overloaded_link"]) for name, row in rows.items()} == {
+        "A-B": (6 / 4, "A->C"),
+        "B-D": (6 / 4, "A->C"),
+        **dict.fromkeys(["A-C", "C-D", "D-E"], (0, None)),
+    }
+    words = words_of("failures", "s.json")
+    assert "With no failure, 20 is undelivered already." in words
+    assert "Failures that add to an overload: 2 of 5." in words
+    assert "with A->C at 150.0%." in words
+    assert "only until routing settles" not in words
+
+
+def test_the_table_says_when_auto_bandwidth_stopped():
+    follows = {"name": "x", "from": "A", "to": "D", "bandwidth": 1}
+    file = file_of(SQUARE | {"lsps": [follows | {"auto_bandwidth": {"sample": 10, "adjust": 100}}]})
+    for options, stopped, size in [((), "0 s", 1), (("--at", 150), "150 s", 6)]:
+        words = words_of("failures", file, *options)
+        assert f"Auto-bandwidth stopped at {stopped}." in words
+        assert f"reserving {size}," in words
