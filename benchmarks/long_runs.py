@@ -31,6 +31,31 @@ def preempted_one_by_one(count: int, mode: str) -> Scenario:
     return load_scenario({"topology": network, "lsps": lsps, "routing": {"mode": mode}})
 
 
+def crowded(count: int) -> dict[str, Scenario]:
+    """So many LSPs go from S to D, and all meet the same trouble at once. The keys name the troubles."""
+
+    def lsps(name: str, src: str = "S", **keys: Any) -> list[dict[str, Any]]:
+        return [{"name": f"{name}{n}", "from": src, "to": "D", "bandwidth": 1} | keys for n in range(count)]
+
+    links = [{"a": a, "b": b, "capacity": 2 * count} for a, b in ("SA", "AB", "BD", "AC", "CD")]
+    sections: dict[str, dict[str, Any]] = {
+        "their ingress crashes": {"lsps": lsps("a"), "faults": [{"at": 300, "node_down": "S"}]},
+        "a bypass takes them, and as many are rejected": {
+            "lsps": lsps("a", protection="local") + lsps("b", at=301, bandwidth=3 * count),
+            "faults": [{"at": 300, "link_down": ["A", "B"]}],
+        },
+        "as many grow and preempt them": {
+            "lsps": lsps("a") + lsps("b", setup_priority=0, resize=[{"at": 300, "bandwidth": 2}])
+        },
+        "they are signalled with feedback": {"lsps": lsps("a"), "signaling": {"feedback": True}},
+        "most are refused, with error_memory": {
+            "lsps": lsps("a", "A", bandwidth=10) + lsps("b", "B", bandwidth=2),
+            "signaling": {"error_memory": 20},
+        },
+    }
+    return {name: load_scenario({"topology": {"links": links}, **each}) for name, each in sections.items()}
+
+
 def measure() -> Iterator[Row]:
     growth = ratio(5, partial(run, held_for_ever(3000)), partial(run, held_for_ever(300)))
     yield Row("ten times the requests, held for ever (300 to 3,000)", growth, "times", 12)
@@ -39,6 +64,10 @@ def measure() -> Iterator[Row]:
     for mode in MODES:
         many, few = (partial(run, preempted_one_by_one(count, mode)) for count in (2000, 200))
         yield Row(f"2,000 LSPs on one link preempted, against 200: {mode}", ratio(3, many, few), "times", 12)
+    large, small = crowded(3000), crowded(300)
+    for trouble in large:
+        growth = ratio(3, partial(run, large[trouble]), partial(run, small[trouble]))
+        yield Row(f"3,000 LSPs on one path, against 300: {trouble}", growth, "times", 12)
     queued = partial(run, load_scenario("germany50", "routers.processing_delay=1ms"))
     each = in_ticks(3, queued) / queued()["messages"]["total"]
     yield Row("germany50 with processing_delay=1ms: a crossing", each, "ticks", 6)

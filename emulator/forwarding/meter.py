@@ -102,6 +102,12 @@ class TrafficMeter:
         no_route = tidy((self._broken_rate + stranded) / UNIT)
         return Rates([each / UNIT for each in load], shares, tidy(offered / UNIT), no_route, 0.0, False)
 
+    def load(self, link: int) -> float:
+        """One link's entry in `rates`."""
+        if self.has_demands and self._plane:
+            return tidy(self._read_from(self._plane).load[link] / UNIT)
+        return self.fixed.load[link] / UNIT
+
     def totals(self, time: int) -> Totals:
         """The volumes and peaks so far. The present state counts toward the peaks."""
         return self._totals(time / SECOND, self._read())

@@ -328,7 +328,7 @@ class Fold:
             (self.crashed.discard if event.up else self.crashed.add)(self.topology.node(event.target))
 
     def _on_drain(self, event: ev.Drained) -> None:
-        self.maintenance.on_drain(event, self.paths())
+        self.maintenance.on_drain(event, self.paths)
 
     def _on_link_change(self, event: ev.LinkChanged) -> None:
         self.maintenance.apply(event)

@@ -1,6 +1,6 @@
 """The part of the fold that follows planned changes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from emulator.journal.events import Drained, LinkChanged
 from emulator.network.configuration import Configuration
@@ -24,14 +24,16 @@ class Maintenance:
             raise ValueError("no link can have this change")
         self.configuration.change(event.links, **settings)
 
-    def on_drain(self, event: Drained, paths: Mapping[LspId, Path]) -> None:
-        before = self._crossing(paths)
+    def on_drain(self, event: Drained, paths: Callable[[], Mapping[LspId, Path]]) -> None:
+        links = set(event.links)
+        freed = {} if event.drained else {lsp: p for lsp, p in paths().items() if not links.isdisjoint(p)}
+        before = self._crossing(freed)
         self.apply(event)
         if event.drained:
             self.drained[event.element][event.target] = None
         else:
             self.drained[event.element].pop(event.target, None)
-            still = self._crossing(paths)
+            still = self._crossing(freed)
             self._stayed |= {lsp: None for lsp in before if lsp not in still}
 
     def on_break(self, lsp: LspId, path: Path) -> None:

@@ -67,6 +67,10 @@ class Configuration:
             self._current = _rebuilt(self._built, frozenset(c for c in changes if c[1] != UNCHANGED))
         return self._current
 
+    def reservable(self, resource: int) -> int:
+        """Unless this link's capacity has changed, the answer needs no new topology."""
+        return (self._built if self.of(resource).capacity is None else self.topology).reservable[resource]
+
     def drained(self, *ends: int) -> tuple[int, ...]:
         """The ports that no new path may take. A path may begin or end at a drained router in `ends`."""
         ports = self._built.ports

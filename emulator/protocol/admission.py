@@ -40,7 +40,7 @@ class Candidate(NamedTuple):
 class Admission(Generic[P]):
     """The reservations on one resource, and the bandwidth that they leave."""
 
-    __slots__ = ("_holders", "_order", "_shared", "claims", "reservable", "unreserved")
+    __slots__ = ("_holders", "_order", "_shared", "_sharing", "claims", "reservable", "unreserved")
 
     def __init__(self, reservable: int) -> None:
         self.reservable = reservable
@@ -52,6 +52,8 @@ class Admission(Generic[P]):
         """The oldest path of each LSP. For most, it is the only one."""
         self._shared: dict[LspId, tuple[P, ...]] = {}
         """All the paths of each LSP that has several here."""
+        self._sharing: dict[int, set[LspId]] = {}
+        """The same LSPs, by their holding priority."""
         self._order: list[Candidate] | None = None
         """A heap, made at the first preemption. Entries that are out of date are skipped."""
 
@@ -80,6 +82,7 @@ class Admission(Generic[P]):
         if request.id in self._holders:
             change = self.need(request)
             self._shared[request.id] = (*self.paths_of(request.id), path)
+            self._sharing.setdefault(request.service.hold_priority, set()).add(request.id)
         else:
             change = request.bandwidth
             self._holders[request.id] = path
@@ -96,6 +99,8 @@ class Admission(Generic[P]):
             self._holders[request.id] = others[0]
             if len(others) > 1:
                 self._shared[request.id] = others
+            else:
+                self._sharing[request.service.hold_priority].remove(request.id)
             change = -self.need(request)
             self._reorder(request.id)
         else:
@@ -121,8 +126,9 @@ class Admission(Generic[P]):
         left: dict[LspId, int] = {}
         """What each chosen LSP would keep."""
         popped: list[Candidate] = []
-        for candidate in self._candidates(popped):
-            if request and -candidate.negated_hold_priority <= request.service.setup_priority:
+        priority = request.service.setup_priority if request else -1
+        for candidate in self._candidates(popped, priority):
+            if -candidate.negated_hold_priority <= priority:
                 break
             lsp = candidate.lsp
             kept = 0 if candidate.carries_traffic else self._working(lsp)
@@ -141,9 +147,10 @@ class Admission(Generic[P]):
                 victims.append(too_large)
         return victims[::-1]
 
-    def _candidates(self, popped: list[Candidate]) -> Iterator[Candidate]:
+    def _candidates(self, popped: list[Candidate], setup_priority: int) -> Iterator[Candidate]:
         heap = self._heap()
-        growing = (lsp for lsp in self._shared if self._working(lsp) < self.held(lsp))
+        weaker = (lsp for hold, lsps in self._sharing.items() if hold > setup_priority for lsp in lsps)
+        growing = (lsp for lsp in weaker if self._working(lsp) < self.held(lsp))
 
         def in_order() -> Iterator[Candidate]:
             while heap:

@@ -58,7 +58,8 @@ class Observer(Protocol):
 
     def record(self, event: Event, /) -> None: ...
 
-    def reserved(self, resources: tuple[int, ...], request: Request, change: int, /) -> None: ...
+    def reserved(self, resources: tuple[int, ...], request: Request, change: int, /) -> None:
+        """A path has reserved or released. The change is zero where it shares its LSP's reservation."""
 
     def learned(
         self, router: int | None, resource: int, free: int, as_of: int, server: int | None = ..., /

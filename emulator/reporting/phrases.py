@@ -1,6 +1,7 @@
 """Names, amounts and times, worded for use in a sentence."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from emulator.journal import events as ev
 from emulator.network.request import LspId
@@ -79,9 +80,10 @@ def listed(parts: Sequence[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def some(parts: Sequence[str], most: int = 3) -> str:
+def some(items: Sequence[Any], most: int = 3, name: Callable[[Any], str] = str) -> str:
     """The first few, and a count of the others."""
-    return listed(parts if len(parts) <= most + 1 else [*parts[:most], f"{len(parts) - most:,} more"])
+    names = list(map(name, items[: most + 1]))
+    return listed(names if len(items) <= most + 1 else [*names[:most], f"{len(items) - most:,} more"])
 
 
 def route(topology: Topology, path: Path) -> str:

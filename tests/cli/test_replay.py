@@ -1,4 +1,3 @@
-
 import pytest
 
 from emulator import Emulation, load_scenario, run

@@ -119,3 +119,27 @@ def shared_table_case(rng):
 
 def test_a_ted_that_shares_a_table_holds_what_its_own_table_would():
     assert sum(shared_table_case(Random(seed)) for seed in range(25)) > 200
+
+
+def stale_reservations_case(rng):
+    """Return how many stale reservations it has seen."""
+    engine = Engine(load_scenario(any_scenario(rng, ("distributed", "centralized"))))
+    stale, seen = engine.network.observer._stale, []
+
+    def compare():
+        kept = {lsp: stale.of(lsp) for lsp in list(stale.suspects)}
+        for lsp in kept:
+            stale.on_change(lsp)
+        assert kept == {lsp: stale.of(lsp) for lsp in kept}
+        found = [each for of_one in kept.values() for each in of_one]
+        totals = stale.of_others("no such LSP", 7)
+        assert sum(each.bandwidth for each in found) == (0 if totals is None else totals.sum())
+        seen.extend(found)
+
+    engine.clock.after_step = compare
+    engine.run_to_end()
+    return len(seen)
+
+
+def test_the_stale_reservations_that_are_kept_are_those_that_a_new_search_finds():
+    assert sum(stale_reservations_case(Random(seed)) for seed in range(60)) > 1000

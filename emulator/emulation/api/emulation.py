@@ -69,6 +69,7 @@ class Emulation:
         self._engine = Engine(self.scenario, writer, log_level, check)
         self._script = Script(self._engine)
         self._is_closed = False
+        self._names = dict.fromkeys(named.name for named in self.scenario.lsps)
         self._waiter = EventWaiter(self._engine.recorder, self._topology)
 
     def __enter__(self) -> Self:
@@ -253,24 +254,23 @@ class Emulation:
     def trace(self, a: Name, b: Name, *, lsp: LspId | None = None) -> Trace:
         """Follow a packet from one router to another through the label tables, on their oldest live LSP."""
         ends = self._topology.node(str(a)), self._topology.node(str(b))
-        wanted = self._known(lsp)
-        for id, record in self._engine.fold.lsps.items():
-            joins = (record.request.ingress, record.request.egress) == ends
-            if joins and wanted in (None, id) and record.state in ("up", "down"):
+        wanted, records = self._known(lsp), self._engine.fold.lsps
+        for id in records if wanted is None else [wanted] * (wanted in records):
+            record = records[id]
+            if (record.request.ingress, record.request.egress) == ends and record.state in ("up", "down"):
                 walk = self._engine.network.walk(id)
                 return Trace(self._topology.router_names(walk.path) or [str(a)], walk.delivered, walk.labels)
         return Trace([str(a)], False, [])
 
     def load(self, a: Name, b: Name | None = None) -> float:
         """The load on a direction such as `"A->B"`, or on all the links from one router to another."""
-        loads = self._engine.fold.traffic.rates(self._engine.clock.now).load
-        ports = self._ports(str(a) if b is None else (a, b))
-        return sum((loads[port] for port in ports if port < len(loads)), 0.0)
+        ports, meter = self._ports(str(a) if b is None else (a, b)), self._engine.fold.traffic
+        return sum((meter.load(port) for port in ports if port < len(self._topology.links)), 0.0)
 
     def paths(self, a: Name, b: Name) -> list[DemandPath]:
         """The paths of the demand from one router to another, largest share first, and at most 1,000."""
         ends = self._topology.node(str(a)), self._topology.node(str(b))
-        return demand_paths(self._engine.fold.traffic, self._engine.clock.now, *ends)
+        return demand_paths(self._engine.fold.traffic, *ends)
 
     def summary(self) -> RunSummary:
         """The results so far, as `mplsemu run --json` gives them."""
@@ -295,7 +295,7 @@ class Emulation:
 
     def _known(self, lsp: LspId | None) -> LspId | None:
         """A misspelt name would make a test pass without its fault."""
-        names, traffic = [named.name for named in self.scenario.lsps], self.scenario.traffic
+        names, traffic = self._names, self.scenario.traffic
         if str(lsp) in names and lsp is not None:
             return str(lsp)
         traced = any(isinstance(block, TraceTraffic) for block in traffic)

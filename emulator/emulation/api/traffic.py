@@ -12,13 +12,13 @@ def require_demands(meter: TrafficMeter) -> None:
         raise InputError("this scenario forwards no demands", fix="add demands: true")
 
 
-def demand_paths(meter: TrafficMeter, now: int, src: int, dst: int) -> list[DemandPath]:
+def demand_paths(meter: TrafficMeter, src: int, dst: int) -> list[DemandPath]:
     require_demands(meter)
-    topology, demands = meter.topology, meter.demands(now)
-    if (src, dst) not in demands.ends:
+    topology, tracer = meter.topology, meter.tracer()
+    if (fate := tracer.fate((src, dst))) is None:
         cause = f"there is no demand from {topology.names[src]!r} to {topology.names[dst]!r}"
         raise InputError(cause, fix="set_demand adds one, which may be of zero bandwidth")
-    bandwidth = demands.bandwidth[demands.ends.index((src, dst))]
+    bandwidth = fate[0]
     return [
         DemandPath(
             routers=topology.router_names(branch.path) or [topology.names[src]],
@@ -29,5 +29,5 @@ def demand_paths(meter: TrafficMeter, now: int, src: int, dst: int) -> list[Dema
             delay=to_seconds(topology.delay(branch.path)),
             loss=branch.loss,
         )
-        for branch in meter.tracer().branches((src, dst))
+        for branch in tracer.branches((src, dst))
     ]

@@ -88,7 +88,7 @@ class LiveNetwork:
     def on_link_config(self, port: int, before: LinkConfig) -> None:
         configuration = self._truth.configuration
         router = self.routers[self._topology.owner(port)]
-        router.configure(port, configuration.of(port), configuration.topology.reservable[port])
+        router.configure(port, configuration.of(port), configuration.reservable(port))
 
     def on_router(self, router: int, up: bool) -> None:
         if up:

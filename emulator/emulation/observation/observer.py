@@ -55,10 +55,13 @@ class NetworkObserver:
         return self.data_plane.walk(self.active[lsp]) if lsp in self.active else LabelWalk((), False)
 
     def reserved(self, resources: tuple[int, ...], request: Request, change: int) -> None:
-        for free in self._affected[request.service.hold_priority]:
-            for resource in resources:
-                free[resource] -= change
-        self._by_kind[ev.Reserved](ev.Reserved(self._clock.now, request.id, resources, change))
+        if request.id in self._stale.suspects:  # This saves a call for most reservations.
+            self._stale.on_change(request.id)
+        if change:
+            for free in self._affected[request.service.hold_priority]:
+                for resource in resources:
+                    free[resource] -= change
+            self._by_kind[ev.Reserved](ev.Reserved(self._clock.now, request.id, resources, change))
 
     def learned(
         self, router: int | None, resource: int, free: int, as_of: int, server: int | None = None
@@ -138,8 +141,7 @@ class NetworkObserver:
     def gave_up(self, request: Request, failure: Failure, retrying: bool) -> None:
         never_up = self._lsps[request.id].setup_time is None
         if never_up or not retrying:
-            stale = [] if self._views_are_true else self._stale.find()
-            residual = self._residual_for(request, stale)
+            residual = self._residual_for(request, self._stale.of(request.id))
             cause = self._truth.cause(residual, request, failure, self._views_are_true)
             now = self._clock.now
             event = (
@@ -147,9 +149,8 @@ class NetworkObserver:
                 if never_up
                 else ev.Lost(now, request.id, cause)
             )
-            if stale and cause == "no_capacity":
-                others = [each for each in stale if each.lsp != request.id]
-                self._verdicts.blame_stale_reservation(event, residual, request, others)
+            if cause == "no_capacity":
+                self._verdicts.blame_stale_reservation(event, residual, request, self._stale)
             if request.bandwidth != self._lsps[request.id].bandwidth:
                 event.bandwidth = request.bandwidth
             if self._recorder.explains:
@@ -179,6 +180,7 @@ class NetworkObserver:
         """Follow a packet along the LSP, and record whatever has changed."""
         active, lsp, now = self.active[id], self._lsps[id], self._clock.now
         walk = self.data_plane.walk(active)
+        self._stale.on_change(id)
         if not walk.delivered:
             if not lsp.broken:
                 self._let_go(active)
@@ -236,7 +238,7 @@ class NetworkObserver:
         if stale or id in self.active:
             active = self.active.get(id)
             resources = self._topology.resources(active.route, request.service.symmetric) if active else ()
-            resources += tuple(each.resource for each in stale if each.lsp == id)
+            resources += tuple(each.resource for each in stale)
             own = {resource: self.data_plane.admission(resource).held(id) for resource in resources}
             residual = credit(residual, truth.reservable, own)
         return truth.without_drains(residual, request) if truth.configuration.changed else residual

@@ -1,26 +1,47 @@
 """Finds the bandwidth that routers still hold for paths that no traffic will use again."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
+from itertools import count
 from typing import Any, NamedTuple
 
-from emulator.network.request import LspId
+import numpy as np
+
+from emulator.graph.compiled import Ints
+from emulator.network.request import PRIORITIES, LspId
 from emulator.network.topology import Topology
 from emulator.protocol.admission import Admission
 from emulator.protocol.lsp_path import LspPath
 
+_MOST_CHANGED = 64
+
 
 class StaleReservation(NamedTuple):
-    """What would be free on a resource, if an LSP's dead paths were gone."""
+    """What would be free on a resource, if an LSP's dead paths were gone. The greatest is blamed first."""
 
+    bandwidth: int
+    negated_serial: int
+    """Of two that are equally large, the one that was let go first is the greater."""
     resource: int
     lsp: LspId
-    bandwidth: int
     hold_priority: int
     since: int
 
 
+class _Suspect(NamedTuple):
+    """A path, when it was let go, and its place among all that were."""
+
+    path: LspPath
+    since: int
+    serial: int
+
+
 class StaleReservations:
-    """Keeps each path that has broken, been repaired or been let go, until no router holds it any more."""
+    """Keeps each path that has broken, been repaired or been let go, until no router holds it any more.
+
+    One failure can leave thousands, and each LSP that is lost asks about them. So an LSP's stale reservations
+    are worked out again only after `on_change` has been called for it.
+    """
 
     def __init__(
         self,
@@ -29,49 +50,84 @@ class StaleReservations:
         in_use: Callable[[LspPath], tuple[int, ...]],
     ) -> None:
         """`in_use` gives the resources on which a path still carries traffic."""
+        self.suspects: dict[LspId, dict[int, _Suspect]] = {}
+        """Each LSP's suspect paths, by their keys."""
         self._topology = topology
         self._admission = admission
         self._in_use = in_use
-        self._suspects: dict[int, tuple[LspPath, int]] = {}
-        """By LSP ID, each with the time at which it was let go."""
-        self._sweep_at = 0
+        self._serials = count()
+        self._changed: set[LspId] = set()
+        self._by_lsp: dict[LspId, list[StaleReservation]] = {}
+        self._by_resource: defaultdict[int, set[StaleReservation]] = defaultdict(set)
+        self._totals = np.zeros((PRIORITIES, topology.resource_count), np.int64)
+        """By holding priority and resource."""
 
     def suspect(self, path: LspPath, now: int) -> None:
-        if len(self._suspects) >= self._sweep_at:
-            self._sweep()
-        self._suspects.setdefault(path.key, (path, now))
+        if len(self._changed) > _MOST_CHANGED:
+            self._update()  # This forgets the paths that have gone.
+        suspects = self.suspects.setdefault(path.request.id, {})
+        suspects.setdefault(path.key, _Suspect(path, now, next(self._serials)))
+        self._changed.add(path.request.id)
 
     def clear(self, path: LspPath) -> None:
-        self._suspects.pop(path.key, None)
+        if suspects := self.suspects.get(path.request.id):
+            suspects.pop(path.key, None)
+            self._changed.add(path.request.id)
 
-    def find(self) -> list[StaleReservation]:
-        self._sweep()
-        dead: dict[tuple[int, LspId], list[int]] = {}
-        for path, _ in self._suspects.values():
-            for resource in set(self._holding(path)).difference(self._in_use(path)):
-                dead.setdefault((resource, path.request.id), []).append(path.key)
-        found = []
-        for (resource, lsp), keys in dead.items():
-            admission, (path, since) = self._admission(resource), self._suspects[keys[-1]]
-            live = (
-                state.request.bandwidth for state in admission.paths_of(lsp) if state.path.key not in keys
-            )
+    def on_change(self, lsp: LspId) -> None:
+        """One of the LSP's reservations, or the way that its traffic takes, may have changed."""
+        if lsp in self.suspects:
+            self._changed.add(lsp)
+
+    def of(self, lsp: LspId) -> list[StaleReservation]:
+        self._update()
+        return self._by_lsp.get(lsp, [])
+
+    def of_others(self, lsp: LspId, priority: int) -> Ints | None:
+        """For each resource, the stale bandwidth that an LSP of this set-up priority cannot preempt."""
+        own = self.of(lsp)
+        if len(self._by_lsp) == bool(own):
+            return None
+        totals: Ints = self._totals[: priority + 1].sum(axis=0)
+        for each in own:
+            totals[each.resource] -= each.bandwidth * (each.hold_priority <= priority)
+        return totals
+
+    def greatest(self, resource: int, lsp: LspId, priority: int) -> StaleReservation:
+        """Of those that `of_others` has counted on this resource."""
+        rivals = self._by_resource[resource]
+        return max(each for each in rivals if each.hold_priority <= priority and each.lsp != lsp)
+
+    def _update(self) -> None:
+        for lsp in self._changed:
+            for each in self._by_lsp.pop(lsp, ()):
+                self._by_resource[each.resource].remove(each)
+                self._totals[each.hold_priority, each.resource] -= each.bandwidth
+            for each in self._find(lsp):
+                self._by_lsp.setdefault(lsp, []).append(each)
+                self._by_resource[each.resource].add(each)
+                self._totals[each.hold_priority, each.resource] += each.bandwidth
+        self._changed.clear()
+
+    def _find(self, lsp: LspId) -> Iterator[StaleReservation]:
+        dead: dict[int, list[_Suspect]] = {}
+        for key, suspect in self.suspects.pop(lsp).items():
+            if holding := self._holding(suspect.path):
+                self.suspects.setdefault(lsp, {})[key] = suspect
+                for resource in holding.difference(self._in_use(suspect.path)):
+                    dead.setdefault(resource, []).append(suspect)
+        for resource, suspects in dead.items():
+            admission, keys = self._admission(resource), [each.path.key for each in suspects]
+            live = (each.request.bandwidth for each in admission.paths_of(lsp) if each.path.key not in keys)
             if stale := admission.held(lsp) - max(live, default=0):
-                found.append(
-                    StaleReservation(resource, lsp, stale, path.request.service.hold_priority, since)
-                )
-        return found
+                path, since, _ = suspects[-1]
+                priority = path.request.service.hold_priority
+                yield StaleReservation(stale, -suspects[0].serial, resource, lsp, priority, since)
 
-    def _sweep(self) -> None:
-        self._suspects = {
-            key: each
-            for key, each in self._suspects.items()
-            if next(self._holding(each[0]), None) is not None
+    def _holding(self, path: LspPath) -> set[int]:
+        return {
+            resource
+            for resource in self._topology.resources(path.route, path.request.service.symmetric)
+            for state in self._admission(resource).paths_of(path.request.id)
+            if state.path.key == path.key
         }
-        self._sweep_at = 2 * len(self._suspects) + 64
-
-    def _holding(self, path: LspPath) -> Iterator[int]:
-        for resource in self._topology.resources(path.route, path.request.service.symmetric):
-            for state in self._admission(resource).paths_of(path.request.id):
-                if state.path.key == path.key:
-                    yield resource

@@ -36,7 +36,7 @@ class Truth:
         self._down = np.zeros(0, np.int64)
         self.configuration = Configuration(topology)
         self.configuration.on_change.append(
-            lambda port, _: self.table.set_reservable(port, self.reservable[port])
+            lambda port, _: self.table.set_reservable(port, self.configuration.reservable(port))
         )
 
     @property

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from emulator.emulation.observation.stale_reservations import StaleReservation
+from emulator.emulation.observation.stale_reservations import StaleReservations
 from emulator.emulation.observation.truth import Truth
 from emulator.graph.compiled import Ints
 from emulator.journal import events as ev
@@ -31,19 +31,17 @@ class Verdicts:
         self._beliefs.pop(lsp, None)
 
     def blame_stale_reservation(
-        self, event: ev.GivenUp, residual: Ints, request: Request, stale: list[StaleReservation]
+        self, event: ev.GivenUp, residual: Ints, request: Request, stale: StaleReservations
     ) -> None:
-        """Change the cause, if a path would have had room but for these reservations."""
+        """Change the cause, if a path would have had room but for other LSPs' stale reservations."""
         priority = request.service.setup_priority
-        stale = [each for each in stale if each.hold_priority <= priority and residual[each.resource] != DOWN]
-        freed = residual.copy()
-        for each in stale:
-            freed[each.resource] += each.bandwidth
-        if path := stale and self._truth.finder.feasible(freed, request):
+        if (held := stale.of_others(request.id, priority)) is None:
+            return
+        if path := self._truth.finder.feasible(residual + held * (residual != DOWN), request):
             needed = self._topology.resources(path, request.service.symmetric)
             event.link = next(resource for resource in needed if residual[resource] < request.bandwidth)
-            largest = max((each for each in stale if each.resource == event.link), key=lambda r: r.bandwidth)
-            event.cause, event.holder, event.since = "stale_reservation", largest.lsp, largest.since
+            greatest = stale.greatest(event.link, request.id, priority)
+            event.cause, event.holder, event.since = "stale_reservation", greatest.lsp, greatest.since
             event.free = int(residual[event.link])
 
     def add_evidence(self, event: ev.GivenUp, residual: Ints, request: Request) -> None:

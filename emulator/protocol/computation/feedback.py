@@ -5,16 +5,38 @@ The head end also corrects its view for its own LSPs. It notes each reservation 
 time at which that can reach the link, and applies it only to an LSA or a reading from before that time.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from heapq import heappop, heappush
 
 from emulator.graph.compiled import Ints
-from emulator.network.request import LOWEST_PRIORITY
+from emulator.network.request import LOWEST_PRIORITY, PRIORITIES
 from emulator.network.topology import DOWN, NO_LINK
 from emulator.protocol.interfaces import RouterContext
 from emulator.protocol.lsp_path import LspPath
 from emulator.protocol.ospf.ted import LinkReading, Ted
 from emulator.protocol.reservations import Reservation, footprint
 from emulator.protocol.settings import FloodingSettings
+
+
+class _OwnChanges:
+    """The reservations and releases of a head end on one resource that its view may not show yet."""
+
+    def __init__(self) -> None:
+        self.heap: list[tuple[int, int, int]] = []
+        """The time, holding priority and size of each."""
+        self._totals = [0] * PRIORITIES
+
+    def add(self, time: int, hold_priority: int, size: int) -> None:
+        heappush(self.heap, (time, hold_priority, size))
+        self._totals[hold_priority] += size
+
+    def total_after(self, time: int, priority: int) -> int:
+        """What the later changes take from this set-up priority. The earlier ones are forgotten."""
+        while self.heap and self.heap[0][0] <= time:
+            _, hold_priority, size = heappop(self.heap)
+            self._totals[hold_priority] -= size
+        return sum(self._totals[: priority + 1])
 
 
 class Feedback:
@@ -26,8 +48,8 @@ class Feedback:
         self._context = context
         self._ted = ted
         self._readings: dict[int, LinkReading] = {}
-        self._own_changes: dict[int, list[tuple[int, int, int]]] = {}
-        """For each resource that has a correction: the time, holding priority and size of each change."""
+        self._own_changes: defaultdict[int, _OwnChanges] = defaultdict(_OwnChanges)
+        """It has an entry for each resource that has a correction."""
 
     def overlay(self, view: Ints, priority: int) -> None:
         residuals, stamps = view[0].data, view[1].data
@@ -45,20 +67,19 @@ class Feedback:
         elif reading:
             del self._readings[resource]
         changes = self._own_changes[resource]
-        if changes:
+        if changes.heap:
             since = max(as_of, self._context.clock.now - self._memory) if self._memory else as_of
-            changes[:] = [change for change in changes if change[0] > since]
-            free -= sum(size for _, hold_priority, size in changes if hold_priority <= priority)
+            free -= changes.total_after(since, priority)
         elif resource not in self._readings:
             del self._own_changes[resource]
-        return min(max(free, 0), self._ted.configuration.topology.reservable[resource]), as_of
+        return min(max(free, 0), self._ted.configuration.reservable(resource)), as_of
 
     def on_readings(self, readings: Iterable[LinkReading]) -> None:
         for reading in readings:
             known = self._readings.get(reading.resource)
             if known is None or known.time <= reading.time:
                 self._readings[reading.resource] = reading
-                self._own_changes.setdefault(reading.resource, [])
+                self._own_changes.setdefault(reading.resource, _OwnChanges())
                 self._log_belief(reading.resource)
 
     def on_signalled(self, path: LspPath, others: Iterable[Reservation]) -> None:
@@ -97,7 +118,7 @@ class Feedback:
                     yield resource, delay, amount
 
     def _note(self, path: LspPath, resource: int, time: int, size: int) -> None:
-        self._own_changes.setdefault(resource, []).append((time, path.request.service.hold_priority, size))
+        self._own_changes[resource].add(time, path.request.service.hold_priority, size)
         self._log_belief(resource)
 
     def _log_belief(self, resource: int) -> None:

@@ -11,16 +11,22 @@ class ErrorMemory:
     def __init__(self, clock: Clock, duration: int) -> None:
         self._clock = clock
         self._duration = duration
-        self._refusals: deque[tuple[int, int, int]] = deque()
-        """When each will be forgotten, its resource, and the bandwidth that was refused."""
+        self._refusals: dict[int, deque[tuple[int, int]]] = {}
+        """For each resource, the bandwidths that it refused, smallest first, and when each is forgotten."""
 
     def on_refusal(self, resource: int, bandwidth: int) -> None:
-        self._refusals.append((self._clock.now + self._duration, resource, bandwidth))
+        refusals = self._refusals.setdefault(resource, deque())
+        while refusals and refusals[-1][0] >= bandwidth:
+            refusals.pop()  # The new one keeps as much away, and for longer.
+        refusals.append((bandwidth, self._clock.now + self._duration))
 
     def links_to_avoid(self, bandwidth: int) -> tuple[int, ...]:
-        while self._refusals and self._refusals[0][0] <= self._clock.now:
-            self._refusals.popleft()
-        return tuple({resource: None for _, resource, refused in self._refusals if refused <= bandwidth})
+        for resource, refusals in list(self._refusals.items()):
+            while refusals and refusals[0][1] <= self._clock.now:
+                refusals.popleft()
+            if not refusals:
+                del self._refusals[resource]
+        return tuple(resource for resource, refusals in self._refusals.items() if refusals[0][0] <= bandwidth)
 
     def forget(self) -> None:
         self._refusals.clear()

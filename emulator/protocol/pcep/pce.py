@@ -168,7 +168,7 @@ class StatefulPce(StatelessPce):
             self._pppo.plan = None
 
     def _on_link_config(self, port: int, _: object) -> None:
-        self.lsps.table.set_reservable(port, self.ted.configuration.topology.reservable[port])
+        self.lsps.table.set_reservable(port, self.ted.configuration.reservable(port))
 
     def _own_freed(self, view: Ints, query: PathQuery) -> Ints:
         request = query.request

@@ -110,8 +110,7 @@ class BandwidthManager:
         state.claimed = ()
 
     def _on_change(self, request: Request, resource: int, change: int) -> None:
-        if change:
-            context = self._context
-            context.observer.reserved(self._alone[resource], request, change)
-            if context.alive:
-                self._flooding.on_reservation_change(resource, request.service.hold_priority)
+        context = self._context
+        context.observer.reserved(self._alone[resource], request, change)
+        if change and context.alive:
+            self._flooding.on_reservation_change(resource, request.service.hold_priority)

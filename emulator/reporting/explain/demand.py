@@ -1,6 +1,7 @@
 """The story of one demand: which way it went, what was lost, where and why."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from itertools import chain
 from typing import Any, TypeVar
 
 from emulator.forwarding.figures import Branch
@@ -87,7 +88,7 @@ class _Demand:
             yield "; ".join(ways)
 
     def _black_holes(self, branches: list[Branch]) -> Iterator[str]:
-        lossy = (each._replace(lsps=each.lsps[-1:]) for each in branches if each.loss)
+        lossy = (each for each in branches if each.loss)
         for (loss, place), share, lsps in _grouped(lossy, lambda each: (each.loss, self._place(each))):
             broken = f", at the break in {lsps}" * (loss == "broken_lsp")
             yield f"{self._amount(share)} was lost {place}{broken}"
@@ -128,5 +129,5 @@ def _grouped(branches: Iterable[Branch], key: Callable[[Branch], Key]) -> list[t
 
 
 def _lsps(branches: list[Branch]) -> str:
-    names = list(dict.fromkeys(lsp_name(lsp) for branch in branches for lsp in branch.lsps))
-    return f"LSP{'s' * (len(names) > 1)} {some(names)}" if names else ""
+    lsps = list(dict.fromkeys(chain.from_iterable(branch.lsps for branch in branches)))
+    return f"LSP{'s' * (len(lsps) > 1)} {some(lsps, name=lsp_name)}" if lsps else ""

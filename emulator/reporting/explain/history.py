@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from itertools import islice, takewhile
+from itertools import islice
 from typing import Any
 
 from emulator.journal import events as ev
@@ -234,11 +234,10 @@ class HistoryCollector:
         if isinstance(event, ev.Down):
             return None
         holders, asker = self._holders[event.link], (event.lsp, history.request.service.setup_priority)
-        if event.age is not None and history.decision:
-            advertised = history.decision.t - event.age
-            if late := list(takewhile(lambda each: each.since >= advertised, holders.newest_first(*asker))):
-                return Evidence(history.decision, late[:MAX_HOLDERS], len(late), True)
         newest = list(islice(holders.newest_first(*asker), MAX_HOLDERS))
+        advertised = history.decision.t - event.age if history.decision and event.age is not None else None
+        if advertised is not None and (late := holders.count(*asker, advertised)):
+            return Evidence(history.decision, newest[:late], late, True)
         return Evidence(history.decision, newest, holders.count(*asker))
 
     def _server_crash(self, host: int | None) -> ev.Fault | None:

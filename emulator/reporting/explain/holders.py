@@ -1,5 +1,6 @@
 """Who holds bandwidth on one resource, and since when."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -21,16 +22,19 @@ class Holders:
     def __init__(self) -> None:
         self._by_lsp: dict[LspId, Holder] = {}
         """The last to have taken bandwidth comes last."""
-        self._counts = [0] * PRIORITIES
+        self._times: list[list[int]] = [[] for _ in range(PRIORITIES)]
+        """For each priority, its holders' `since` in order."""
         self._amounts = [0] * PRIORITIES
 
     def change(self, time: int, lsp: LspId, change: int, priority: int) -> None:
         held = self._by_lsp.get(lsp) or Holder(time, lsp, 0, priority)
         amount = max(0, held.amount + change)
-        self._counts[held.priority] += bool(amount) - bool(held.amount)
         self._amounts[held.priority] += amount - held.amount
-        if change > 0 or not amount:
-            self._by_lsp.pop(lsp, None)
+        times = self._times[held.priority]
+        if (change > 0 or not amount) and lsp in self._by_lsp:
+            del self._by_lsp[lsp], times[bisect_left(times, held.since)]
+        if change > 0:
+            times.append(time)
         if amount:
             self._by_lsp[lsp] = Holder(time if change > 0 else held.since, lsp, amount, held.priority)
 
@@ -39,8 +43,9 @@ class Holders:
             each for each in reversed(self._by_lsp.values()) if each.priority <= priority and each.lsp != lsp
         )
 
-    def count(self, lsp: LspId, priority: int) -> int:
-        return sum(self._counts[: priority + 1]) - bool(self._own(lsp, priority))
+    def count(self, lsp: LspId, priority: int, since: int = 0) -> int:
+        rivals = sum(len(times) - bisect_left(times, since) for times in self._times[: priority + 1])
+        return rivals - bool(self._own(lsp, priority) and self._by_lsp[lsp].since >= since)
 
     def amount(self, lsp: LspId, priority: int) -> int:
         return sum(self._amounts[: priority + 1]) - self._own(lsp, priority)

@@ -57,8 +57,9 @@ class _Direction:
         self._left: set[LspId] = set()
         """The LSPs that have left the link since the last reading, and those that had before that one."""
         self._just_left: set[LspId] = set()
-        self._broken: set[LspId] = set()
-        """The LSPs that broke at this link, and are still down."""
+        self._broken: dict[LspId, int] = {}
+        """The LSPs that broke at this link and are still down, each with the rate of its own traffic."""
+        self._broken_rate = 0
         self._state = State((), 0, 0, 0)
         self._looping = False
 
@@ -73,7 +74,11 @@ class _Direction:
         )
         (self._crossing.add if crosses else self._crossing.discard)(event.lsp)
         broke_here = isinstance(event, ev.Down) and event.reason == "failure" and event.link == self._link
-        (self._broken.add if broke_here else self._broken.discard)(event.lsp)
+        self._broken_rate -= self._broken.pop(event.lsp, 0)
+        if broke_here:
+            flow = fold.traffic.fixed.flows.get(event.lsp)
+            self._broken[event.lsp] = rate = flow[2] if flow else 0
+            self._broken_rate += rate
 
     def involves(self, lsp: LspId) -> bool:
         return lsp in self._crossing or lsp in self._just_left
@@ -81,10 +86,9 @@ class _Direction:
     def state(self, fold: Fold, now: int) -> State:
         meter, link = fold.traffic, self._link
         self._just_left, self._left = self._left, set()
-        load = meter.rates(fold.now).load[link] if meter.has_demands else meter.fixed.load[link] / UNIT
+        load = meter.load(link)
         overloaded = is_overloaded(self._share(fold, load))
-        flows = filter(None, map(meter.fixed.flows.get, self._broken))
-        no_route = sum(rate for _, _, rate, _ in flows) / UNIT
+        no_route = self._broken_rate / UNIT
         holes = meter.tracer().black_holes() if meter.has_demands else []
         here = [hole for hole in holes if hole.link == link or hole.lsp in self._broken]
         no_route += sum(hole.rate for hole in here)

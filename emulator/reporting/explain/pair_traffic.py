@@ -41,7 +41,8 @@ class ForwardedDemand:
         return State(shape, *fate)
 
     def branches(self) -> list[Branch]:
-        return self._branches
+        """Of a branch that is lost, only the last LSP is named, since that is where it breaks."""
+        return [each._replace(lsps=each.lsps[-1:]) if each.loss else each for each in self._branches]
 
     def involves(self, lsp: LspId) -> bool:
         return lsp in self._lsps or lsp in self._earlier_lsps
@@ -66,6 +67,7 @@ class OwnTraffic:
         self._records: dict[LspId, LspRecord] = {}
         self._flows: dict[LspId, tuple[_Way, int]] = {}
         self._rates: Counter[_Way] = Counter()
+        self._lsps: dict[_Way, dict[LspId, None]] = {}
         self._passed: dict[_Way, float] = {}
         self._lost_until: list[tuple[int, str, LspId]] = []
         """A heap of the times at which lost LSPs stop offering their traffic."""
@@ -102,10 +104,11 @@ class OwnTraffic:
         return State(trouble, *rates, frozenset(self._rates.items()), until)
 
     def branches(self) -> list[Branch]:
+        """One for each way, with all the LSPs that take it."""
         total = self._rates.total()
         return [
-            Branch(way.path, rate / total, (lsp,), self._passed[way], way.loss)
-            for lsp, (way, rate) in self._flows.items()
+            Branch(way.path, rate / total, tuple(self._lsps[way]), self._passed[way], way.loss)
+            for way, rate in self._rates.items()
         ]
 
     def involves(self, lsp: LspId) -> bool:
@@ -124,8 +127,10 @@ class OwnTraffic:
     def _set_flow(self, lsp: LspId, flow: tuple[_Way, int] | None) -> None:
         if old := self._flows.pop(lsp, None):
             self._rates[old[0]] -= old[1]
+            del self._lsps[old[0]][lsp]
             if not self._rates[old[0]]:
-                del self._rates[old[0]]
+                del self._rates[old[0]], self._lsps[old[0]]
         if flow and flow[1]:
             self._flows[lsp] = flow
             self._rates[flow[0]] += flow[1]
+            self._lsps.setdefault(flow[0], {})[lsp] = None

@@ -51,8 +51,7 @@ class FastLane:
             return
         resources = self._truth.topology.resources(route, request.service.symmetric)
         self.lsps[request.id] = request, route, resources
-        if request.bandwidth:
-            self._observer.reserved(resources, request, request.bandwidth)
+        self._observer.reserved(resources, request, request.bandwidth)
         self._record[Up](Up(now, request.id, route))
         if request.hold is not None:
             self._clock.routine(request.hold, self._release, request)
@@ -77,7 +76,6 @@ class FastLane:
     def _release(self, request: Request) -> None:
         if lsp := self.lsps.pop(request.id, None):
             self._record[Ended](Ended(self._clock.now, request.id))
-            if request.bandwidth:
-                self._observer.reserved(lsp[2], request, -request.bandwidth)
+            self._observer.reserved(lsp[2], request, -request.bandwidth)
         else:
             self._head_ends[request.src].release(request.id)

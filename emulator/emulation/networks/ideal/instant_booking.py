@@ -37,7 +37,7 @@ class _Admissions(dict[int, Admission[LspPath]]):
         self._truth = truth
 
     def __missing__(self, resource: int) -> Admission[LspPath]:
-        admission = self[resource] = Admission(self._truth.reservable[resource])
+        admission = self[resource] = Admission(self._truth.configuration.reservable(resource))
         return admission
 
 
@@ -114,7 +114,7 @@ class InstantBooking:
 
     def on_link_config(self, port: int, before: LinkConfig) -> None:
         config = self._truth.configuration.of(port)
-        self._admission[port].set_reservable(self._truth.reservable[port])
+        self._admission[port].set_reservable(self._truth.configuration.reservable(port))
         self._preempt(port, None)
         for path, booking in list(self._bookings.items()):
             if port in path.route and port in path.native_links():
