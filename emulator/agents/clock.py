@@ -27,10 +27,10 @@ Action = Callable[..., object]
 Timer = tuple[int, int, int, Action, tuple[Any, ...], Literal["plain", "routine", "background"]]
 """When it is due, its order in that instant, a serial number, what it calls with what, and its kind."""
 Flight = tuple[int, int, int, Action, int, Message]
-"""A message on a link. After the same three numbers come its handler, the port that it enters, and itself."""
+"""A message on a link: its arrival, order, serial number, handler, the port it enters, and the message."""
 
 _END: Any = (2 * NEVER, 0, 0)
-"""It stays in each queue, and never falls due. So neither is ever empty."""
+"""A sentinel at the end of each queue. It never falls due, so a queue always has a first entry."""
 
 
 @dataclass(slots=True, eq=False)

@@ -29,7 +29,7 @@ class QuietRefresh:
         self._speakers = speakers
         self._period = period
         self._found_settled = (0, 0)
-        """The last quiet time, and the fault before it, for which all routers have been looked at."""
+        """The last `(until, detected)` for which no router had a repair under way."""
         self._longest_link = max((channel.delay for channel in transport.channels), default=0)
         if self._longest_link < period // 2:
             for speaker in speakers:

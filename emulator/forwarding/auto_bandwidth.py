@@ -49,10 +49,9 @@ class Sizer:
 
     def on_sample(self, now: int, sample: int, size: int, had_outage: bool) -> Adjustment | None:
         self.next_sample += self.settings.sample
+        # A sample that is low because the LSP was down says nothing about the size that it needs.
         if had_outage and sample < size:
-            return (
-                None  # It is low because the LSP was down, which says nothing about the size that it needs.
-            )
+            return None
         self._largest = max(sample, self._largest or 0)
         overflow, underflow = self.settings.overflow, self.settings.underflow
         above = overflow and sample > size and _differs(sample, size, overflow.threshold)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from emulator.graph import next_hops as spf
-from emulator.graph.arcs import FIRST_OUT, NONE, build_graph, build_scratch
+from emulator.graph.arcs import FIRST_OUT, NONE, UNBOUNDED, build_graph, build_scratch
 from emulator.graph.compiled import Ints
 from emulator.graph.dijkstra import shortest_tree
 from emulator.network.topology import Topology
@@ -73,9 +73,10 @@ class RoutingTables:
             self._outdate([router])
 
     def distance(self, router: int, destination: int) -> int:
-        """The IGP distance in the router's own view."""
+        """The IGP distance in the router's own view: the sum of the real metrics, even through a drain."""
         costs: Ints = self.arrays.costs[self._rows[self._views[router]]]
-        return int(shortest_tree(self.arrays.graph, costs, costs != NONE, router)[0][destination])
+        distance = int(shortest_tree(self.arrays.graph, costs, costs != NONE, router)[0][destination])
+        return distance if distance == UNBOUNDED else distance % self._drain_cost
 
     def _spf_cost(self, cost: int | None, drains: int) -> int:
         if cost is None:

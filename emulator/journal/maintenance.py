@@ -1,6 +1,6 @@
 """The part of the fold that follows planned changes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from emulator.journal.events import Drained, LinkChanged
 from emulator.network.configuration import Configuration
@@ -41,9 +41,17 @@ class Maintenance:
 
     def stuck(self, paths: Mapping[LspId, Path]) -> list[LspId]:
         """The LSPs that cross something drained, or still did when they broke or when the drain ended."""
-        return sorted(self._stayed | self._crossing(paths), key=lambda lsp: natural_key(str(lsp)))
+        return _in_order(self._stayed | self._crossing(paths))
+
+    def stuck_backups(self, backups: Mapping[LspId, Path]) -> list[LspId]:
+        """The LSPs whose backups cross something drained now."""
+        return _in_order(self._crossing(backups))
 
     def _crossing(self, paths: Mapping[LspId, Path]) -> dict[LspId, None]:
         return {
             lsp: None for lsp, path in paths.items() if self.configuration.first_drained(path) is not None
         }
+
+
+def _in_order(lsps: Iterable[LspId]) -> list[LspId]:
+    return sorted(lsps, key=lambda lsp: natural_key(str(lsp)))

@@ -37,6 +37,8 @@ _FIRST_RELEASE_FIELDS = {
 }
 """What every release logs. `tally` is left out, because its timing depends on how many events there are."""
 
+_RELEASES_WITH_TODAYS_EVENTS = ("1.1.",)
+
 
 def other_release(log: LogReader) -> str | None:
     """The release that wrote the log, unless it is this one."""
@@ -49,10 +51,11 @@ class EventMatcher:
 
     def __init__(self, log: LogReader) -> None:
         self._encode = log.codec.encode
-        self._same_release = other_release(log) is None
+        release = other_release(log)
+        self._has_every_field = release is None or release.startswith(_RELEASES_WITH_TODAYS_EVENTS)
 
     def counts(self, event: Event) -> bool:
-        return self._same_release or event.name in _FIRST_RELEASE_FIELDS
+        return self._has_every_field or event.name in _FIRST_RELEASE_FIELDS
 
     def same(self, logged: Event, fresh: Event) -> bool:
         # A log rounds times and amounts, so events that differ may still give the same line.
@@ -60,7 +63,7 @@ class EventMatcher:
 
     def _line(self, event: Event) -> dict[str, Any]:
         line = self._encode(event)
-        if self._same_release:
+        if self._has_every_field:
             return line
         return {key: line.get(key) for key in ("t", "event", *_FIRST_RELEASE_FIELDS[event.name].split())}
 

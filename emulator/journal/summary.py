@@ -147,11 +147,13 @@ def _protection(fold: Fold) -> dict[str, Any]:
 def _maintenance(fold: Fold) -> dict[str, Any]:
     maintenance = fold.maintenance
     stuck = maintenance.stuck(fold.paths() if maintenance.configuration.changed else {})
+    backups = {id: lsp.backup for id, lsp in fold.lsps.items() if lsp.backup}
     return {
         "drained_links": list(maintenance.drained["link"]),
         "drained_nodes": list(maintenance.drained["node"]),
         "stuck": len(stuck),
         "stuck_lsps": stuck,
+        "stuck_backups": maintenance.stuck_backups(backups),
     }
 
 

@@ -24,7 +24,15 @@ FORMAT_VERSION = 1
 
 LOG = Kind("a log", lambda start: bool(re.match(rb'\s*\{\s*"format"\s*:\s*"%b"' % FORMAT.encode(), start)))
 
-_JSON = json.Encoder(enc_hook=str.__str__)  # A caller's text may be of a subclass of str, such as NumPy's.
+
+def _plain(value: object) -> str | int:
+    """A caller's text or number may be of a subclass, such as NumPy's string, which msgspec refuses."""
+    if isinstance(value, str | int):
+        return str.__str__(value) if isinstance(value, str) else int(value)
+    raise TypeError(f"a log cannot hold {value!r}")
+
+
+_JSON = json.Encoder(enc_hook=_plain)
 
 
 def header(scenario: Mapping[str, Any], level: Level) -> dict[str, Any]:
@@ -115,7 +123,7 @@ class LogWriter:
         text = _JSON.encode_lines(lines)
         self._checksum.add(len(lines), text.replace(b"\n", b""))
         if last:
-            text += _JSON.encode_lines([to_builtins(last) | self._checksum.next_check()])
+            text += _JSON.encode_lines([to_builtins(last, enc_hook=_plain) | self._checksum.next_check()])
         return text
 
 

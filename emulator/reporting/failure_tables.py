@@ -97,7 +97,11 @@ def findings(found: Found) -> Iterator[str]:
 
     overloading = [row for row in rows if row["overload"]]
     if worst := max(overloading, key=lambda row: row["overload"], default=None):
-        harm = "add to an overload" if is_overloaded(before["utilisation"]) else "leave a link overloaded"
+        harm = (
+            "cause or add to an overload"
+            if is_overloaded(before["utilisation"])
+            else "leave a link overloaded"
+        )
         yield (
             f"Failures that {harm}: {share(len(overloading))}. "
             f"The worst is {worst['element']}, with {worst['overloaded_link']} at {worst['overload']:.1%}."

@@ -65,8 +65,11 @@ def with_preset(spec: ScenarioSpec) -> ScenarioSpec:
 def with_hold_priority(service: ServiceKeys, vendor: Vendor | None) -> ServiceKeys:
     if vendor is None or service.hold_priority is not None:
         return service
-    better = min(service.setup_priority, PRESETS[vendor].hold_priority)
-    return service.model_copy(update={"hold_priority": better})
+    return service.model_copy(update={"hold_priority": preset_hold_priority(vendor, service.setup_priority)})
+
+
+def preset_hold_priority(vendor: Vendor, setup_priority: int) -> int:
+    return min(setup_priority, PRESETS[vendor].hold_priority)
 
 
 def _filled(section: Keys, values: Mapping[str, Any]) -> Keys:

@@ -1,6 +1,7 @@
 import pytest
 
 from emulator import Emulation, load_scenario, run
+from emulator.emulation.api.rerun import logged_scenario
 from emulator.journal.reader import LogReader
 from emulator.network.units import parse_time
 from emulator.reporting.replay.moment import moment
@@ -205,3 +206,27 @@ def test_a_what_if_does_not_say_that_the_series_has_gone(tmp_path):
     assert "Traffic lost 10 unit·s 10 unit·s" in " ".join(result.stdout.split())
     assert "series" not in result.stdout
     assert "no demands" not in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("logged", "change"),
+    [
+        ([], "routers.preset=junos"),
+        (["routers.preset=junos"], "routers.preset=ios"),
+        (["routers.preset=ios", "signaling.retry_timer=7"], "routers.preset=junos"),
+        (["routers.preset=junos", "routing.algorithm=swp", "lsps.0.hold_priority=3"], "routers.preset="),
+        ([], "route_server.keepalive=5s"),
+        (["route_server.dead_timer=77"], "route_server.keepalive=5s"),
+    ],
+)
+def test_a_what_if_derives_defaults_again_as_the_scenario_would(tmp_path, logged, change):
+    topology = {"links": [{"a": "A", "b": "B", "capacity": 9}], "demands": [["A", "B", 1]]}
+    lsps = [{"name": "x", "from": "A", "to": "B", "bandwidth": 1}]
+    document = {"topology": topology, "lsps": lsps, "mesh": True, "traffic": {"requests": 2}}
+    run(document, logged, log=tmp_path / "log")
+    found = logged_scenario(LogReader(tmp_path / "log"), [change])
+    assert found.document == load_scenario(document, [*logged, change]).document
+
+
+def test_a_what_if_says_that_the_defaults_of_links_change_nothing(failure):
+    assert "set topology.force" in command("replay", failure, "--set", "topology.defaults.delay=9ms").stderr

@@ -1,4 +1,4 @@
-"""What the first release stored opens, whole, in this one."""
+"""What earlier releases stored opens, whole, in this one."""
 
 import json
 from pathlib import Path
@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 
 from emulator import load_scenario, replay, run
 from emulator.cli.app import app
+from emulator.emulation.api.rerun import verify
 from emulator.journal.reader import LogReader
 
 STORED = Path(__file__).parent / "v1"
@@ -46,3 +47,14 @@ def test_every_reader_opens_its_log(command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     result = CliRunner().invoke(app, [word.format(LOG) for word in command.split()])
     assert result.exit_code == 0, result.output
+
+
+def test_a_log_of_release_1_1_replays_to_its_summary_and_names_the_release_where_a_result_was_mended():
+    stored = STORED.with_name("v1-release-1.1")
+    log = stored / "run.jsonl.gz"
+    assert holds(replay(log), json.loads((stored / "summary.json").read_text()))
+    assert holds(load_scenario(stored / "scenario.yaml").document, LogReader(log).scenario)
+    # There, the drained router B sent its own traffic over the drained link B-D.
+    difference = verify(LogReader(log))
+    assert (difference.logged["event"], difference.logged["t"]) == ("spf", 30.1)
+    assert "written by release 1.1.0" in CliRunner().invoke(app, ["replay", str(log), "--verify"]).stderr

@@ -255,8 +255,9 @@ class Emulation:
         """Follow a packet from one router to another through the label tables, on their oldest live LSP."""
         ends = self._topology.node(str(a)), self._topology.node(str(b))
         wanted, records = self._known(lsp), self._engine.fold.lsps
-        for id in records if wanted is None else [wanted] * (wanted in records):
-            record = records[id]
+        if wanted is not None:
+            records = {wanted: records[wanted]} if wanted in records else {}
+        for id, record in records.items():
             if (record.request.ingress, record.request.egress) == ends and record.state in ("up", "down"):
                 walk = self._engine.network.walk(id)
                 return Trace(self._topology.router_names(walk.path) or [str(a)], walk.delivered, walk.labels)

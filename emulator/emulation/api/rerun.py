@@ -15,7 +15,7 @@ from emulator.journal.writer import LogWriter, Sink, header
 from emulator.network.errors import InputError
 from emulator.network.output import File
 from emulator.network.request import Pair
-from emulator.scenario import load_scenario
+from emulator.scenario.derived import load_changed
 from emulator.scenario.model import Scenario, TraceTraffic
 
 _STAND_IN = {"rate": 1, "bandwidth": 0, "requests": 1, "pairs": "all"}
@@ -44,8 +44,8 @@ def logged_scenario(log: LogReader, overrides: Sequence[str] = ()) -> Scenario:
     try:
         document = _without_series(log.scenario)
         if "trace_pairs" not in log.header:
-            return load_scenario(document, overrides)
-        scenario = load_scenario({**document, "traffic": _STAND_IN, "expect": []}, overrides)
+            return load_changed(document, overrides)
+        scenario = load_changed({**document, "traffic": _STAND_IN, "expect": []}, overrides)
         return replace(scenario, pairs=tuple(Pair(*pair) for pair in log.header["trace_pairs"]))
     except InputError as error:
         raise (

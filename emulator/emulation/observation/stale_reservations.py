@@ -14,6 +14,7 @@ from emulator.protocol.admission import Admission
 from emulator.protocol.lsp_path import LspPath
 
 _MOST_CHANGED = 64
+"""So many changed LSPs may wait for an update. Without a limit, ended paths would pile up in memory."""
 
 
 class StaleReservation(NamedTuple):
@@ -84,9 +85,12 @@ class StaleReservations:
         return self._by_lsp.get(lsp, [])
 
     def of_others(self, lsp: LspId, priority: int) -> Ints | None:
-        """For each resource, the stale bandwidth that an LSP of this set-up priority cannot preempt."""
+        """For each resource, the stale bandwidth that an LSP of this set-up priority cannot preempt.
+
+        It is None if no other LSP has any.
+        """
         own = self.of(lsp)
-        if len(self._by_lsp) == bool(own):
+        if len(self._by_lsp) == (1 if own else 0):
             return None
         totals: Ints = self._totals[: priority + 1].sum(axis=0)
         for each in own:

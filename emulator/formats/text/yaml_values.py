@@ -77,15 +77,19 @@ def read_flag(value: Any) -> bool:
 
 
 def read_number(value: Any, low: float = -math.inf, high: float = math.inf) -> float:
-    return float(_decimal(value, "a number", low, high))
+    return float(_within(value, "a number", low, high))
 
 
-def _decimal(value: Any, what: str, low: float, high: float) -> Decimal:
+def _decimal(value: Any, what: str) -> Decimal:
     text = scalar(value, what).strip()
     if not _DECIMAL.fullmatch(text):
         fix = "write decimals with a point, and thousands with _ or nothing" if "," in text else None
         raise InputError(f"{describe(text)} is not {what}", fix=fix)
-    number = Decimal(text.replace("_", ""))
+    return Decimal(text.replace("_", ""))
+
+
+def _within(value: Any, what: str, low: float, high: float) -> Decimal:
+    number, text = _decimal(value, what), str(value).strip()
     if not Decimal(str(low)) <= number <= Decimal(str(high)) or math.isinf(number):
         raise InputError(f"{describe(text)} is out of range", fix=f"give {what} from {low:g} to {high:g}")
     return number
@@ -95,7 +99,8 @@ def read_factor(value: Any) -> Fraction:
     """`0.5`, `150%` or `1M`."""
     text = scalar(value, "a factor").strip()
     unit = _FACTORS.get(text[-1:])
-    factor = Fraction(str(read_number(text[:-1] if unit else text))) * (unit or 1)
+    number = _decimal(text[:-1] if unit else text, "a number")
+    factor = Fraction(str(float(number))) * (unit or 1) if 0 < number <= 1e15 else 0
     if not 1e-15 <= factor <= 1e15:
         raise InputError(f"{describe(value)} is out of range", fix="give a factor above zero, up to 1e15")
     return Fraction(str(float(factor)))
@@ -118,7 +123,7 @@ def number(low: float, high: float = 1e18) -> PlainValidator:
 
 def whole(low: int, high: int = 10**18) -> PlainValidator:
     def read(value: Any) -> int:
-        amount = _decimal(value, "a whole number", low, high)
+        amount = _within(value, "a whole number", low, high)
         if amount != int(amount):
             raise InputError(f"{describe(value)} is not a whole number")
         return int(amount)

@@ -190,8 +190,9 @@ class HeadEnd:
 
     def _retry_later(self, lsp: Lsp, purpose: Purpose) -> None:
         wait = self.settings.retry_timer
-        if wait is None and purpose == "repair" and lsp.active:
-            wait = self.settings.timeout  # No LSP may settle on a bypass, or where it was asked to leave.
+        is_displaced = lsp.active if purpose == "repair" else lsp.backup and lsp.backup.must_move
+        if wait is None and is_displaced:
+            wait = self.settings.timeout  # No path may settle on a bypass, or where it was asked to leave.
         if wait is not None and purpose not in lsp.jobs_on_retry_timer:
             lsp.jobs_on_retry_timer += (purpose,)
             self.clock.routine(wait + lsp.retry_jitter(wait), self._on_retry_timer, lsp, purpose)

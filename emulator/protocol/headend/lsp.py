@@ -131,6 +131,7 @@ class Lsp(Struct, eq=False):
             path.asked_to_leave = ()
             if path is self.active:
                 self.change("path_up")
+                self.pending_jobs += ("resize",)  # It could not grow while it was to leave.
 
     def disown(self, resource: int) -> bool:
         """Stop counting on released bandwidth where it was refused. Say whether it was thought to linger."""

@@ -74,11 +74,11 @@ def _verb(event: ev.LspEvent) -> str:
 
 
 def _spf_runs(topology: Topology, events: Sequence[ev.Event]) -> Iterator[str]:
-    """A router that crashes drops its forwarding table, which the log gives as one more run."""
+    """Which routers ran SPF. The log also has a run where a crash empties a table, and that is left out."""
     faults = (event for event in events if isinstance(event, ev.Fault))
-    crashed = {topology.node(fault.target) for fault in faults if fault.element == "node" and not fault.up}
+    crashes = {(f.t, topology.node(f.target)) for f in faults if f.element == "node" and not f.up}
     runs = (event for event in events if isinstance(event, ev.SpfRun))
-    routers = dict.fromkeys(run.router for run in runs if run.router not in crashed)
+    routers = dict.fromkeys(run.router for run in runs if (run.t, run.router) not in crashes)
     names = [router_name(topology, router) for router in routers if router is not None]
     if None in routers:
         yield "Every router ran SPF"

@@ -236,7 +236,8 @@ class HistoryCollector:
         holders, asker = self._holders[event.link], (event.lsp, history.request.service.setup_priority)
         newest = list(islice(holders.newest_first(*asker), MAX_HOLDERS))
         advertised = history.decision.t - event.age if history.decision and event.age is not None else None
-        if advertised is not None and (late := holders.count(*asker, advertised)):
+        was_news = event.believed != event.free  # A holder of the advert's own instant may be shown in it.
+        if was_news and advertised is not None and (late := holders.count(*asker, advertised)):
             return Evidence(history.decision, newest[:late], late, True)
         return Evidence(history.decision, newest, holders.count(*asker))
 

@@ -106,7 +106,10 @@ class _Direction:
                 f"{name} ({format_bandwidth(rate)})"
                 for rate, name in sorted(self._users(fold), key=lambda user: -user[0])
             ]
-            sentences = [f"The load was {load} ({self._share(fold, state.rate):.1%}): {some(users)}"]
+            share = (
+                f"{self._share(fold, state.rate):.1%}" if fold.traffic.capacity[self._link] else "no capacity"
+            )
+            sentences = [f"The load was {load} ({share}): {some(users)}"]
         else:
             sentences = ["The link carried nothing"]
         if state.no_route:

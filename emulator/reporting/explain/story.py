@@ -197,7 +197,7 @@ class _Narrator:
         place = "" if event.link is None else f" at {self._link(event.link)}"
         if event.reason == "pppo":
             return "It was taken down, to be moved out of another LSP's way."
-        if fault := self._evidence.fault:
+        if event.reason == "failure" and (fault := self._evidence.fault):
             return f"{describe_fault(fault)}, and its traffic stopped{place}."
         why = "it was preempted" if event.reason == "preempted" else "a router no longer had its labels"
         return f"Its traffic stopped{place}: {why}."

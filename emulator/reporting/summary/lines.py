@@ -108,6 +108,9 @@ def _maintenance(maintenance: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     if stuck := maintenance["stuck_lsps"]:
         names = some(list(map(lsp_name, stuck)), MAX_LSPS)
         yield "Stuck", f"{counted(len(stuck), 'LSP')} did not get off what was drained: {names}"
+    if stuck := maintenance["stuck_backups"]:
+        names = some(list(map(lsp_name, stuck)), MAX_LSPS)
+        yield "Stuck backups", f"{len(stuck):,} still on what is drained: {names}"
 
 
 def _control_plane(summary: Summary) -> Iterator[tuple[str, str]]:

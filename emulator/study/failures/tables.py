@@ -14,6 +14,7 @@ FAILURE_COLUMNS = (
     *("outage.mean", "outage.max", "peak_utilisation", "peak_link"),
     *(f"forwarding.{key}" for key in ("utilisation", "link", "undelivered", "peak_utilisation", "lost")),
     *(f"lost_by_cause.{cause}" for cause in ("cut_off", "retrying", *get_args(Cause))),
+    *("overload", "overloaded_link"),
 )
 LINK_COLUMNS = ("id", "name", "from", "to", "capacity", "utilisation", "worst_utilisation", "worst_failure")
 

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 
 from emulator import Emulation, InputError, events, load_scenario, replay, run
 from emulator.emulation.api.rerun import logged_scenario, rerun, verify
+from emulator.journal.integrity import LINES_PER_CHECK
 from emulator.journal.reader import LogReader
 from tests.support.any_scenario import any_scenario, dice
 from tests.support.scenarios import DIAMOND, lsp, scenario, start
@@ -138,9 +139,13 @@ def test_a_file_that_is_no_log_is_never_overwritten(tmp_path):
     assert precious.read_text() == "topology: kl"
 
 
-def test_a_call_with_numpy_text_is_logged(tmp_path):
-    with Emulation("link-failure", log=tmp_path / "run.jsonl") as net:
-        net.drop_next(np.str_("path"))
-        net.run()
-    (call,) = (each for each in events(tmp_path / "run.jsonl", "call") if each["method"] == "tap")
-    assert call["arguments"]["kind"] == "path"
+@pytest.mark.filterwarnings("ignore:drop_next never matched")
+def test_calls_with_subclasses_of_text_and_numbers_are_logged_on_any_line(tmp_path):
+    class Number(int):
+        pass
+
+    with Emulation(BUSY, log=tmp_path / "run.jsonl") as net:
+        for _ in range(LINES_PER_CHECK):
+            net.drop_next(np.str_("path"), lsp=Number(3))
+    calls = [each["arguments"] for each in events(tmp_path / "run.jsonl", "call") if each["method"] == "tap"]
+    assert [(each["kind"], each["lsp"]) for each in calls] == [("path", 3)] * LINES_PER_CHECK

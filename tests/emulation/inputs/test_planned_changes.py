@@ -178,3 +178,52 @@ def test_a_backup_leaves_a_drain_that_the_server_has_not_heard_of_yet():
     net = start(document)
     net.run(until=10)
     assert net.lsp("x").path == list("AEBD")
+
+
+def test_a_growth_that_a_drain_held_up_is_made_when_the_drain_is_over(running):
+    net = running(lsp("gold", "A-D", 2, route=list("ABD"), resize={"at": 20, "bandwidth": 5}))
+    net.drain_node("B")
+    net.run(until=60)
+    assert net.lsp("gold").bandwidth == 2
+    net.undrain_node("B")
+    net.run(until=80)
+    assert (net.lsp("gold").bandwidth, net.lsp("gold").path) == (5, list("ABD"))
+
+
+@pytest.mark.parametrize("mode", ["ideal", "distributed", "centralized"])
+def test_a_backup_with_nowhere_to_go_is_named_and_moves_when_it_can(mode):
+    third_way = {"links": SQUARE["links"] + links("A-E E-D", cost=3)}
+    gold, hog = lsp("gold", "A-D", 6, protection="path"), lsp("hog", "E-D", 6, hold=20)
+    net = start(scenario(third_way, gold, hog), {"routing.mode": mode})
+    net.run(until=10)
+    net.drain_node("C")
+    net.run(until=19)
+    assert (net.lsp("gold").backup, net.summary()["maintenance"]["stuck_backups"]) == (list("ACD"), ["gold"])
+    assert ("Stuck backups", "1 still on what is drained: gold") in summary_lines(net.summary())
+    net.run(until=60)
+    assert (net.lsp("gold").backup, net.summary()["maintenance"]["stuck_backups"]) == (list("AED"), [])
+
+
+def test_a_drain_does_not_raise_the_metric_of_an_lsp(running):
+    spare = lsp("spare", "A-D", metric=1000, route=list("ACD"))
+    net = running(lsp("main", "A-D"), spare, demands=True)
+    net.drain_node("A")
+    net.run(until=5)
+    assert (net.lsp("main").load, net.lsp("spare").load) == (3, 0)
+
+
+def test_a_soft_preemption_that_runs_out_on_a_bypass_is_not_told_as_a_new_failure(running, tmp_path):
+    with running(lsp("tin", "A-D", 6, soft_preemption=30, protection="local", route=list("ABD"))) as net:
+        net.link_capacity("B", "D", capacity=5)
+        net.run(until=10)
+        net.fail_link("B", "D")
+        net.run(until=60)
+    texts = [step["text"] for step in explain(tmp_path / "run.jsonl", "tin") if step["t"] > 30]
+    assert "Its traffic stopped at B->D: it was preempted." in texts
+
+
+def test_a_link_without_capacity_is_given_no_percentage(running, tmp_path):
+    with running(demands=True) as net:
+        net.link_capacity("A", "B", capacity=0)
+        net.run(until=5)
+    assert "The load was 3 (no capacity)" in str(explain(tmp_path / "run.jsonl", link="A->B"))

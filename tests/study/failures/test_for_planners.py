@@ -217,7 +217,7 @@ def test_an_overload_that_was_there_before_is_blamed_on_no_failure():
     }
     words = words_of("failures", "s.json")
     assert "With no failure, 20 is undelivered already." in words
-    assert "Failures that add to an overload: 2 of 5." in words
+    assert "Failures that cause or add to an overload: 2 of 5." in words
     assert "with A->C at 150.0%." in words
     assert "only until routing settles" not in words
 
