@@ -3,11 +3,13 @@
 import gc
 import json
 import random
+import re
 import resource
 import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 from benchmarks.harness import TIMEOUTS, Row, bare_timeouts
 
@@ -75,9 +77,10 @@ def many_routers(count: int) -> dict[str, float]:
 
 
 def peak_gigabytes() -> float:
-    return (
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
-    )
+    """On Linux `ru_maxrss` begins at the parent's size, so the kernel's own figure is read there."""
+    if sys.platform == "linux":
+        return int(re.findall(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text())[0]) * 1024 / 1e9
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9
 
 
 def in_a_process(*routers: int) -> dict[str, float]:

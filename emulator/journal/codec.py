@@ -84,7 +84,7 @@ class Codec:
             "path": lambda links: tuple(map(ports.__getitem__, links)),
             "amount": lru_cache(4096)(_read_amount),
             "amounts": lambda amounts: tuple(map(_read_amount, amounts)),
-            "time": _read_time,
+            "time": lru_cache(16)(_read_time),  # The events of one instant follow each other.
             "service": self._read_service,
         }
         self._service_checks = {f.name: self._reader(f.name, f.type) for f in dataclasses.fields(Service)}

@@ -16,6 +16,7 @@ import numpy as np
 from emulator.emulation.engine import Engine
 from emulator.forwarding.figures import OVERLOAD, is_overloaded
 from emulator.graph.compiled import Floats
+from emulator.network.garbage import seldom_collecting
 from emulator.network.topology import Topology
 from emulator.network.units import to_seconds, to_units
 from emulator.routing.registry import load_plugin
@@ -133,7 +134,8 @@ def _load_and_fail(document: Any, plugins: Sequence[Path], load: Load, failure: 
 
 
 def _settle_and_fail(scenario: Scenario, load: Load, failure: Failure) -> Impact:
-    return impact.fail(settle(scenario, load).engine, failure)
+    with seldom_collecting:  # The network then dies young, and one collection frees it.
+        return impact.fail(settle(scenario, load).engine, failure)
 
 
 def _is_quick_to_settle(frozen: Scenario) -> bool:
