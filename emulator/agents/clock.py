@@ -12,6 +12,7 @@ from collections.abc import Callable, Container
 from dataclasses import dataclass
 from heapq import heapify, heappop, heappush
 from itertools import count
+from operator import itemgetter
 from typing import Any, Literal
 
 import simpy
@@ -31,6 +32,7 @@ Flight = tuple[int, int, int, Action, int, Message]
 
 _END: Any = (2 * NEVER, 0, 0)
 """A sentinel at the end of each queue. It never falls due, so a queue always has a first entry."""
+_ARRIVAL_AND_SERIAL = itemgetter(0, 2)
 
 
 @dataclass(slots=True, eq=False)
@@ -92,11 +94,10 @@ class Clock(simpy.Environment):
 
     def cancel_deliveries(self, ports: Container[int]) -> list[tuple[int, Message]]:
         """Take out the messages that would enter by these ports. Return them with their ports, in order."""
-        flights = [flight for flight in self._flights if flight is not _END]
-        self._flights[:] = [_END, *(flight for flight in flights if flight[4] not in ports)]
+        cut = [flight for flight in self._flights if flight is not _END and flight[4] in ports]
+        self._flights[:] = [flight for flight in self._flights if flight is _END or flight[4] not in ports]
         heapify(self._flights)
-        cancelled = sorted((time, serial, port, message) for time, _, serial, _, port, message in flights)
-        return [(port, message) for _, _, port, message in cancelled if port in ports]
+        return [(port, message) for *_, port, message in sorted(cut, key=_ARRIVAL_AND_SERIAL)]
 
     def peek(self) -> int:
         """When the next thing is due."""

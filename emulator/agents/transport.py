@@ -86,17 +86,13 @@ class LinkTransport:
             self._send_reliably(channel, message)
 
     def flood(self, ports: list[int], source: int, lsa: Lsa) -> None:
-        clock, last_copy = self._clock, self._last_copy
         for port in ports:
             channel = self.channels[port]
             if port == source:
                 continue
             if channel.plain:
                 self._counts["lsa"] += 1
-                arrival = clock.now + channel.delay
-                clock.deliver(arrival, self._lsa_order, channel.handlers[Lsa], channel.back, lsa)
-                if arrival > last_copy[lsa.resource]:
-                    last_copy[lsa.resource] = arrival
+                self._put_lsa(channel, lsa, channel.delay)
             else:
                 self._send_reliably(channel, lsa)
 

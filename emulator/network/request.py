@@ -1,9 +1,9 @@
 """A request for an LSP."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 LspId = int | str
 """An LSP's name, or a random request's number. Warm-up requests are numbered -1, -2 and so on."""
@@ -65,6 +65,9 @@ class Request(Struct, frozen=True, gc=False):
     service: Service = PLAIN
     hold: int | None = None
     """How long it stays once up; None for ever."""
+
+    def with_service(self, **changes: Any) -> "Request":
+        return structs.replace(self, service=replace(self.service, **changes))
 
 
 @dataclass(frozen=True, slots=True)

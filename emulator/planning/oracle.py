@@ -4,13 +4,11 @@ It knows when each of a few requests will come and go, and chooses which to carr
 it gives a request one path for its whole life. The paper lists the paths; the arc-flow form needs no list.
 """
 
-import dataclasses
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
-from msgspec.structs import replace
 
 from emulator.graph.compiled import Ints
 from emulator.network.request import Request
@@ -105,4 +103,4 @@ def _choices(search: Search, arrival: Arrival, detour: int | None) -> tuple[Requ
     most = min(near[request.dst] + detour, request.service.max_hops or len(near))
     onward = [search.distances(room, search.hop, router)[request.dst].item() for router in range(len(near))]
     links = [link for link in links if near[search.tail[link]] + 1 + onward[search.head[link]] <= most]
-    return replace(request, service=dataclasses.replace(request.service, max_hops=most)), links
+    return request.with_service(max_hops=most), links

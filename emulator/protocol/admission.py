@@ -57,9 +57,6 @@ class Admission(Generic[P]):
         self._order: list[Candidate] | None = None
         """A heap, made at the first preemption. Entries that are out of date are skipped."""
 
-    def is_empty(self) -> bool:
-        return not self._holders
-
     def paths_of(self, lsp: LspId) -> tuple[P, ...]:
         return self._shared.get(lsp, (self._holders[lsp],)) if lsp in self._holders else ()
 

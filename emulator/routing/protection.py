@@ -3,12 +3,10 @@
 A *risk* is a set of links that fail together: a circuit or an SRLG.
 """
 
-import dataclasses
 from collections.abc import Callable, Collection
 from functools import lru_cache
 
 import numpy as np
-from msgspec.structs import replace
 
 from emulator.graph.compiled import Bools
 from emulator.graph.maxflow import augment
@@ -180,8 +178,4 @@ def bypass_constraints(service: Service) -> Service:
 
 
 def without_route(request: Request) -> Request:
-    return (
-        replace(request, service=dataclasses.replace(request.service, route=()))
-        if request.service.route
-        else request
-    )
+    return request.with_service(route=()) if request.service.route else request

@@ -58,7 +58,7 @@ def assert_nothing_is_left(net):
                 or router.rsvp.plr.bypasses
                 or router.head_end.running_jobs
             )
-            assert all(each.is_empty() for each in router.context.admission.values())
+            assert not any(each._holders for each in router.context.admission.values())
             assert all(session.state == "up" for session in (router.pcc.sessions if router.pcc else ()))
         for server in network.servers if net.scenario.route_server.stateful else ():
             assert not server.pce.lsps.entries

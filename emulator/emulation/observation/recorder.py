@@ -26,7 +26,6 @@ class Recorder:
         """`record` for each kind of event. It saves one call on the busiest paths."""
         self.explains = False
         """Whether anyone will see the reasons that events can carry, which take time to work out."""
-        self._handlers = self.fold.handlers
         self._clock = clock
         self._log = log
         self._levels = _LEVELS[: _LEVELS.index(level) + 1]
@@ -69,16 +68,15 @@ class Recorder:
         self.by_kind.update(dict.fromkeys(self.by_kind, self.record) if self.explains else self.fold.handlers)
 
     def _record_and_tell(self, event: Event) -> None:
-        self._handlers[type(event)](event)
+        self.fold.handlers[type(event)](event)
         if (log := self._log) is not None:
             log.write(event)
             self._logged += 1
             if self._logged >= self._next_tally and not isinstance(event, Called):
                 self._next_tally = NEVER
                 self._clock.at(event.t, LAST, self._write_tally)
-        if self._listeners:
-            for listener in self._listeners:
-                listener(event)
+        for listener in self._listeners:
+            listener(event)
 
     def _write_tally(self) -> None:
         """Tallies come often at first, so that a short log has a curve of messages too."""

@@ -79,7 +79,8 @@ class Feedback:
             known = self._readings.get(reading.resource)
             if known is None or known.time <= reading.time:
                 self._readings[reading.resource] = reading
-                self._own_changes.setdefault(reading.resource, _OwnChanges())
+                if reading.resource not in self._own_changes:
+                    self._own_changes[reading.resource] = _OwnChanges()
                 self._log_belief(reading.resource)
 
     def on_signalled(self, path: LspPath, others: Iterable[Reservation]) -> None:
