@@ -16,13 +16,13 @@ import numpy as np
 
 from emulator.agents.clock import Clock
 from emulator.agents.routes import Routes
-from emulator.graph.tables import ROW, VERSION, apply_arrived
+from emulator.graph.tables import apply_arrived
 from emulator.network.topology import NO_LINK, Topology
+from emulator.protocol.ospf.lsa_store import LsaStore
 from emulator.protocol.ospf.messages import Lsa
-from emulator.protocol.ospf.ted import Ted, idle_rows
+from emulator.protocol.ospf.ted import Ted
 
 _FIRST_SIZE = 2048
-_WIDTH = ROW + 2
 
 
 @dataclass(slots=True)
@@ -53,8 +53,8 @@ class BulkFlooding:
         self._clock = clock
         self._routes = routes
         self._readers: list[_Reader] = []
-        self._shared = idle_rows(topology).copy()
-        """The LSAs that have reached every router, for the TEDs that have no table of their own."""
+        self._store = LsaStore(topology)
+        self._store.holders.append(lambda: self._table[: len(self._waiting), 0])
         self._travel = np.empty((1, len(topology.nodes)), np.int64)
         """A line for each origin so far, with the least delay to each router."""
         self._reach: dict[int, _Reach] = {}
@@ -63,22 +63,24 @@ class BulkFlooding:
         """The time, origin and LSA of each row."""
         self._crossings = 0
         self._span = 0
-        self._resize(_FIRST_SIZE)
+        self._table = np.empty((_FIRST_SIZE, 3), np.int32)
+        """The waiting LSAs, in the form that `apply_arrived` reads."""
 
-    def subscribe(self, router: int, ted: Ted) -> None:
-        reader = _Reader(ted, router)
+    def new_ted(self, router: int) -> Ted:
+        """A TED that takes the LSAs which reach this router."""
+        reader = _Reader(Ted(self._store), router)
         self._readers.append(reader)
-        ted.shared, ted.catch_up = self._shared, partial(self._catch_up, reader)
+        reader.ted.catch_up = partial(self._catch_up, reader)
+        return reader.ted
 
     def originate(self, router: int, lsa: Lsa) -> None:
         if len(self._waiting) == len(self._table):
             self._compact()
         reach = self._reach.get(router) or self._survey(router)
         self._crossings += reach.crossings
-        start = len(self._waiting) * _WIDTH
+        cells, place = self._table.data, len(self._waiting)
+        cells[place, 0], cells[place, 1], cells[place, 2] = self._store.slot_of(lsa), lsa.resource, reach.line
         self._waiting.append((self._clock.now, router, lsa))
-        self._bytes[start * 8 : (start + ROW) * 8] = lsa.row
-        self._cells[start + ROW], self._cells[start + ROW + 1] = lsa.resource, reach.line
 
     def crossings(self) -> int:
         """How many link crossings of LSAs have begun by now."""
@@ -136,28 +138,28 @@ class BulkFlooding:
     def _catch_up(self, reader: _Reader) -> None:
         size = len(self._waiting)
         if reader.cursor < size:
-            rows, now = reader.ted.rows, self._clock.now
+            table, now = reader.ted.table, self._clock.now
             reader.cursor = apply_arrived(
-                rows, self._table, reader.cursor, size, self._travel, reader.router, now
+                table, self._store.rows, self._table, reader.cursor, size, self._travel, reader.router, now
             )
 
     def _deliver(self, count: int) -> None:
         """Give each TED what has reached it of the first LSAs, which are about to leave the table."""
-        now, partly = self._clock.now, []
+        now, common, partly = self._clock.now, self._store.common, []
         for place, (time, origin, lsa) in enumerate(self._waiting[:count]):
             reach = self._reach[origin]
             if not (reach.reaches_all and time + reach.span <= now):
                 partly.append((now - time, self._travel[reach.line].data, lsa))
-            elif lsa.version > self._shared.item(lsa.resource, VERSION):
-                self._shared[lsa.resource] = self._table[place, :ROW]
+            elif lsa.version > self._store.lsas[common[lsa.resource]].version:
+                common[lsa.resource] = self._table[place, 0]
         for reader in self._readers:
-            if (newer := reader.ted.newer) is None or not reader.ted.has_room_for(len(partly)):
+            if not reader.ted.has_room_for(len(partly)):
                 self._catch_up(reader)
                 reader.cursor = max(0, reader.cursor - count)
                 continue
             for age, delays, lsa in partly:
-                if 0 <= delays[reader.router] <= age and newer.get(lsa.resource, lsa).version <= lsa.version:
-                    newer[lsa.resource] = lsa
+                if 0 <= delays[reader.router] <= age:
+                    reader.ted.keep(lsa)
 
     def _compact(self) -> None:
         under_way = self.under_way()
@@ -167,10 +169,5 @@ class BulkFlooding:
         self._deliver(done)
         del self._waiting[:done]
         kept = self._table[done:]
-        self._resize(max(_FIRST_SIZE, 2 * len(kept)))
+        self._table = np.empty((max(_FIRST_SIZE, 2 * len(kept)), 3), np.int32)
         self._table[: len(kept)] = kept
-
-    def _resize(self, rows: int) -> None:
-        self._table = np.empty((rows, _WIDTH), np.int64)
-        self._bytes = self._table.data.cast("B")
-        self._cells = self._bytes.cast("q")

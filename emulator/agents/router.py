@@ -39,6 +39,7 @@ class Router:
         self,
         context: RouterContext,
         lsa_transport: LsaTransport,
+        ted: Ted,
         inbox: Inbox,
         settings: Protocols,
         computer: PathComputer,
@@ -47,7 +48,7 @@ class Router:
     ) -> None:
         self.context = context
         self.inbox = inbox
-        self.ted = ted = Ted(context.topology)
+        self.ted = ted
         self._feedback = feedback = (
             Feedback(context, ted, settings.flooding) if settings.signaling.feedback else None
         )

@@ -11,7 +11,7 @@ from emulator.network.configuration import UNCHANGED, Configuration, LinkConfig
 from emulator.network.topology import Link
 from emulator.network.units import SECOND, UNIT
 from emulator.protocol.ospf.messages import Lsa
-from emulator.protocol.ospf.ted import BOOT_BITS, free_of, stamp_of
+from emulator.protocol.ospf.ted import BOOT_BITS
 
 _OSPF, _ALL_SPF_ROUTERS = 89, bytes([224, 0, 0, 5])
 _DESCRIPTION, _UPDATE, _ACK = 2, 4, 5
@@ -62,10 +62,8 @@ class OspfEncoder:
 
     def _lsa(self, lsa: Lsa, now: int) -> bytes:
         """The LSA of a link that is down is flushed, by flooding it at MaxAge (RFC 2328 section 14.1)."""
-        age = min(1 + (now - stamp_of(lsa)) // SECOND, _MAX_AGE - 1) if lsa.up else _MAX_AGE
-        return age.to_bytes(2) + self._ageless(
-            lsa.resource, lsa.version, free_of(lsa), lsa.config or UNCHANGED
-        )
+        age = min(1 + (now - lsa.time) // SECOND, _MAX_AGE - 1) if lsa.up else _MAX_AGE
+        return age.to_bytes(2) + self._ageless(lsa.resource, lsa.version, lsa.free, lsa.config or UNCHANGED)
 
     def _encode(self, resource: int, version: int, free: tuple[int, ...], config: LinkConfig) -> bytes:
         topology = self._topology

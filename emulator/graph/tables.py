@@ -1,24 +1,28 @@
-"""Kernels on a TED's table. A resource's row has its version, time and eight residuals (-1 if down)."""
+"""Kernels on a TED. An LSA's row has its version, time and eight residuals (-1 if down)."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from emulator.graph.compiled import Ints, kernel
+from emulator.graph.compiled import Ints, kernel, lean_kernel
 
 VERSION, STAMP, FREE = 0, 1, 2
 ROW = FREE + 8
 
+Slots = NDArray[np.int32]
+"""Numbers of rows. A TED's table has one for each resource."""
+
 
 @kernel
-def read_view(rows: Ints, back: Ints, priority: int) -> Ints:
+def read_view(table: Slots, rows: Ints, back: Ints, priority: int) -> Ints:
     """Each resource's residual at this priority (row 0), and when it was advertised (row 1).
 
     A link counts as down if its reverse direction is down, as in OSPF's two-way check.
     """
-    view = np.empty((2, len(rows)), np.int64)
-    for resource in range(len(rows)):
-        two_way = rows[back[resource], FREE] >= 0
-        view[0, resource] = rows[resource, FREE + priority] if two_way else -1
-        view[1, resource] = rows[resource, STAMP]
+    view = np.empty((2, len(table)), np.int64)
+    for resource in range(len(table)):
+        two_way = rows[table[back[resource]], FREE] >= 0
+        view[0, resource] = rows[table[resource], FREE + priority] if two_way else -1
+        view[1, resource] = rows[table[resource], STAMP]
     return view
 
 
@@ -34,21 +38,22 @@ def staleness(view: Ints, truth: Ints, capacity: Ints, now: int) -> tuple[int, f
     return round(age / max(wrong, 1)), round(error / max(len(capacity), 1) * 1e9) / 1e9
 
 
-@kernel
-def apply_arrived(rows: Ints, queue: Ints, start: int, stop: int, travel: Ints, router: int, now: int) -> int:
+@lean_kernel
+def apply_arrived(
+    table: Slots, rows: Ints, queue: Slots, start: int, stop: int, travel: Ints, router: int, now: int
+) -> int:
     """Apply each queued LSA that has arrived, and return the index of the first that is still in transit.
 
-    A queued row ends with its resource, and its origin's line in `travel`: the time to each router, or -1.
+    The queue has each one's slot, its resource, and its origin's line in `travel`. That line gives the time
+    to each router, or -1.
     """
     waiting = stop
     for place in range(start, stop):
-        time = travel[queue[place, ROW + 1], router]
+        slot, resource, time = queue[place, 0], queue[place, 1], travel[queue[place, 2], router]
         if time < 0:
             continue
-        resource = queue[place, ROW]
-        if queue[place, STAMP] + time > now:
+        if rows[slot, STAMP] + time > now:
             waiting = min(waiting, place)
-        elif queue[place, VERSION] > rows[resource, VERSION]:
-            for column in range(ROW):
-                rows[resource, column] = queue[place, column]
+        elif rows[slot, VERSION] > rows[table[resource], VERSION]:
+            table[resource] = slot
     return waiting

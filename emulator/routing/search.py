@@ -76,6 +76,8 @@ class Search:
         self.work = build_scratch(self.graph)
         self.first_router = topology.port_count if topology.limits_routers else NONE
         self._found = self.work[PATH].data
+        self._numbers = [link.index for link in topology.links]
+        """Paths share these objects. Python would make a new one for each hop with a number above 256."""
         self._allowed: dict[Service, Bools] = {}
         self.memo = Memo()
 
@@ -158,7 +160,7 @@ class Search:
             ties,
             query.salt,
         )
-        return None if hops == NONE else tuple(self._found[:hops])
+        return self._path(hops)
 
     def lexicographic(self, query: Query, weights: Ints, ties: int = FIRST) -> Path | None:
         """The shortest path by the first column of weights, then by the second, and so on."""
@@ -195,7 +197,10 @@ class Search:
         return distances
 
     def _path(self, hops: int) -> Path | None:
-        return None if hops == NONE else tuple(self._found[:hops])
+        if hops == NONE:
+            return None
+        found = self._found[:hops]
+        return tuple(found if self.link_count <= 256 else map(self._numbers.__getitem__, found))
 
 
 @lru_cache(maxsize=4)

@@ -159,9 +159,9 @@ def test_the_last_resv_on_each_link_has_the_label_that_its_sender_switches_on(ru
     for event, packet in run.crossings("resv"):
         last.setdefault((event.lsp, event.link), {})[path_id(packet)] = numbers(packet, LABEL)[0]
     for router in run.engine.network.routers:
-        for label, state in router.rsvp.label_table.items():
-            if (state.path.lsp, state.phop) in last:
-                assert label in last[state.path.lsp, state.phop].values()
+        for state in router.rsvp.states.values():
+            if state.in_label >= 16 and (state.path.lsp, state.phop) in last:
+                assert state.in_label in last[state.path.lsp, state.phop].values()
     assert all(label == 3 or label >= 16 for labels in last.values() for label in labels.values())
 
 

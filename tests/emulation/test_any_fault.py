@@ -11,7 +11,6 @@ from hypothesis import given, note, seed, settings
 
 from emulator import Emulation, replay, run
 from emulator.emulation.networks.live import LiveNetwork
-from emulator.graph.tables import FREE
 from tests.support.any_demands import with_demands
 from tests.support.any_scenario import any_scenario, dice
 
@@ -27,8 +26,9 @@ def assert_databases_are_true(net):
     databases += [server.pce.ted for server in engine.network.servers]
     for database in databases:
         database.catch_up()
-        assert (database.rows == databases[0].rows).all()
-        assert (database.rows[:, FREE:] >= 0).all()
+        for resource in range(engine.truth.topology.resource_count):
+            assert database.lsa_of(resource) is databases[0].lsa_of(resource)
+            assert min(database.lsa_of(resource).free) >= 0
         for priority in range(8) if everything_is_flooded else ():
             assert database.view(priority)[0].tolist() == engine.truth.residual(priority).tolist()
 
@@ -52,12 +52,7 @@ def assert_nothing_is_left(net):
     assert net._engine.clock.idle
     if isinstance(network := net._engine.network, LiveNetwork):
         for router in network.routers:
-            assert not (
-                router.rsvp.states
-                or router.rsvp.label_table
-                or router.rsvp.plr.bypasses
-                or router.head_end.running_jobs
-            )
+            assert not (router.rsvp.states or router.rsvp.plr.bypasses or router.head_end.running_jobs)
             assert not any(each._holders for each in router.context.admission.values())
             assert all(session.state == "up" for session in (router.pcc.sessions if router.pcc else ()))
         for server in network.servers if net.scenario.route_server.stateful else ():

@@ -11,6 +11,7 @@ from emulator.journal.fold import Fold
 from emulator.network.errors import printable
 from emulator.network.request import LspId
 from emulator.network.units import to_seconds, to_units
+from emulator.protocol.rsvp.labels import FIRST_LABEL
 
 _EFFORT = 2_000_000
 """After this many LSPs and links have been looked at, the checks of a run become less frequent."""
@@ -76,9 +77,9 @@ def _check_router(router: Router, crossing: list[int]) -> Iterator[str]:
         if admission.reservable - admission.unreserved[-1] != crossing[resource]:
             reserved = admission.reservable - admission.unreserved[-1]
             yield _unexplained(topology.resource_names[resource], reserved, crossing[resource])
-    for label, state in router.rsvp.label_table.items():
-        if not router.rsvp.holds(state):
-            yield f"{name} keeps the label {label} for an LSP that it no longer carries"
+    labels = [state.in_label for state in router.rsvp.states.values() if state.in_label >= FIRST_LABEL]
+    if len(set(labels)) < len(labels):
+        yield f"{name} has given one label to two paths"
 
 
 def _overbooked(truth: Truth, resource: int, reserved: int) -> str:

@@ -13,7 +13,6 @@ from emulator.journal.fold import Fold, LspRecord
 from emulator.protocol.headend.lsp import Lsp
 from emulator.protocol.message import Message
 from emulator.protocol.ospf.messages import DatabaseDescription, Lsa
-from emulator.protocol.ospf.ted import stamp_of
 from emulator.protocol.retransmission import Ack
 from emulator.protocol.rsvp.messages import Refresh
 from emulator.protocol.rsvp.soft_state import lifetime
@@ -51,7 +50,7 @@ class Ending:
             clock.run_while(self._is_working, limit)
         closing = clock.now
         self.transport.suspend_bulk()
-        while self._land(lambda m: isinstance(m, Lsa) and stamp_of(m) <= closing, limit):
+        while self._land(lambda m: isinstance(m, Lsa) and m.time <= closing, limit):
             pass
         self.transport.bulk_suspensions -= 1
 

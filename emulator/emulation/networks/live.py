@@ -176,6 +176,7 @@ class LiveNetwork:
         router = Router(
             context,
             self.transport,
+            self.transport.bulk.new_ted(number),
             Inbox(clock),
             settings,
             self._computer(),
@@ -183,5 +184,4 @@ class LiveNetwork:
             scenario.routing.mode == "centralized",
         )
         self.transport.attach(context.adjacent, router.handlers)
-        self.transport.bulk.subscribe(number, router.ted)
         return router

@@ -74,15 +74,14 @@ class RouteServers:
 
     def _make_server(self, host: int, computer: PathComputer) -> RouteServer:
         scenario, router = self._scenario, self._routers[host]
-        topology, settings = scenario.topology, scenario.route_server
+        ted, settings = self._transport.bulk.new_ted(host), scenario.route_server
         connections = Connections(self._clock, self._transport, self.keepalives, host)
         name = host if len(settings.nodes) > 1 else None
-        common = topology, self._clock, router.context.observer, computer, connections, name
+        common = ted, self._clock, router.context.observer, computer, connections, name
         if settings.stateful:
             delay = scenario.routers.processing_delay
             pce: StatelessPce = StatefulPce(*common, settings, delay)
         else:
             pce = StatelessPce(*common)
         router.ted.followers.append(pce.ted)
-        self._transport.bulk.subscribe(host, pce.ted)
         return RouteServer(pce, self._clock, settings, connections)

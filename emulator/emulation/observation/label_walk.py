@@ -8,7 +8,8 @@ from msgspec import Struct
 from emulator.network.topology import Path, Topology
 from emulator.protocol.admission import Admission
 from emulator.protocol.lsp_path import LspPath
-from emulator.protocol.rsvp.path_state import IMPLICIT_NULL, NO_LABEL, PathState
+from emulator.protocol.rsvp.labels import IMPLICIT_NULL, NO_LABEL
+from emulator.protocol.rsvp.path_state import PathState
 from emulator.protocol.rsvp.speaker import RsvpSpeaker
 
 
@@ -47,12 +48,15 @@ class LabelTables:
 
     def __init__(self, topology: Topology, routers: Sequence[RsvpSpeaker], down: Container[int]) -> None:
         self._topology = topology
+        self._admission = {
+            resource: each for rsvp in routers for resource, each in rsvp.context.admission.items()
+        }
         self._far_end = [port.dst for port in topology.ports]
         self._routers = routers
         self._down = down
 
     def admission(self, resource: int) -> Admission[Any]:
-        return self._routers[self._topology.owner(resource)].context.admission[resource]
+        return self._admission[resource]
 
     def links_without_bypass(self, path: LspPath) -> Path:
         hops = (self._routers[self._topology.owner(link)].plr.protected.get(path.key) for link in path.route)
@@ -88,7 +92,7 @@ class LabelTables:
             router = far_end[links[-1]]
             if label == IMPLICIT_NULL:
                 return router == egress and key in routers[router].states
-            state = routers[router].label_table.get(label)
-            if state is None or state.path.key != key:
+            state = routers[router].states.get(key)
+            if state is None or state.in_label != label:
                 return False
         return False

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +12,7 @@ from emulator.network.topology import Topology
 from emulator.protocol.admission import Admission
 from emulator.protocol.lsp_path import LspPath
 
-_MOST_CHANGED = 64
-"""So many changed LSPs may wait for an update. Without a limit, ended paths would pile up in memory."""
+_LEAST_BETWEEN_SWEEPS = 64
 
 
 class StaleReservation(NamedTuple):
@@ -56,7 +54,8 @@ class StaleReservations:
         self._topology = topology
         self._admission = admission
         self._in_use = in_use
-        self._serials = count()
+        self._serial = 0
+        self._next_sweep = _LEAST_BETWEEN_SWEEPS
         self._changed: set[LspId] = set()
         self._by_lsp: dict[LspId, list[StaleReservation]] = {}
         self._by_resource: defaultdict[int, set[StaleReservation]] = defaultdict(set)
@@ -64,10 +63,11 @@ class StaleReservations:
         """By holding priority and resource."""
 
     def suspect(self, path: LspPath, now: int) -> None:
-        if len(self._changed) > _MOST_CHANGED:
-            self._update()  # This forgets the paths that have gone.
+        self._serial += 1
+        if self._serial > self._next_sweep:
+            self._sweep()
         suspects = self.suspects.setdefault(path.request.id, {})
-        suspects.setdefault(path.key, _Suspect(path, now, next(self._serials)))
+        suspects.setdefault(path.key, _Suspect(path, now, self._serial))
         self._changed.add(path.request.id)
 
     def clear(self, path: LspPath) -> None:
@@ -102,6 +102,20 @@ class StaleReservations:
         rivals = self._by_resource[resource]
         return max(each for each in rivals if each.hold_priority <= priority and each.lsp != lsp)
 
+    def _sweep(self) -> None:
+        """Forget the paths that have gone. The more are left, the later the next sweep comes."""
+        for lsp in self._changed:
+            suspects = self.suspects[lsp]
+            for key in [
+                key for key, suspect in suspects.items() if next(self._holding(suspect.path), None) is None
+            ]:
+                del suspects[key]
+        gone = [lsp for lsp in self._changed if not (self.suspects[lsp] or lsp in self._by_lsp)]
+        for lsp in gone:
+            del self.suspects[lsp]
+        self._changed.difference_update(gone)
+        self._next_sweep = self._serial + max(len(self._changed), _LEAST_BETWEEN_SWEEPS)
+
     def _update(self) -> None:
         for lsp in self._changed:
             for each in self._by_lsp.pop(lsp, ()):
@@ -116,7 +130,7 @@ class StaleReservations:
     def _find(self, lsp: LspId) -> Iterator[StaleReservation]:
         dead: dict[int, list[_Suspect]] = {}
         for key, suspect in self.suspects.pop(lsp).items():
-            if holding := self._holding(suspect.path):
+            if holding := set(self._holding(suspect.path)):
                 self.suspects.setdefault(lsp, {})[key] = suspect
                 for resource in holding.difference(self._in_use(suspect.path)):
                     dead.setdefault(resource, []).append(suspect)
@@ -128,10 +142,9 @@ class StaleReservations:
                 priority = path.request.service.hold_priority
                 yield StaleReservation(stale, -suspects[0].serial, resource, lsp, priority, since)
 
-    def _holding(self, path: LspPath) -> set[int]:
-        return {
-            resource
-            for resource in self._topology.resources(path.route, path.request.service.symmetric)
-            for state in self._admission(resource).paths_of(path.request.id)
-            if state.path.key == path.key
-        }
+    def _holding(self, path: LspPath) -> Iterator[int]:
+        """The resources on which a router still has a reservation for the path."""
+        for resource in self._topology.resources(path.route, path.request.service.symmetric):
+            for state in self._admission(resource).paths_of(path.request.id):
+                if state.path.key == path.key:
+                    yield resource

@@ -62,7 +62,7 @@ class Feedback:
         if resource not in self._own_changes or free == DOWN:
             return free, as_of
         reading = self._readings.get(resource)
-        if reading and reading.version >= self._ted.version(resource):
+        if reading and reading.version >= self._ted.lsa_of(resource).version:
             free, as_of = reading.free[priority], reading.time
         elif reading:
             del self._readings[resource]

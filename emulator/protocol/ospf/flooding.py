@@ -16,8 +16,8 @@ from typing import Any, Protocol
 from emulator.journal.events import Advertised, AdvertReason
 from emulator.protocol.admission import AFFECTED, Admission
 from emulator.protocol.interfaces import RouterContext
-from emulator.protocol.ospf.messages import DatabaseDescription, Lsa
-from emulator.protocol.ospf.ted import BOOT_BITS, LinkReading, Ted, make_lsa
+from emulator.protocol.ospf.messages import ALL_DOWN, DatabaseDescription, Lsa
+from emulator.protocol.ospf.ted import BOOT_BITS, LinkReading, Ted
 from emulator.protocol.ospf.triggers import Significant, trigger_for
 from emulator.protocol.settings import FloodingSettings
 
@@ -186,8 +186,9 @@ class Flooding:
         own.version = sequence << BOOT_BITS | self._restarts % (1 << BOOT_BITS)
         own.advertised, own.shown_by_feedback = own.admission.unreserved.copy(), False
         own.hold_down_until = now + self._settings.min_interval
-        free = own.advertised if context.is_up(resource) else None
-        lsa = make_lsa(resource, own.version, now, free, context.configuration.changed.get(resource))
-        context.observer.record(Advertised(now, resource, sequence, free[-1] if free else None, why))
+        up = context.is_up(resource)
+        free = tuple(own.advertised) if up else ALL_DOWN
+        lsa = Lsa(resource, own.version, now, up, free, context.configuration.changed.get(resource))
+        context.observer.record(Advertised(now, resource, sequence, free[-1] if up else None, why))
         self._ted.install(lsa)
         self._transport.originate(context.router, context.adjacent, lsa, why in HOP_BY_HOP)

@@ -4,7 +4,7 @@ import numpy as np
 
 from emulator.graph.compiled import Ints
 from emulator.network.request import LOWEST_PRIORITY, LspId
-from emulator.network.topology import DOWN, Path, Topology
+from emulator.network.topology import DOWN, Path
 from emulator.protocol.computation.path_computer import PathComputer, with_own_freed
 from emulator.protocol.computation.query import PathAnswer, PathQuery
 from emulator.protocol.interfaces import Clock, Observer
@@ -20,7 +20,7 @@ class StatelessPce:
 
     def __init__(
         self,
-        topology: Topology,
+        ted: Ted,
         clock: Clock,
         observer: Observer,
         computer: PathComputer,
@@ -28,7 +28,7 @@ class StatelessPce:
         name: int | None,
     ) -> None:
         """`name` is its router, if the log must tell it from other PCEs."""
-        self.ted = Ted(topology)
+        self.ted = ted
         self._name = name
         self._clock = clock
         self._observer = observer
@@ -84,7 +84,7 @@ class StatefulPce(StatelessPce):
 
     def __init__(
         self,
-        topology: Topology,
+        ted: Ted,
         clock: Clock,
         observer: Observer,
         computer: PathComputer,
@@ -93,7 +93,8 @@ class StatefulPce(StatelessPce):
         settings: ServerSettings,
         processing_delay: int,
     ) -> None:
-        super().__init__(topology, clock, observer, computer, sessions, name)
+        super().__init__(ted, clock, observer, computer, sessions, name)
+        topology = ted.configuration.topology
         self.lsps = LspDatabase(topology, clock, self.log_belief)
         self.ted.on_link_state.append(self.lsps.on_link_state)
         self.ted.configuration.on_change.append(self._on_link_config)

@@ -53,9 +53,9 @@ class MergePoint:
         if not state.merges.get(back):
             state.merges = {**state.merges, back: not standby}
             self._merged[back][state] = None
-            if not standby and state.resv:
+            if not standby and state.in_label:
                 self.waiting.pop(state, None)
-                self._rsvp.send(back, state.resv)
+                self._rsvp.send(back, state.resv())
         return None if standby else state
 
     def on_upstream_gone(self, state: PathState, interface: Interface, by_failure: bool) -> None:

@@ -12,14 +12,9 @@ from emulator.network.topology import NO_LINK, Path
 from emulator.protocol.interfaces import RouterContext
 from emulator.protocol.message import Interface, Message
 from emulator.protocol.ospf.ted import LinkReading
+from emulator.protocol.rsvp.labels import NO_LABEL
 from emulator.protocol.rsvp.messages import PathErr, PathMsg, RecordedHop, RerouteReason, Resv
 from emulator.protocol.settings import SignalingSettings
-
-NO_LABEL = 0
-IMPLICIT_NULL = 3
-"""The egress's label: the router before it pops instead of swapping (RFC 3032)."""
-FIRST_LABEL = 16
-LAST_LABEL = 2**20 - 1
 
 NOWHERE = NO_LINK
 """The previous hop of the head end or of a router that has lost it, and the next hop of the egress."""
@@ -45,11 +40,11 @@ class PathState(Struct, eq=False, gc=False):
     claimed: tuple[int, ...] = ()
     """Resources that it can get only by preemption, which waits for the Resv (RFC 3209 section 2.2)."""
     confirmed: bool = False
+    in_label: int = NO_LABEL
+    """With `out_label` and `nhop`, it is this path's entry in the router's label table."""
     out_label: int = NO_LABEL
     rro: tuple[RecordedHop, ...] = ()
     """The routers downstream."""
-    resv: Resv | None = None
-    """The Resv that was sent upstream. Its label is this router's incoming label."""
 
     @property
     def on_bypass(self) -> bool:
@@ -61,11 +56,15 @@ class PathState(Struct, eq=False, gc=False):
         bypasses: list[Interface] = [bypass for bypass, in_use in self.merges.items() if in_use]
         return bypasses if self.phop == NOWHERE else [self.phop, *bypasses]
 
-    def recorded_route(self, label: int = NO_LABEL) -> tuple[RecordedHop, ...]:
+    def recorded_route(self) -> tuple[RecordedHop, ...]:
         """The RRO from this router on."""
-        return RecordedHop(
-            self.hop_index, label, self.nhop if isinstance(self.nhop, tuple) else ()
-        ), *self.rro
+        bypass = self.nhop if isinstance(self.nhop, tuple) else ()
+        return RecordedHop(self.hop_index, self.in_label, bypass), *self.rro
+
+    def resv(self, readings: tuple[LinkReading, ...] = ()) -> Resv:
+        """The Resv that this router sends upstream."""
+        rro = self.recorded_route() if self.request.service.has_bypasses else ()
+        return Resv(self.path.key, self.path.lsp, self.in_label, rro, readings)
 
 
 def new_state(path: PathMsg, hop_index: int, phop: int, now: int) -> PathState:

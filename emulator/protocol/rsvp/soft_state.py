@@ -77,9 +77,9 @@ class SoftState:
         bundles: dict[Interface, Refresh] = defaultdict(Refresh)
         for state in self._rsvp.states.values():
             bundles[state.nhop].paths.append(state.path)
-            if state.resv:
+            if state.in_label:
                 for interface in state.upstream() if state.merges else (state.phop,):
-                    bundles[interface].resvs.append(state.resv)
+                    bundles[interface].resvs.append(state.resv())
             aged = (state.path_seen < old and state.hop_index) or (state.resv_seen < old and state.out_label)
             if aged and (deadline := self._deadline(state)) < following:
                 self._clock.after(max(0, deadline - self._clock.now), self._on_deadline, state)

@@ -8,6 +8,8 @@
   `merge_point.py` below it.
 """
 
+from collections.abc import Iterator
+
 from emulator.journal.events import Break, Refusal
 from emulator.network.configuration import LinkConfig
 from emulator.network.topology import NO_LINK
@@ -17,6 +19,7 @@ from emulator.protocol.message import Interface, Message
 from emulator.protocol.ospf.flooding import Flooding
 from emulator.protocol.ospf.ted import LinkReading
 from emulator.protocol.rsvp.bandwidth import BandwidthManager
+from emulator.protocol.rsvp.labels import IMPLICIT_NULL, NO_LABEL, free_labels
 from emulator.protocol.rsvp.merge_point import MergePoint
 from emulator.protocol.rsvp.messages import (
     PathErr,
@@ -30,23 +33,14 @@ from emulator.protocol.rsvp.messages import (
     Resv,
     drain_reason,
 )
-from emulator.protocol.rsvp.path_state import (
-    FIRST_LABEL,
-    IMPLICIT_NULL,
-    LAST_LABEL,
-    NO_LABEL,
-    NOWHERE,
-    Origin,
-    PathState,
-    new_state,
-)
+from emulator.protocol.rsvp.path_state import NOWHERE, Origin, PathState, new_state
 from emulator.protocol.rsvp.plr import Plr
 from emulator.protocol.rsvp.soft_state import SoftState
 from emulator.protocol.settings import SignalingSettings
 
 
 class RsvpSpeaker:
-    """A router's RSVP-TE process. It keeps the path states and the label table."""
+    """A router's RSVP-TE process. It keeps the path states, which are also its label table."""
 
     def __init__(
         self, context: RouterContext, flooding: Flooding, settings: SignalingSettings, routes: BypassRoutes
@@ -54,7 +48,6 @@ class RsvpSpeaker:
         self.context = context
         self.settings = settings
         self.states: dict[int, PathState] = {}
-        self.label_table: dict[int, PathState] = {}
         self.origin_count = self.egress_count = 0
         """How many of the paths begin here, and how many end here."""
         self.bandwidth = BandwidthManager(self, flooding)
@@ -64,7 +57,7 @@ class RsvpSpeaker:
         self.head_end: Origin
         """Hears the fate of the LSPs that begin here. The head end's signaling sets it."""
         self._flooding = flooding
-        self._last_label = LAST_LABEL
+        self._labels = free_labels(self._labels_in_use)
         # It outlives a crash, as RFC 2961's epoch does, so that no key is ever used twice.
         self._last_key = context.router
 
@@ -164,7 +157,7 @@ class RsvpSpeaker:
         for state in list(self.states.values()):
             if self.holds(state):
                 self._drop(state)
-        self._last_label = LAST_LABEL
+        self._labels = free_labels(self._labels_in_use)
 
     # What a head end and the collaborators ask for
 
@@ -221,17 +214,16 @@ class RsvpSpeaker:
 
     def announce_route(self, state: PathState, readings: tuple[LinkReading, ...] = ()) -> None:
         """Send a Resv upstream, or at the first router, tell the origin that the path is up."""
-        path, protected = state.path, state.request.service.has_bypasses
-        if protected and state.nhop != NOWHERE:
+        if state.request.service.has_bypasses and state.nhop != NOWHERE:
             self.plr.protect(state)
         if state.hop_index == 0:
             self._origin(state).on_resv(state, readings)
             return
-        label = state.resv.label if state.resv else self._new_label(state)
-        state.resv = resv = Resv(path.key, path.lsp, label, state.recorded_route(label) if protected else ())
-        if self.settings.feedback:
-            resv = Resv(path.key, path.lsp, label, resv.rro, readings + self._readings(state))
-        self._send_upstream(state, resv)
+        if state.in_label == NO_LABEL:
+            state.in_label = IMPLICIT_NULL if state.nhop == NOWHERE else next(self._labels)
+        self._send_upstream(
+            state, state.resv(readings + self._readings(state) if self.settings.feedback else ())
+        )
 
     def request_reroute(self, state: PathState, reason: RerouteReason, resource: int) -> None:
         """Ask the head end to move the LSP off a resource."""
@@ -323,8 +315,6 @@ class RsvpSpeaker:
             self.origin_count -= 1
         elif state.nhop == NOWHERE:
             self.egress_count -= 1
-        if state.resv:
-            self.label_table.pop(state.resv.label, None)
         self.bandwidth.release_all(state)
         self.context.observer.dropped_state(path.lsp, path.key, reason, resource)
         if state.request.service.has_bypasses:
@@ -333,15 +323,8 @@ class RsvpSpeaker:
         elif path.lsp is None and state.nhop == NOWHERE:
             self.merge_point.on_tunnel_gone(state, by_failure=not by_origin)
 
-    def _new_label(self, state: PathState) -> int:
-        if state.nhop == NOWHERE:
-            return IMPLICIT_NULL
-        label = self._last_label
-        while (label := label + 1 if label < LAST_LABEL else FIRST_LABEL) in self.label_table:
-            pass
-        self._last_label = label
-        self.label_table[label] = state
-        return label
+    def _labels_in_use(self) -> Iterator[int]:
+        return (state.in_label for state in self.states.values())
 
 
 def _native_hops(rro: tuple[RecordedHop, ...]) -> int:

@@ -51,7 +51,7 @@ def test_a_broken_label_chain_is_seen(damage):
     net = running()
     a, b = (router.rsvp for router in net._engine.network.routers[:2])
     if damage == "entry":
-        b.label_table.clear()
+        next(iter(b.states.values())).in_label += 1
     else:
         next(iter(a.states.values())).out_label += 1
     with pytest.raises(InvariantError, match="'gold' is up, but its label chain ends at B"):

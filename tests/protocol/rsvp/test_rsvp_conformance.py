@@ -8,8 +8,8 @@ import pytest
 from emulator import load_scenario
 from emulator.network.request import Request
 from emulator.protocol.interfaces import RouterContext
+from emulator.protocol.rsvp.labels import IMPLICIT_NULL
 from emulator.protocol.rsvp.messages import PathErr, PathMsg, PathTear, PathUpdate, Resv
-from emulator.protocol.rsvp.path_state import IMPLICIT_NULL
 from emulator.protocol.rsvp.speaker import RsvpSpeaker
 from emulator.protocol.settings import SignalingSettings
 from tests.support.scenarios import lsp, scenario
