@@ -63,8 +63,7 @@ class BulkFlooding:
         """The time, origin and LSA of each row."""
         self._crossings = 0
         self._span = 0
-        self._table = np.empty((_FIRST_SIZE, 3), np.int32)
-        """The waiting LSAs, in the form that `apply_arrived` reads."""
+        self._resize(_FIRST_SIZE)
 
     def new_ted(self, router: int) -> Ted:
         """A TED that takes the LSAs which reach this router."""
@@ -78,7 +77,7 @@ class BulkFlooding:
             self._compact()
         reach = self._reach.get(router) or self._survey(router)
         self._crossings += reach.crossings
-        cells, place = self._table.data, len(self._waiting)
+        cells, place = self._cells, len(self._waiting)
         cells[place, 0], cells[place, 1], cells[place, 2] = self._store.slot_of(lsa), lsa.resource, reach.line
         self._waiting.append((self._clock.now, router, lsa))
 
@@ -153,13 +152,13 @@ class BulkFlooding:
             elif lsa.version > self._store.lsas[common[lsa.resource]].version:
                 common[lsa.resource] = self._table[place, 0]
         for reader in self._readers:
-            if not reader.ted.has_room_for(len(partly)):
+            if (newer := reader.ted.newer) is None or not reader.ted.has_room_for(len(partly)):
                 self._catch_up(reader)
                 reader.cursor = max(0, reader.cursor - count)
                 continue
             for age, delays, lsa in partly:
-                if 0 <= delays[reader.router] <= age:
-                    reader.ted.keep(lsa)
+                if 0 <= delays[reader.router] <= age and newer.get(lsa.resource, lsa).version <= lsa.version:
+                    newer[lsa.resource] = lsa
 
     def _compact(self) -> None:
         under_way = self.under_way()
@@ -169,5 +168,10 @@ class BulkFlooding:
         self._deliver(done)
         del self._waiting[:done]
         kept = self._table[done:]
-        self._table = np.empty((max(_FIRST_SIZE, 2 * len(kept)), 3), np.int32)
+        self._resize(max(_FIRST_SIZE, 2 * len(kept)))
         self._table[: len(kept)] = kept
+
+    def _resize(self, rows: int) -> None:
+        self._table = np.empty((rows, 3), np.int32)
+        """The waiting LSAs, in the form that `apply_arrived` reads."""
+        self._cells = self._table.data

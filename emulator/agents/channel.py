@@ -34,8 +34,6 @@ class Channel:
     back: int
     handlers: Handlers = field(init=False)
     """Those of the router at the far end."""
-    plain: bool = True
-    """Whether a message has only to be counted and scheduled."""
     open: bool = True
     adjacent: bool = True
     loss: float = 0.0

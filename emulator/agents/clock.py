@@ -88,14 +88,18 @@ class Clock(simpy.Environment):
         """At this time, the message enters a router by a port, and the handler is called with the two."""
         heappush(self._flights, (time, order, next(self._serials), handler, port, message))
 
+    def next_request(self, time: int, action: Action, request: Any) -> None:
+        """Call the action then, with the time and the request. It waits in the messages' short queue."""
+        heappush(self._flights, (time, ARRIVALS, next(self._serials), action, time, request))
+
     def in_flight(self) -> list[tuple[int, Message]]:
         """Each message that is on a link, with the time at which it will land."""
-        return [(flight[0], flight[-1]) for flight in self._flights if flight is not _END]
+        return [(flight[0], flight[-1]) for flight in self._flights if _is_message(flight)]
 
     def cancel_deliveries(self, ports: Container[int]) -> list[tuple[int, Message]]:
         """Take out the messages that would enter by these ports. Return them with their ports, in order."""
-        cut = [flight for flight in self._flights if flight is not _END and flight[4] in ports]
-        self._flights[:] = [flight for flight in self._flights if flight is _END or flight[4] not in ports]
+        cut = [flight for flight in self._flights if _is_message(flight) and flight[4] in ports]
+        self._flights[:] = [each for each in self._flights if not (_is_message(each) and each[4] in ports)]
         heapify(self._flights)
         return [(port, message) for *_, port, message in sorted(cut, key=_ARRIVAL_AND_SERIAL)]
 
@@ -157,6 +161,10 @@ class Clock(simpy.Environment):
         held, self._held = self._held or [], None
         for action, arguments in held:
             self.routine(0, action, *arguments)
+
+
+def _is_message(flight: Flight) -> bool:
+    return flight is not _END and flight[1] != ARRIVALS
 
 
 def _run_callbacks(event: simpy.Event) -> None:

@@ -51,6 +51,10 @@ class LinkTransport:
         # Where nobody queues, LSAs land before all else at an instant, as they do in bulk flooding.
         self._lsa_order = NORMAL if queues else FIRST
         self._counts = dict.fromkeys(MESSAGE_KINDS, 0)
+        self._plain: dict[Interface, Channel] = {}
+        """The channels on which a message has only to be counted and scheduled."""
+        self._plain_counts: dict[type[Message], int] = dict.fromkeys(RsvpMessage.__subclasses__(), 0)
+        """The RSVP messages sent on those. A message's class is found faster than its kind."""
         self._refreshes = self._retransmissions = self._dropped = 0
         self._last_copy = [-1] * topology.resource_count
         self._last_description = -1
@@ -70,31 +74,27 @@ class LinkTransport:
         self.adjacent.append(adjacent)
 
     def send(self, interface: Interface, message: Message) -> None:
-        if isinstance(interface, tuple):
-            back = tuple(self.channels[port].back for port in reversed(interface))
-            handle = self.channels[interface[-1]].handlers[type(message)]
-            self.send_along(interface, message, lambda arrived: handle(back, arrived) if arrived else None)
-            return
-        channel = self.channels[interface]
-        if channel.plain and isinstance(message, RsvpMessage):
-            self._counts[message.kind] += 1
+        channel, kind = self._plain.get(interface), type(message)
+        if channel and kind in self._plain_counts:
+            self._plain_counts[kind] += 1
             clock = self._clock
-            clock.deliver(
-                clock.now + channel.delay, NORMAL, channel.handlers[type(message)], channel.back, message
-            )
+            clock.deliver(clock.now + channel.delay, NORMAL, channel.handlers[kind], channel.back, message)
+        elif isinstance(interface, int):
+            self._send_reliably(self.channels[interface], message)
         else:
-            self._send_reliably(channel, message)
+            back = tuple(self.channels[port].back for port in reversed(interface))
+            handle = self.channels[interface[-1]].handlers[kind]
+            self.send_along(interface, message, partial(_leave_tunnel, handle, back))
 
     def flood(self, ports: list[int], source: int, lsa: Lsa) -> None:
         for port in ports:
-            channel = self.channels[port]
             if port == source:
                 continue
-            if channel.plain:
+            if channel := self._plain.get(port):
                 self._counts["lsa"] += 1
                 self._put_lsa(channel, lsa, channel.delay)
             else:
-                self._send_reliably(channel, lsa)
+                self._send_reliably(self.channels[port], lsa)
 
     def send_along(
         self,
@@ -198,6 +198,8 @@ class LinkTransport:
 
     def tally(self) -> Tally:
         counts = self._counts | {"lsa": self._counts["lsa"] + self.bulk.crossings()}
+        for message, count in self._plain_counts.items():
+            counts[message.kind] += count
         sent = {kind: count for kind, count in counts.items() if count}
         return Tally(self._clock.now, sent, self._refreshes, self._retransmissions, self._dropped)
 
@@ -207,7 +209,10 @@ class LinkTransport:
 
     def _update_plain(self, channel: Channel) -> None:
         watched = self.interceptions or self._message_log or self._tap
-        channel.plain = channel.open and not (channel.sender or watched)
+        if channel.open and not (channel.sender or watched):
+            self._plain[channel.link.index] = channel
+        else:
+            self._plain.pop(channel.link.index, None)
 
     def _put_lsa(self, channel: Channel, lsa: Lsa, delay: int) -> None:
         arrival = self._clock.now + delay
@@ -320,6 +325,11 @@ class LinkTransport:
             logged = event(self._clock.now, message.kind, channel.link.index, lsp_of(message), about)
             logged.note = note or _note(message)
             self._message_log(logged, "messages" if routine else "signaling")
+
+
+def _leave_tunnel(handle: Callable[[Path, Message], None], back: Path, message: Message | None) -> None:
+    if message:
+        handle(back, message)
 
 
 def _report_lost(message: Message) -> None:

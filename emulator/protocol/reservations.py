@@ -1,6 +1,5 @@
 """Reservations across a whole network: what one LSP holds, and what all of them leave."""
 
-from array import array
 from collections.abc import Iterable
 
 import numpy as np
@@ -33,12 +32,10 @@ class ReservationTable:
     """The unreserved bandwidth of every resource: what a stateful PCE believes, or what is true."""
 
     def __init__(self, topology: Topology) -> None:
-        # Python reaches the items of its own arrays several times as fast as NumPy's.
-        cells = [array("q", topology.reservable) for _ in range(PRIORITIES)]
-        self.free: list[Ints] = [np.frombuffer(line, np.int64) for line in cells]
+        self.free: list[Ints] = [np.array(topology.reservable, np.int64) for _ in range(PRIORITIES)]
         """For each set-up priority, what it can get of each resource."""
-        self.affected = [cells[hold:] for hold in range(PRIORITIES)]
-        """For each holding priority, the lines of `free` that a reservation changes."""
+        self.affected = [[line.data for line in self.free[hold:]] for hold in range(PRIORITIES)]
+        """For each holding priority, the lines of `free` that a reservation changes, as fast memory views."""
         self.reservable = np.array(topology.reservable, np.int64)
 
     def set_reservable(self, resource: int, reservable: int) -> None:

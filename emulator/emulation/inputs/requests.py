@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from emulator.agents.clock import ARRIVALS, Clock
+from emulator.agents.clock import Clock
 from emulator.emulation.inputs.arrivals import Arrival, later_warmups
 from emulator.emulation.networks.interface import Network
 from emulator.emulation.observation.recorder import Recorder
@@ -35,10 +35,10 @@ class RequestSource:
         self.is_coming = self._coming.__len__
         """Whether a request is still to come. It is asked after every event, so it is a built-in method."""
         for first in self._coming:
-            clock.at(first[0], ARRIVALS, self._arrive, first)
+            clock.next_request(first[0], self._arrive, first)
 
-    def _arrive(self, arrival: Arrival) -> None:
-        now, name, src, dst, bandwidth, hold, service, warmup = arrival
+    def _arrive(self, now: int, arrival: Arrival) -> None:
+        _, name, src, dst, bandwidth, hold, service, warmup = arrival
         self.offered += 1
         self._warmed += warmup
         id: LspId = name or (-self._warmed if warmup else self.offered - self._warmed)
@@ -48,6 +48,6 @@ class RequestSource:
         self._recorder.by_kind[Requested](event)
         self._network.request(Request(id, self.offered, src, dst, bandwidth, service, hold))
         if following := next(self._arrivals, None):
-            self._clock.at(following[0], ARRIVALS, self._arrive, following)
+            self._clock.next_request(following[0], self._arrive, following)
         else:
             self._coming.clear()

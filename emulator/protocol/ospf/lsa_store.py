@@ -33,6 +33,7 @@ class LsaStore:
         """Each gives the slots that it needs. Any other slot may be given to a new LSA."""
         self._slots: dict[Lsa, int] = {}
         self._free: list[int] = []
+        self._bytes = self.rows.data
 
     def slot_of(self, lsa: Lsa) -> int:
         """The caller must put the slot where one of `holders` shows it, before it asks for another."""
@@ -41,7 +42,7 @@ class LsaStore:
                 self._make_room()
             slot = self._slots[lsa] = self._free.pop()
             self.lsas[slot] = lsa
-            _ROW.pack_into(self.rows.data, slot * _ROW.size, lsa.version, lsa.time, *lsa.free)
+            _ROW.pack_into(self._bytes, slot * _ROW.size, lsa.version, lsa.time, *lsa.free)
         return slot
 
     def _make_room(self) -> None:
@@ -55,6 +56,7 @@ class LsaStore:
             self._free += range(len(needed), len(needed) + more)
             self.lsas += self.lsas[:1] * more
             self.rows = np.concatenate([self.rows, np.empty((more, ROW), np.int64)])
+            self._bytes = self.rows.data
 
 
 @lru_cache(4)

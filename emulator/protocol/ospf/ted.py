@@ -62,30 +62,21 @@ class Ted:
                 table[resource] = self._store.slot_of(lsa)
         return table
 
-    def keep(self, lsa: Lsa) -> Lsa | None:
-        """Keep the LSA if it is newer than the one held, and return that one. No listener is told."""
-        resource, newer = lsa.resource, self.newer
-        held = self._lsas[self._slots[resource]] if newer is None else self.lsa_of(resource)
-        if lsa.version <= held.version:
-            return None
-        if newer is None:
-            self._slots[resource] = self._store.slot_of(lsa)
-        elif self.has_room_for(1):
-            newer[resource] = lsa
-        else:
-            table = self.table
-            table[resource] = self._store.slot_of(lsa)
-        return held
-
     def has_room_for(self, count: int) -> bool:
         """Whether it can keep so many more LSAs, and still be better off without its own table."""
         return self.newer is not None and len(self.newer) + count <= len(self._slots) // 8
 
     def install(self, lsa: Lsa) -> bool:
         """Keep the LSA if it is newer than the one held, and say whether it was."""
-        if (held := self.keep(lsa)) is None:
+        resource, newer = lsa.resource, self.newer
+        held = self._lsas[self._slots[resource]] if newer is None else self.lsa_of(resource)
+        if lsa.version <= held.version:
             return False
-        resource = lsa.resource
+        if newer is not None and self.has_room_for(1):
+            newer[resource] = lsa
+        else:
+            slots = self._slots if newer is None else self.table.data
+            slots[resource] = self._store.slot_of(lsa)
         if lsa.config or self.configuration.changed:
             self.configuration.set(resource, lsa.config or UNCHANGED)
         if self.on_lsa:

@@ -22,7 +22,7 @@ def trigger_for(settings: FloodingSettings, capacity: int) -> Significant:
             return lambda last, free: False
         case "capacity":
             step = max(1, math.ceil(share * capacity))
-            return lambda last, free: abs(free - last) >= step
+            return lambda last, free: free - last >= step or last - free >= step
         case "relative":
             above, below = share.as_integer_ratio()
             return lambda last, free: abs(free - last) * below > last * above

@@ -1,7 +1,8 @@
 """A router's bandwidth manager: reservations, and preemption to make room for them."""
 
 from emulator.journal.events import Preempted
-from emulator.network.request import Request
+from emulator.network.request import LOWEST_PRIORITY, Request
+from emulator.network.topology import NO_LINK
 from emulator.protocol.admission import soft_preemption_time
 from emulator.protocol.ospf.flooding import Flooding
 from emulator.protocol.rsvp.messages import PathMsg
@@ -19,25 +20,30 @@ class BandwidthManager:
         self._admission = rsvp.context.admission
         self._flooding = flooding
         self._alone = {resource: (resource,) for resource in self._admission}
-        """Most states reserve on one link only, and they share these tuples."""
+        self._one_way = {
+            exit: self._needs(NO_LINK, exit, False) for exit in (NO_LINK, *rsvp.context.adjacent)
+        }
+        """What a one-way path needs, by the link that it leaves by. Path states share these tuples."""
 
-    def hold(self, state: PathState, needed: list[int]) -> int | None:
+    def hold(self, state: PathState, exit: int) -> int | None:
         """Reserve what is free, and claim what takes preemption. Return a resource that has no room."""
-        request = state.request
+        request, needed = state.request, self._one_way[exit]
+        if request.service.symmetric and state.hop_index:
+            needed = self._needs(state.path.ero[state.hop_index - 1], exit, True)
         claimed: tuple[int, ...] = ()
         for resource in needed:
             admission = self._admission[resource]
-            free = admission.unreserved[-1]
+            free = admission.unreserved[LOWEST_PRIORITY]
             if request.bandwidth > free and admission.need(request) > free:
                 if not admission.admits(request):
                     return self._refuse(resource)
                 claimed += (resource,)
+        state.reserved, state.claimed = _without(needed, claimed) if claimed else needed, claimed
         for resource in needed:
             if resource in claimed:
                 self._admission[resource].claims += 1
             else:
-                self._reserve(state, resource)
-        state.claimed = claimed
+                self._on_change(request, resource, self._admission[resource].add(state))
         return None
 
     def take_claimed(self, state: PathState) -> int | None:
@@ -47,7 +53,8 @@ class BandwidthManager:
                 return self._refuse(resource)
         for resource in state.claimed:
             self.preempt(resource, state.request)
-            self._reserve(state, resource)
+            state.reserved += (resource,)
+            self._on_change(state.request, resource, self._admission[resource].add(state))
         self._settle_claims(state)
         return None
 
@@ -78,7 +85,7 @@ class BandwidthManager:
     def release(self, state: PathState, resource: int) -> None:
         """Give up the state's reservation on one resource, if it has one there."""
         if resource in state.reserved:
-            state.reserved = tuple(other for other in state.reserved if other != resource)
+            state.reserved = _without(state.reserved, (resource,))
             self._on_change(state.request, resource, self._admission[resource].remove(state))
 
     def release_all(self, state: PathState) -> None:
@@ -98,9 +105,8 @@ class BandwidthManager:
         self._flooding.on_refusal(resource)
         return resource
 
-    def _reserve(self, state: PathState, resource: int) -> None:
-        state.reserved += self._alone[resource]
-        self._on_change(state.request, resource, self._admission[resource].add(state))
+    def _needs(self, entry: int, exit: int, symmetric: bool) -> tuple[int, ...]:
+        return tuple(self._context.topology.resources_at(self._context.router, entry, exit, symmetric))
 
     def _settle_claims(self, state: PathState) -> None:
         for resource in state.claimed:
@@ -114,3 +120,7 @@ class BandwidthManager:
         context.observer.reserved(self._alone[resource], request, change)
         if change and context.alive:
             self._flooding.on_reservation_change(resource, request.service.hold_priority)
+
+
+def _without(resources: tuple[int, ...], unwanted: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(resource for resource in resources if resource not in unwanted)

@@ -175,11 +175,7 @@ class RsvpSpeaker:
             changed = context.configuration.changed
             if exit in changed and drain_reason(changed[exit], state.hop_index):
                 return self._refuse(state, exit, "maintenance")
-            entry = path.ero[state.hop_index - 1] if state.hop_index else NO_LINK
-            needed = context.topology.resources_at(
-                context.router, entry, exit, path.request.service.symmetric
-            )
-            if (full := self.bandwidth.hold(state, needed)) is not None:
+            if (full := self.bandwidth.hold(state, exit)) is not None:
                 return self._refuse(state, full, "bandwidth")
         self.states[path.key] = state
         if self.soft_state.idle:
@@ -233,7 +229,7 @@ class RsvpSpeaker:
             self._send_upstream(state, RerouteRequest(state.path.key, state.path.lsp, reason, resource))
 
     def send(self, interface: Interface, message: Message) -> None:
-        if (interface[0] if isinstance(interface, tuple) else interface) in self.context.adjacent:
+        if (interface if isinstance(interface, int) else interface[0]) in self.context.adjacent:
             self.context.transport.send(interface, message)
 
     def _origin(self, state: PathState) -> Origin:
