@@ -472,7 +472,7 @@ class Called(Event):
 
     name = "call"
     method: str
-    arguments: dict[str, Any] = field(default_factory=dict)
+    arguments: Annotated[dict[str, Any], "arguments"] = field(default_factory=dict)
 
 
 class Finished(Event):

@@ -6,6 +6,7 @@ from copy import copy
 from typing import Any, Self, get_args
 
 import orjson
+from msgspec import MsgspecError
 
 from emulator.journal.codec import Codec
 from emulator.journal.events import Event, Finished, Level
@@ -16,7 +17,16 @@ from emulator.journal.writer import FORMAT, FORMAT_VERSION
 from emulator.network.document import topology_from_data
 from emulator.network.errors import InputError
 
-_DAMAGE = (ValueError, KeyError, TypeError, IndexError, AttributeError, OverflowError)
+_DAMAGE = (
+    ValueError,
+    KeyError,
+    TypeError,
+    IndexError,
+    AttributeError,
+    OverflowError,
+    RecursionError,
+    MsgspecError,
+)
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 
 
@@ -45,7 +55,7 @@ class LogReader:
             raise InputError(f"the header is damaged ({_explain(error)})", self.path, 1) from None
 
     def __iter__(self) -> Iterator[Event]:
-        decode, loads = self.codec.decode, orjson.loads
+        decode = self.codec.decode
         event, now = None, 0
         notes: list[str] = []
         for first, lines, check in self._blocks():
@@ -55,10 +65,7 @@ class LogReader:
                 self.notes = list(notes)
             for self.line, text in enumerate(lines, first):
                 try:
-                    fields = loads(text)
-                    if self.line == check.line:
-                        self._check_fields = {key: fields.pop(key) for key in ("line", "crc")}
-                    event = decode(fields)
+                    event = decode(self._without_check(text) if self.line == check.line else text)
                 except _DAMAGE as error:
                     if text.isspace():
                         continue
@@ -103,6 +110,11 @@ class LogReader:
             if each:
                 each(event)
         return fold
+
+    def _without_check(self, text: bytes) -> bytes:
+        fields = orjson.loads(text)
+        self._check_fields = {key: fields.pop(key) for key in ("line", "crc")}
+        return orjson.dumps(fields)
 
     def _check_header(self) -> None:
         """Checks the fields that a replay needs. A rerun checks the rest of the scenario."""
@@ -156,4 +168,7 @@ class LogReader:
 
 
 def _explain(error: Exception) -> str:
-    return f"unknown {error}" if isinstance(error, KeyError) else str(error)[:200]
+    if isinstance(error, KeyError):
+        return f"unknown {error}"
+    problem, _, field = str(error).partition(" - at `$.")  # msgspec's way to name a field.
+    return f"{field.rstrip('`')}: " * bool(field) + problem[:200]

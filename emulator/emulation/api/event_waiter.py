@@ -13,8 +13,9 @@ from typing import Any, Literal, get_args, get_origin
 from msgspec import structs
 
 from emulator.emulation.observation.recorder import Listener, Recorder
-from emulator.journal.codec import Codec, annotation_of
+from emulator.journal.codec import Codec
 from emulator.journal.events import EVENTS, Event
+from emulator.journal.lines import annotation_of
 from emulator.network.errors import check_one_of
 from emulator.network.topology import Topology
 
