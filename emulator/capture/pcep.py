@@ -38,6 +38,7 @@ _DELEGATE, _SYNC, _REMOVE, _WANTED_UP, _ACTIVE, _GOING_UP = 0x01, 0x02, 0x04, 0x
 _REOPTIMIZE, _BIDIRECTIONAL = 0x08, 0x10
 _BOUND, _HOP_COUNT, _PATH_DELAY = 1, 3, 12
 _MAY_UPDATE, _DEAD_TIMER_EXPIRED, _UNKNOWN_REASON, _EXCLUDE_NODE = 1, 2, 1, 1
+_DESIRED_EXCLUSION = 0x80
 
 
 def _object(object_class: int, body: bytes) -> bytes:
@@ -116,6 +117,8 @@ class PcepEncoder:
         ports = self._addresses.ports
         excluded = [hop(routers[router], _EXCLUDE_NODE) for router in service.avoid_nodes]
         excluded += [hop(ports[link]) for link in query.avoid if link < len(ports)]
+        desired = (hop(ports[link]) for link in query.avoid_if_possible if link < len(ports))
+        excluded += [bytes([each[0] | _DESIRED_EXCLUSION]) + each[1:] for each in desired]
         if excluded:
             yield _object(_XRO, bytes(4) + b"".join(excluded))
 

@@ -130,6 +130,8 @@ class Up(LspEvent):
 class GivenUp(LspEvent):
     """No path could be set up for the LSP. The fields give the cause and the evidence for it."""
 
+    state: ClassVar[str]
+    """The LSP's state from now on."""
     cause: Cause
     cut: Resources = ()
     """For `no_capacity`: the full or failed resources that separate the ingress from the egress."""
@@ -144,12 +146,14 @@ class GivenUp(LspEvent):
     """For `stale_reservation`: the LSP that still held bandwidth on `link`."""
     since: Time | None = None
     """When the holder let go of it."""
+    avoided: bool = False
+    """For `stale_view`: the TED showed room on `link`, but `error_memory` kept the LSP off it."""
 
 
 class Rejected(GivenUp):
     """A request was rejected."""
 
-    name = "rejected"
+    name = state = "rejected"
     retrying: bool = False
     """The head end keeps retrying, so the LSP may still come up."""
 
@@ -157,7 +161,13 @@ class Rejected(GivenUp):
 class Lost(GivenUp):
     """A broken LSP found no new path."""
 
-    name = "lost"
+    name = state = "lost"
+
+
+class RepairFailed(GivenUp):
+    """A broken LSP found no new path, and its head end will try again."""
+
+    name, state = "repair_failed", "down"
 
 
 class Down(LspEvent):

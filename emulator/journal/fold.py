@@ -35,6 +35,9 @@ class LspRecord(Struct):
     path: Path = ()
     backup: Path = ()
     cause: ev.Cause | None = None
+    """Why its head end last found no path for it, unless it has had one since."""
+    rejected_size: int | None = None
+    """The size at which it was last rejected, if a resize had changed that."""
     setup_time: int | None = None
     broken: ev.Down | None = None
     dead_end: Path | None = None
@@ -45,6 +48,13 @@ class LspRecord(Struct):
     no_bypass: Path = ()
     is_plain_flow: bool = True
     """Whether it carries its own bandwidth one way, as most LSPs do."""
+
+    @property
+    def size(self) -> int:
+        """Its bandwidth, or while it is rejected, the bandwidth that it was refused."""
+        return (
+            self.bandwidth if self.state != "rejected" or self.rejected_size is None else self.rejected_size
+        )
 
     def outage_until(self, now: int) -> int:
         """All of its breaks together, the present one included."""
@@ -211,7 +221,7 @@ class Fold:
             self._count_rejection(lsp, -1)
         elif lsp.request.standing:
             self._on_standing_answered(event.t)
-        lsp.state, lsp.cause = "rejected", event.cause
+        lsp.state, lsp.cause, lsp.rejected_size = "rejected", event.cause, event.bandwidth
         self._count_rejection(lsp, 1)
         if not event.retrying:
             if not lsp.request.warmup:
@@ -238,10 +248,16 @@ class Fold:
         self.breaks[event.reason].affected += 1
         self._reroute_traffic(event.t, lsp)
 
-    def _on_dead_end(self, event: ev.DeadEnd) -> None:
-        lsp = self.lsps[event.lsp]
-        if lsp.broken is None:
+    def _broken(self, id: LspId) -> LspRecord:
+        if self.lsps[id].broken is None:
             raise ValueError("the LSP was not down")
+        return self.lsps[id]
+
+    def _on_repair_failed(self, event: ev.RepairFailed) -> None:
+        self._broken(event.lsp).cause = event.cause
+
+    def _on_dead_end(self, event: ev.DeadEnd) -> None:
+        lsp = self._broken(event.lsp)
         lsp.dead_end = event.path
         self._reroute_traffic(event.t, lsp)
 
@@ -261,7 +277,7 @@ class Fold:
             raise ValueError("the LSP was not down")
         breaks, lsp.broken = self.breaks[lsp.broken.reason], None
         lsp.outage += outage
-        lsp.dead_end = None
+        lsp.dead_end = lsp.cause = None
         return breaks
 
     def _on_moved(self, event: ev.Moved) -> None:

@@ -37,7 +37,8 @@ _FIRST_RELEASE_FIELDS = {
 }
 """What every release logs. `tally` is left out, because its timing depends on how many events there are."""
 
-_RELEASES_WITH_TODAYS_EVENTS = ("1.1.",)
+_NEW_IN_1_3 = {"repair_failed", "avoided", "tally"}
+"""The event and the field that releases 1.1 and 1.2 lack, and `tally` for the same reason."""
 
 
 def other_release(log: LogReader) -> str | None:
@@ -51,21 +52,29 @@ class EventMatcher:
 
     def __init__(self, log: LogReader) -> None:
         self._encode = log.codec.encode
-        release = other_release(log)
-        self._has_every_field = release is None or release.startswith(_RELEASES_WITH_TODAYS_EVENTS)
+        self._release = other_release(log)
 
     def counts(self, event: Event) -> bool:
-        return self._has_every_field or event.name in _FIRST_RELEASE_FIELDS
+        return self._knows(event.name)
 
     def same(self, logged: Event, fresh: Event) -> bool:
         # A log rounds times and amounts, so events that differ may still give the same line.
         return logged == fresh or self._line(logged) == self._line(fresh)
 
     def _line(self, event: Event) -> dict[str, Any]:
-        line = self._encode(event)
-        if self._has_every_field:
-            return line
-        return {key: line.get(key) for key in ("t", "event", *_FIRST_RELEASE_FIELDS[event.name].split())}
+        return {key: value for key, value in self._encode(event).items() if self._knows(event.name, key)}
+
+    def _knows(self, event: str, field: str = "t") -> bool:
+        """Whether the log's release wrote this event, with this field."""
+        if self._release is None:
+            return True
+        if not self._release.startswith("1.0."):
+            return _NEW_IN_1_3.isdisjoint((event, field))
+        return event in _FIRST_RELEASE_FIELDS and field in (
+            "t",
+            "event",
+            *_FIRST_RELEASE_FIELDS[event].split(),
+        )
 
 
 def differs_from_release(log: LogReader, line: int) -> str:

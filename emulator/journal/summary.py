@@ -89,7 +89,7 @@ def summarize(fold: Fold, now: int | None = None, tally: ev.Tally | None = None)
 
 
 def describe_lsp(fold: Fold, lsp: LspRecord, now: int) -> dict[str, Any]:
-    is_up, bandwidth = lsp.state == "up", to_units(lsp.bandwidth)
+    is_up, bandwidth = lsp.state == "up", to_units(lsp.size)
     return {
         "state": lsp.state,
         "path": fold.topology.router_names(lsp.path),

@@ -65,8 +65,8 @@ class Observer(Protocol):
         self, router: int | None, resource: int, free: int, as_of: int, server: int | None = ..., /
     ) -> None: ...
 
-    def viewed(self, view: Ints, priority: int, /) -> None:
-        """A path is about to be computed on these residuals and their times."""
+    def viewed(self, view: Ints, priority: int, residual: Ints, avoid: tuple[int, ...], /) -> None:
+        """A path is about to be computed on this view. In `residual`, the LSP's own bandwidth is free."""
 
     def decided(
         self,

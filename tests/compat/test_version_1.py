@@ -58,3 +58,11 @@ def test_a_log_of_release_1_1_replays_to_its_summary_and_names_the_release_where
     difference = verify(LogReader(log))
     assert (difference.logged["event"], difference.logged["t"]) == ("spf", 30.1)
     assert "written by release 1.1.0" in CliRunner().invoke(app, ["replay", str(log), "--verify"]).stderr
+
+
+def test_a_log_of_release_1_2_is_repeated_although_it_lacks_the_failed_repairs():
+    stored = STORED.with_name("v1-release-1.2")
+    log = stored / "run.jsonl.gz"
+    assert holds(replay(log), json.loads((stored / "summary.json").read_text()))
+    assert replay(log)["lsps"]["gold"]["outage"] > 20
+    assert verify(LogReader(log)) is None

@@ -3,15 +3,12 @@
 An LSP is up for as long as a packet would get through the label tables, whatever its head end believes.
 """
 
-from collections.abc import Iterable
 from typing import Literal
-
-import numpy as np
 
 from emulator.agents.clock import LAST, Clock
 from emulator.emulation.observation.label_walk import DataPlane, LabelWalk
 from emulator.emulation.observation.recorder import Recorder
-from emulator.emulation.observation.stale_reservations import StaleReservation, StaleReservations
+from emulator.emulation.observation.stale_reservations import StaleReservations
 from emulator.emulation.observation.truth import Truth
 from emulator.emulation.observation.verdicts import Verdicts, unless_down
 from emulator.graph.compiled import Ints
@@ -40,7 +37,7 @@ class NetworkObserver:
         self._affected = truth.table.affected
         self._lsps = recorder.fold.lsps
         self._reservable = truth.table.reservable[: len(truth.topology.links)]
-        self._view = np.zeros((2, 0), np.int64)
+        self._viewed: tuple[Ints, Ints, tuple[int, ...]]
         self._staleness = (0, 0.0)
         self._verdicts = Verdicts(truth)
         self._stale = StaleReservations(truth.topology, lambda r: self.data_plane.admission(r), self._in_use)
@@ -69,9 +66,9 @@ class NetworkObserver:
         event = ev.Learned(self._clock.now, router, resource, unless_down(free), as_of, server)
         self._recorder.detail(event, "signaling")
 
-    def viewed(self, view: Ints, priority: int) -> None:
-        self._view = view
+    def viewed(self, view: Ints, priority: int, residual: Ints, avoid: tuple[int, ...]) -> None:
         self._staleness = staleness(view, self._truth.residual(priority), self._reservable, self._clock.now)
+        self._viewed = view, residual, avoid
 
     def decided(
         self,
@@ -86,7 +83,7 @@ class NetworkObserver:
             ev.Decided(now, request.id, router, purpose, path or (), *self._staleness, server)
         )
         if self._recorder.explains and request.id in self._lsps:
-            self._verdicts.on_decision(request, path, self._view, now)
+            self._verdicts.on_decision(request, path, now, *self._viewed)
 
     def refused(self, router: int, request: Request, resource: int, reason: ev.Refusal) -> None:
         event = ev.Refused(self._clock.now, request.id, router, resource, reason)
@@ -125,10 +122,12 @@ class NetworkObserver:
 
     def found_no_backup(self, request: Request, failure: Failure) -> None:
         reason: ev.NoBackupReason | None
-        if backup := self._backups.get(request.id):
+        backup = self._backups.get(request.id)
+        if backup and not (backup.detours or backup.preempted_on):
             reason = "too_small" if backup.request.bandwidth < request.bandwidth else None
         else:
-            residual, primary = self._residual_for(request), self.active[request.id].current_route()
+            own = backup.resources(self._topology) if backup else ()
+            residual, primary = self._residual_for(request, own), self.active[request.id].current_route()
             reason = self._truth.why_no_backup(residual, request, primary, failure, self._views_are_true)
         if reason and reason != self._lsps[request.id].no_backup:
             self._recorder.record(ev.NoBackup(self._clock.now, request.id, reason))
@@ -139,23 +138,21 @@ class NetworkObserver:
         self._bypasses_changed[lsp] = None
 
     def gave_up(self, request: Request, failure: Failure, retrying: bool) -> None:
-        never_up = self._lsps[request.id].setup_time is None
-        if never_up or not retrying:
-            residual = self._residual_for(request, self._stale.of(request.id))
-            cause = self._truth.cause(residual, request, failure, self._views_are_true)
-            now = self._clock.now
-            event = (
-                ev.Rejected(now, request.id, cause, retrying=retrying)
-                if never_up
-                else ev.Lost(now, request.id, cause)
-            )
-            if cause == "no_capacity":
-                self._verdicts.blame_stale_reservation(event, residual, request, self._stale)
-            if request.bandwidth != self._lsps[request.id].bandwidth:
-                event.bandwidth = request.bandwidth
-            if self._recorder.explains:
-                self._verdicts.add_evidence(event, residual, request)
-            self._recorder.record(event)
+        lsp, now = self._lsps[request.id], self._clock.now
+        residual = self._residual_for(request, tuple(each.resource for each in self._stale.of(request.id)))
+        cause = self._truth.cause(residual, request, failure, self._views_are_true)
+        event: ev.GivenUp
+        if lsp.setup_time is None:
+            event = ev.Rejected(now, request.id, cause, retrying=retrying)
+        else:
+            event = (ev.RepairFailed if retrying else ev.Lost)(now, request.id, cause)
+        if cause == "no_capacity":
+            self._verdicts.blame_stale_reservation(event, residual, request, self._stale)
+        if request.bandwidth != lsp.bandwidth:
+            event.bandwidth = request.bandwidth
+        if self._recorder.explains:
+            self._verdicts.add_evidence(event, residual, request)
+        self._recorder.record(event)
         self._forget(request.id)
 
     def ended(self, lsp: LspId) -> None:
@@ -231,15 +228,17 @@ class NetworkObserver:
             return ()
         return self._topology.resources(self._lsps[request.id].path, request.service.symmetric)
 
-    def _residual_for(self, request: Request, stale: Iterable[StaleReservation] = ()) -> Ints:
-        """The truth, with what the LSP still holds counted as free, and what is drained as down."""
+    def _residual_for(self, request: Request, also: tuple[int, ...] = ()) -> Ints:
+        """The truth, with what is drained counted as down.
+
+        What the LSP itself holds counts as free, on its active path and on the resources in `also`.
+        """
         truth, id = self._truth, request.id
         residual = truth.residual(request.service.setup_priority)
-        if stale or id in self.active:
+        if also or id in self.active:
             active = self.active.get(id)
             resources = self._topology.resources(active.route, request.service.symmetric) if active else ()
-            resources += tuple(each.resource for each in stale)
-            own = {resource: self.data_plane.admission(resource).held(id) for resource in resources}
+            own = {resource: self.data_plane.admission(resource).held(id) for resource in resources + also}
             residual = credit(residual, truth.reservable, own)
         return truth.without_drains(residual, request) if truth.configuration.changed else residual
 

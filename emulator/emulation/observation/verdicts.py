@@ -2,12 +2,29 @@
 
 from collections.abc import Sequence
 
+from msgspec import Struct
+
 from emulator.emulation.observation.stale_reservations import StaleReservations
 from emulator.emulation.observation.truth import Truth
 from emulator.graph.compiled import Ints
 from emulator.journal import events as ev
 from emulator.network.request import LspId, Request
 from emulator.network.topology import DOWN, Path
+
+_SMALL_VIEW = 256
+"""A view of up to so many resources is kept whole, which is faster than copying a part of it."""
+
+
+class _Belief(Struct, gc=False):
+    """What an LSP's last path was computed on."""
+
+    relevant: Sequence[int]
+    """The resources of the path, or if there was none, those that seemed to lack room."""
+    columns: Sequence[int]
+    """The resource of each column of `view`."""
+    view: Ints
+    time: int
+    avoided: tuple[int, ...]
 
 
 class Verdicts:
@@ -16,16 +33,26 @@ class Verdicts:
     def __init__(self, truth: Truth) -> None:
         self._truth = truth
         self._topology = truth.topology
-        self._beliefs: dict[LspId, tuple[Sequence[int], Ints, int]] = {}
-        """The resources that mattered, their columns of the view, and the time of the decision."""
+        self._all = range(truth.topology.resource_count)
+        self._beliefs: dict[LspId, _Belief] = {}
 
-    def on_decision(self, request: Request, path: Path | None, view: Ints, now: int) -> None:
+    def on_decision(
+        self,
+        request: Request,
+        path: Path | None,
+        now: int,
+        view: Ints,
+        residual: Ints,
+        avoid: tuple[int, ...],
+    ) -> None:
         relevant: Sequence[int]
         if path:
             relevant = self._topology.resources(path, request.service.symmetric)
         else:
-            relevant = (view[0] < request.bandwidth).nonzero()[0].tolist()
-        self._beliefs[request.id] = relevant, view.take(relevant, 1), now
+            relevant = (residual < request.bandwidth).nonzero()[0].tolist()
+        columns = self._all if len(self._all) <= _SMALL_VIEW else relevant
+        kept = view if columns is self._all else view.take(relevant, 1)
+        self._beliefs[request.id] = _Belief(relevant, columns, kept, now, avoid)
 
     def forget(self, lsp: LspId) -> None:
         self._beliefs.pop(lsp, None)
@@ -47,26 +74,21 @@ class Verdicts:
     def add_evidence(self, event: ev.GivenUp, residual: Ints, request: Request) -> None:
         if event.cause == "no_capacity":
             event.cut = self._truth.cut(residual, request)
-        elif event.cause == "stale_view":
+        elif event.cause == "stale_view" and (belief := self._beliefs.get(request.id)):
             path = self._truth.finder.feasible(residual, request) or ()
             for resource in self._topology.resources(path, request.service.symmetric):
-                if self._belief(request.id, resource):
-                    event.link = resource
+                if resource in belief.relevant or resource in belief.avoided:
+                    event.link, event.avoided = resource, resource not in belief.relevant
                     self.compare(event, resource, residual)
                     break
 
     def compare(self, event: ev.Refused | ev.GivenUp, resource: int, residual: Ints) -> None:
-        event.free = unless_down(int(residual[resource]))
-        if belief := self._belief(event.lsp, resource):
-            event.believed, event.age = unless_down(belief[0]), belief[1]
-
-    def _belief(self, lsp: LspId, resource: int) -> tuple[int, int] | None:
-        """The bandwidth that was believed free at the LSP's last decision, and that belief's age."""
-        if lsp not in self._beliefs or resource not in self._beliefs[lsp][0]:
-            return None
-        relevant, view, decided = self._beliefs[lsp]
-        column = relevant.index(resource)
-        return view.item(0, column), decided - view.item(1, column)
+        """Note what is free on a resource, and what was believed at the LSP's last decision."""
+        event.free = unless_down(residual.item(resource))
+        if (belief := self._beliefs.get(event.lsp)) and resource in belief.relevant:
+            column = belief.columns.index(resource)
+            event.believed = unless_down(belief.view.item(0, column))
+            event.age = belief.time - belief.view.item(1, column)
 
 
 def unless_down(free: int) -> int | None:

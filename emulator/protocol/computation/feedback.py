@@ -50,6 +50,8 @@ class Feedback:
         self._readings: dict[int, LinkReading] = {}
         self._own_changes: defaultdict[int, _OwnChanges] = defaultdict(_OwnChanges)
         """It has an entry for each resource that has a correction."""
+        self.since = 0
+        """When the router last crashed. It has no corrections for the paths that it signalled before."""
 
     def overlay(self, view: Ints, priority: int) -> None:
         residuals, stamps = view[0].data, view[1].data
@@ -103,6 +105,7 @@ class Feedback:
                 self._note(path, resource, max(reserved, broke) if path.confirmed else reserved, -amount)
 
     def forget(self) -> None:
+        self.since = self._context.clock.now
         self._readings.clear()
         self._own_changes.clear()
 

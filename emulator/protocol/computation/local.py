@@ -54,9 +54,13 @@ class LocalPaths:
             return
         del self._open[request.id]
         view = self.view(request.service.setup_priority)
-        context.observer.viewed(view, request.service.setup_priority)
-        exact = range(context.topology.resource_count) if self._feedback else context.admission
-        residual = with_own_freed(self._ted.configuration.topology, view, query.reservations, exact)
+        topology = self._ted.configuration.topology
+        if self._feedback:
+            exact = range(topology.resource_count)
+            residual = with_own_freed(topology, view, query.reservations, exact, self._feedback.since)
+        else:
+            residual = with_own_freed(topology, view, query.reservations, context.admission)
+        context.observer.viewed(view, request.service.setup_priority, residual, query.avoid)
         answer = self._computer.answer(residual, query, context.clock.now)
         context.observer.decided(context.router, request, query.purpose, answer.path)
         reply(answer)

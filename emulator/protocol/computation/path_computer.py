@@ -63,7 +63,11 @@ class PathComputer:
             return PathAnswer(self._backup(residual, query, avoid))
         if query.purpose == "drain" and set(query.active).isdisjoint(avoid):
             return PathAnswer(query.active)  # The drain is over.
-        path = self.find(residual, request, query.number, now, avoid, query.pair_usage)
+        path = self.find(
+            residual, request, query.number, now, avoid + query.avoid_if_possible, query.pair_usage
+        )
+        if not path and query.avoid_if_possible:
+            path = self.find(residual, request, query.number, now, avoid, query.pair_usage)
         if query.must_improve:
             return PathAnswer(path if path and self._is_worth_a_move(residual, query, path) else query.active)
         if path:
@@ -162,11 +166,16 @@ class PathComputer:
 
 
 def with_own_freed(
-    topology: Topology, view: Ints, reservations: Sequence[Reservation], exact: Container[int] = ()
+    topology: Topology,
+    view: Ints,
+    reservations: Sequence[Reservation],
+    exact: Container[int] = (),
+    exact_since: int = 0,
 ) -> Ints:
     """A flooded view's residuals, with the LSP's own bandwidth added back where the view may show it.
 
-    For the resources in `exact`, the view already shows each of the head end's own changes.
+    For the resources in `exact`, the view already shows the head end's own changes to each path that it
+    signalled from `exact_since` on.
     """
     residual: Ints = view[0]
     if not reservations:
@@ -174,7 +183,7 @@ def with_own_freed(
     own: Footprint = {}
     for held in reservations:
         for resource in held.resources:
-            known = resource in exact and not held.may_linger
+            known = resource in exact and held.since >= exact_since and not held.may_linger
             if held.until is None if known else held.is_shown_by(view[1, resource]):
                 own[resource] = max(held.bandwidth, own.get(resource, 0))
     return credit(residual, topology.reservable, own)

@@ -29,6 +29,8 @@ class PathQuery(Struct):
     """The route of its backup."""
     must_improve: bool = False
     """The path that this one would replace is the answer, unless another is strictly better."""
+    avoid_if_possible: tuple[int, ...] = ()
+    """A path keeps clear of these too, unless the view shows no other (RFC 5521's desired exclusion)."""
     pair_usage: dict[int, int] | None = None
     """What the other LSPs of its pair hold on each link, if the algorithm needs to know."""
     deadline: int = 0

@@ -228,6 +228,7 @@ class HeadEnd:
             return
         job.open_query = lsp.queries = lsp.queries + 1
         query = PathQuery(job.request, lsp.queries, job.purpose, job.avoid, job.local)
+        query.avoid_if_possible = job.avoid_if_possible
         if lsp.active or lsp.released_paths:
             lsp.describe_paths(query, self.topology)
         if self._errors:
@@ -305,7 +306,7 @@ class HeadEnd:
         if lsp.state in ("pending", "down"):
             if lsp.request.bandwidth < job.request.bandwidth:
                 # It has shrunk meanwhile, and this failure says nothing about the smaller size.
-                job.request, job.avoid, job.failure = lsp.request, (), None
+                job.request, job.avoid, job.avoid_if_possible, job.failure = lsp.request, (), (), None
                 self.clock.soon(AFTER_MESSAGES, self._attempt, lsp, job)
                 return
             self._give_up(lsp, job.request, failure)

@@ -67,6 +67,7 @@ class Job(Struct, eq=False):
     request: Request
     retries: int
     avoid: tuple[int, ...] = ()
+    avoid_if_possible: tuple[int, ...] = ()
     routes: tuple[Path, ...] = ()
     """Given routes, which are tried in turn before any is computed."""
     asked_to_leave: tuple[int, ...] = ()
@@ -169,7 +170,11 @@ class Lsp(Struct, eq=False):
         if purpose == "backup" and backup:
             job.avoid, backup.to_avoid = backup.to_avoid, ()
         if purpose == "repair":
-            job.avoid, self.links_to_avoid = self.links_to_avoid, ()
+            if active:
+                job.avoid = self.links_to_avoid
+            else:
+                job.avoid_if_possible = self.links_to_avoid  # The news of the break may be out of date.
+            self.links_to_avoid = ()
             if active and self.state == "leaving":
                 job.purpose = "preempted" if active.preempted_on else "drain"
         elif purpose == "reoptimize" or (

@@ -68,8 +68,9 @@ class StatelessPce:
     def _compute(self, query: PathQuery) -> PathAnswer:
         priority = query.request.service.setup_priority
         view = self.view(priority)
-        self._observer.viewed(view, priority)
-        return self._computer.answer(self._own_freed(view, query), query, self._clock.now)
+        residual = self._own_freed(view, query)
+        self._observer.viewed(view, priority, residual, query.avoid)
+        return self._computer.answer(residual, query, self._clock.now)
 
     def _reply(self, query: PathQuery, answer: PathAnswer) -> None:
         self._observer.decided(None, query.request, query.purpose, answer.path, self._name)
@@ -199,7 +200,8 @@ class StatefulPce(StatelessPce):
             del self._waiting[query.request.id]
             if path:
                 priority = query.request.service.setup_priority
-                self._observer.viewed(self.view(priority), priority)
+                view = self.view(priority)
+                self._observer.viewed(view, priority, view[0], query.avoid)
                 self._reply(query, PathAnswer(path))
             else:
                 self._serve(query, may_move=False)

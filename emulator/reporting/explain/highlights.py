@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import get_args
 
 from emulator.journal import events as ev
@@ -48,10 +49,13 @@ class Highlights:
 
 def deciding_event(history: LspHistory) -> ev.Event:
     """The event that best explains the LSP's rejection, loss or outage."""
-    if history.cause:
+    if history.cause and history.fate != "down":
         kind = ev.Refused if history.cause == "setup_failed" else ev.GivenUp
         return next((event for event in reversed(history.events) if isinstance(event, kind)), history.request)
-    return next((event for event in history.events if isinstance(event, ev.Down)), history.request)
+    breaks = [event for event in history.events if isinstance(event, ev.Down)]
+    outages = [event.outage for event in history.events if isinstance(event, ev.Restored)]
+    outages.append(history.outage - sum(outages))  # That of the last break, if it was not restored.
+    return max(zip(breaks, outages, strict=False), key=itemgetter(1), default=(history.request, 0))[0]
 
 
 def _weight(history: LspHistory, event: ev.Event) -> float:

@@ -1,7 +1,7 @@
 """Collects each LSP's events, with the network state that explains them, such as who held a full link."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -12,6 +12,7 @@ from emulator.network.request import LOWEST_PRIORITY, LspId
 from emulator.network.topology import DOWN
 from emulator.network.viewer import ServerAt, Viewer, crashed_viewer
 from emulator.reporting.explain.holders import Holder, Holders
+from emulator.reporting.explain.partition import Partition, partition
 
 MAX_HOLDERS = 3
 
@@ -31,6 +32,8 @@ class Evidence:
     """The bandwidth that each resource of a cut had free at the request's priority."""
     drained: tuple[int, ...] = ()
     fault: ev.Fault | None = None
+    unreachable: Sequence[int] = ()
+    """The routers that `fault` has cut the head end off from."""
     session: ev.SessionChanged | ev.Delegated | None = None
     """The end of the head end's last PCEP session, or its turn to the route server that now answers."""
 
@@ -82,6 +85,8 @@ class HistoryCollector:
         self._faults: dict[int, ev.Fault] = {}
         self._crashes: dict[Viewer, ev.Fault | None] = {}
         """The crash of each router and route server that is down."""
+        self._partitions: dict[int, Partition] = {}
+        """Each head end's, since the last fault."""
         self._session_ends: dict[int, ev.SessionChanged] = {}
         self._delegations: dict[int, ev.Delegated] = {}
         self._pppo_moves: tuple[LspId, ...] = ()
@@ -133,6 +138,7 @@ class HistoryCollector:
             self._holders[link].change(event.t, id, event.change, priority)
 
     def _on_fault(self, event: ev.Fault) -> None:
+        self._partitions.clear()
         if (who := crashed_viewer(self._fold.topology, event.element, event.target)) is not None:
             self._crashes[who] = None if event.up else event
         if event.up:
@@ -141,6 +147,10 @@ class HistoryCollector:
             )
         else:
             self._faults.update(dict.fromkeys(event.links, event))
+            failed = set(event.links)
+            for history in self.open.values():
+                if not failed.isdisjoint(history.record.backup) and failed.isdisjoint(history.record.path):
+                    self.add(history, event)
 
     def _on_planned_change(self, event: ev.PlannedChange) -> None:
         links = set(event.links)
@@ -188,12 +198,12 @@ class HistoryCollector:
                 history.fate, history.cause, history.down_since = "up", None, None
                 self._end_outage(history, event.t)
             case ev.Ended() if history.fate != "rejected":
-                history.fate = "ended"
+                history.fate, history.cause = "ended", None
                 self._end_outage(history, event.t)
             case ev.Ended():
                 history.retrying = False
             case ev.GivenUp():
-                history.fate, history.cause, history.troubled = event.name, event.cause, True
+                history.fate, history.cause, history.troubled = event.state, event.cause, True
                 history.retrying = isinstance(event, ev.Rejected) and event.retrying
             case ev.Down():
                 history.fate, history.broken, history.troubled = "down", event, True
@@ -220,7 +230,8 @@ class HistoryCollector:
             crash = self._crashes.get(history.request.ingress)
             return Evidence(history.decision, free=free, drained=drained, fault=crash)
         if isinstance(event, ev.TimedOut) and event.waiting_for == "route_server":
-            return Evidence(fault=self._server_crash(event.server))
+            crash = self._server_crash(event.server)
+            return Evidence(fault=crash) if crash else self._cut_off(history.request.ingress)
         if isinstance(event, ev.NoSession):
             return Evidence(session=self._session_ends.get(history.request.ingress))
         if isinstance(event, ev.Decided) and event.server is not None:
@@ -243,6 +254,13 @@ class HistoryCollector:
 
     def _server_crash(self, host: int | None) -> ev.Fault | None:
         return self._crashes.get(ServerAt(host)) or (None if host is None else self._crashes.get(host))
+
+    def _cut_off(self, router: int) -> Evidence | None:
+        if router not in self._partitions:
+            self._partitions[router] = partition(self._fold.topology, self._fold.down, router)
+        unreachable, border = self._partitions[router]
+        last = max((self._faults[port] for port in border), key=lambda fault: fault.t, default=None)
+        return Evidence(fault=last, unreachable=unreachable) if last else None
 
     def _free(self, history: LspHistory, resource: int) -> int:
         if resource in self._fold.down:

@@ -56,6 +56,8 @@ def why_given_up(
             return f"a path would have had room for {need}, but {held}, {let_go}."
         case "stale_view" if link:
             truth = f"a path had room for {need}, through {link} with {room(event.free)}."
+            if event.avoided:
+                return f"{truth} Its head end was keeping clear of that link after a refusal (error_memory)."
             return f"{truth} {_belief(topology, event, evidence)}".strip()
         case "stale_view":
             return f"a path had room for {need}, but the view showed none that could be tried."
@@ -85,7 +87,14 @@ def _belief(topology: Topology, event: ev.Refused | ev.GivenUp, evidence: Eviden
     if event.age is None or evidence.decision is None:
         return ""
     belief = "was down" if event.believed is None else f"had {room(event.believed)}"
-    source = f"from news {span(event.age)} old" if event.age else "which was up to date"
+    if event.age:
+        source = f"from news {span(event.age)} old"
+    elif evidence.fault and evidence.fault.t <= evidence.decision.t:
+        source = "as it had not yet learned of the failure"
+    elif isinstance(event, ev.GivenUp) and event.t == evidence.decision.t:
+        source = "from news of that instant"
+    else:
+        source = "which was up to date"
     what = "router" if event.link is not None and event.link >= topology.port_count else "link"
     return f"{decider(topology, evidence.decision)} had believed that the {what} {belief}, {source}."
 

@@ -24,6 +24,7 @@ from emulator.reporting.phrases import (
     route,
     router_name,
     server_name,
+    some,
     span,
     units,
 )
@@ -60,7 +61,17 @@ _SESSION_ENDS = {
 _TONES: dict[type[ev.Event], Literal["good", "bad"]] = {
     **dict.fromkeys((ev.Up, ev.Restored), "good"),
     **dict.fromkeys(
-        (ev.Refused, ev.Rejected, ev.Lost, ev.Down, ev.TimedOut, ev.ResizeFailed, ev.NoBackup), "bad"
+        (
+            ev.Refused,
+            ev.Rejected,
+            ev.Lost,
+            ev.RepairFailed,
+            ev.Down,
+            ev.TimedOut,
+            ev.ResizeFailed,
+            ev.NoBackup,
+        ),
+        "bad",
     ),
 }
 
@@ -97,6 +108,7 @@ class _Narrator:
         self._broken: ev.Down | None = None
         self._failed_attempts = 0
         self._attempt: Attempt = None
+        self._is_signalling = False
         self._backup: Path = ()
         self._moving_back = False
         self._switches = {(e.t, e.path) for e in history.events if isinstance(e, ev.Restored | ev.Moved)}
@@ -114,16 +126,21 @@ class _Narrator:
         if isinstance(event, ev.Up | ev.Restored | ev.Moved):
             self._bandwidth = self._bandwidth if event.bandwidth is None else event.bandwidth
             self._path, self._broken, self._failed_attempts = event.path, None, 0
+            self._is_signalling = False
         elif isinstance(event, ev.Down):
             self._path, self._broken, self._failed_attempts = (), event, 0
+        elif self._is_of_a_refresh(event):
+            return
         elif isinstance(event, ev.Decided | ev.Refused | ev.TimedOut | ev.NoSession):
             self._attempt = event
+            self._is_signalling = isinstance(event, ev.Decided) and not self._keeps_its_path(event)
             self._failed_attempts += not (isinstance(event, ev.Decided) or server_was_silent(self._attempt))
             if isinstance(event, ev.Decided) and (not event.path or self._keeps_its_path(event)):
                 self._failed_attempts = 0
         elif isinstance(event, ev.Protected):
             self._backup, self._failed_attempts = event.path, 0
-        elif isinstance(event, ev.ResizeFailed | ev.Rejected | ev.NoBackup):
+            self._is_signalling &= not event.path
+        elif isinstance(event, ev.ResizeFailed | ev.GivenUp | ev.NoBackup):
             self._failed_attempts = 0
         elif isinstance(event, ev.Searched | ev.RolledBack):
             self._moving_back, self._failed_attempts = isinstance(event, ev.RolledBack), 0
@@ -157,6 +174,10 @@ class _Narrator:
 
     @_say.register
     def _refusal(self, event: ev.Refused) -> str:
+        if self._is_of_a_refresh(event):
+            why = why_refused(self._topology, event, Evidence(fault=self._evidence.fault))
+            refused = f"{self._subject(event.router)} refused a refresh of the old path: {why}"
+            return f"The news of the break had not got through. {refused}"
         return (
             f"{self._subject(event.router)} refused it: {why_refused(self._topology, event, self._evidence)}"
         )
@@ -166,10 +187,10 @@ class _Narrator:
         awaited = (
             "a Resv" if event.waiting_for == "resv" else f"the {server_name(self._topology, event.server)}"
         )
-        fault = self._evidence.fault
-        return f"{self._ingress} timed out waiting for {awaited}." + (
-            f" {dated_fault(fault)}" if fault else ""
-        )
+        said = f"{self._ingress} timed out waiting for {awaited}."
+        if unreachable := [router_name(self._topology, each) for each in self._evidence.unreachable]:
+            said += f" It was cut off from {some(unreachable)}."
+        return f"{said} {dated_fault(self._evidence.fault)}" if self._evidence.fault else said
 
     @_say.register
     def _no_session(self, event: ev.NoSession) -> str:
@@ -186,7 +207,7 @@ class _Narrator:
 
     @_say.register
     def _given_up(self, event: ev.GivenUp) -> str:
-        verdict = "rejected" if isinstance(event, ev.Rejected) else "lost"
+        verdict = "still down" if isinstance(event, ev.RepairFailed) else event.state
         again = f" {self._ingress} keeps trying." if isinstance(event, ev.Rejected) and event.retrying else ""
         service = self._history.request.service
         why = why_given_up(self._topology, event, self._evidence, self._attempt, service, self._bandwidth)
@@ -207,8 +228,9 @@ class _Narrator:
         return f"{self._subject(event.router)} detected that {self._link(event.link)} was down."
 
     @_say.register
-    def _repair(self, event: ev.Fault) -> str:
-        return f"{describe_fault(event)}."
+    def _fault(self, event: ev.Fault) -> str:
+        """A failure on the LSP's own path is told with its break."""
+        return f"{describe_fault(event)}{'' if event.up else ', on the route of its backup'}."
 
     @_say.register
     def _planned_change(self, event: ev.Drained | ev.LinkChanged) -> str:
@@ -295,6 +317,11 @@ class _Narrator:
     def _rolled_back(self, event: ev.RolledBack) -> str:
         whom = "it" if event.lsp == self._history.request.lsp else lsp_name(event.lsp)
         return f"The plan to make room for {whom} failed, so its moves were called back."
+
+    def _is_of_a_refresh(self, event: ev.Event) -> bool:
+        """A refusal while the head end is setting nothing up for a broken LSP."""
+        unaware = self._broken and self._attempt and self._attempt.t < self._broken.t
+        return isinstance(event, ev.Refused) and bool(unaware) and not self._is_signalling
 
     def _keeps_its_path(self, event: ev.Decided) -> bool:
         standing = {"reoptimize": self._path, "drain": self._path, "backup": self._backup}

@@ -164,7 +164,7 @@ def _states(history: LspHistory) -> Iterator[list[Any]]:
             case ev.Up() | ev.Restored() | ev.Moved():
                 yield [t, "up", "up"]
             case ev.GivenUp():
-                yield [t, event.name, f"{event.name} ({event.cause})"]
+                yield [t, event.state, f"{event.state} ({event.cause})"]
             case ev.Down() | ev.Ended():
                 yield [t, event.name, event.name]
     if history.left_out:

@@ -18,8 +18,8 @@ MEANINGS = {
     "stale_reservation": "the room was still held for an LSP that had let it go",
 }
 WHY_UNPROTECTED = {
-    "no_other_path": "there is no other path for a backup",
-    "no_capacity": "no other path had room for a backup",
+    "no_other_path": "there was no other path for a backup when the head end last looked",
+    "no_capacity": "no other path had room for a backup when the head end last looked",
     "stale_view": "a backup had room, but not in the view",
     "setup_failed": "a backup had room, but the one tried was refused",
     "policy": "the algorithm declined a backup",
@@ -58,6 +58,7 @@ def compared_settings(scenarios: Sequence[Mapping[str, Any]]) -> list[Row]:
 def _figures(summary: Summary) -> Iterator[tuple[str, float, str]]:
     requests, failures, flooding = summary["requests"], summary["failures"], summary["flooding"]
     count, share = "{:,}".format, "{:.2%}".format
+    outage = format_time if failures["restored"] or not failures["affected"] else lambda _: "none restored"
     for label, value, word in (
         ("Requests", requests["offered"], count),
         ("Accepted", requests["accepted"], count),
@@ -70,8 +71,8 @@ def _figures(summary: Summary) -> Iterator[tuple[str, float, str]]:
         ("Set-up time, p99", summary["setup_time"]["p99"], format_time),
         ("Hit by failures", failures["affected"], count),
         ("  lost", failures["lost"], count),
-        ("Outage, mean", failures["outage"]["mean"], format_time),
-        ("Outage, longest", failures["outage"]["max"], format_time),
+        ("Outage, mean", failures["outage"]["mean"], outage),
+        ("Outage, longest", failures["outage"]["max"], outage),
         ("Traffic lost", sum(summary["forwarding"]["lost"].values()), format_volume),
         ("Peak load", summary["forwarding"]["peak_utilisation"], share),
         ("Preempted", summary["preempted"], count),

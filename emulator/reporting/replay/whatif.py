@@ -122,7 +122,7 @@ class _FateRecorder:
         elif isinstance(event, ev.Down):
             self.fates[event.lsp] = "down", None
         elif isinstance(event, ev.GivenUp):
-            self.fates[event.lsp] = event.name, event.cause
+            self.fates[event.lsp] = event.state, event.cause
         if self._log:
             self._log.write(event)
 

@@ -77,7 +77,7 @@ def _disruptions(summary: Summary) -> Iterator[tuple[str, str]]:
             yield "  outage", _spread(breaks["outage"])
     changes = {
         "moved": "moved",
-        "soft_preempted": "soft-preempted",
+        "soft_preempted": f"soft preemption{'s' * (summary['soft_preempted'] > 1)}",
         "resized": "resized",
         "resize_failed": "could not be resized",
     }

@@ -46,7 +46,10 @@ def fail(engine: Engine, failure: Failure) -> Impact:
             lost.append(lsp)
         elif lsp.outage > outage or not fold.down.isdisjoint(path):
             outages.append(lsp.outage - outage)
-    causes = Counter("cut_off" if is_cut_off(engine, lsp) else lsp.cause or "retrying" for lsp in lost)
+    causes = Counter(
+        "cut_off" if is_cut_off(engine, lsp) else "retrying" if lsp.state == "down" else lsp.cause
+        for lsp in lost
+    )
     settled, utilisation = settled_traffic(engine)
     peak, volume_lost = fold.traffic.transient()
     row = {

@@ -19,7 +19,10 @@ def test_a_sentence_that_repeats_is_told_once_and_counted(tmp_path):
     whole = explained(tmp_path, RETRY, "lsps.0.protection=path", options=["--all"])["story"]
     tries = [line for line in whole if "no path for a backup" in line["text"]]
     *_, reason, first, repeat = found["story"]
-    assert reason["text"] == "It was not protected: there is no other path for a backup."
+    assert (
+        reason["text"]
+        == "It was not protected: there was no other path for a backup when the head end last looked."
+    )
     assert (first, repeat["event"], repeat["steps"]) == (tries[1], "repeat", 1)
     assert (repeat["times"], repeat["until"]) == (len(tries) - 2, tries[-1]["t"])
     assert len(tries) > 50

@@ -29,6 +29,7 @@ const BADGES = {
   down: "down",
   rejected: "rejected",
   lost: "lost",
+  repair_failed: "still down",
   ended: "ends",
 };
 
