@@ -5,7 +5,8 @@ from typing import Any, get_args
 
 from emulator.forwarding.figures import Rates, Totals
 from emulator.journal import events as ev
-from emulator.journal.fold import Breaks, Fold, LspRecord, Unprotected
+from emulator.journal.fold import Breaks, Fold, Unprotected
+from emulator.journal.lsp_status import describe_lsp
 from emulator.network.units import UNIT, to_seconds, to_units
 
 Summary = dict[str, Any]
@@ -85,24 +86,6 @@ def summarize(fold: Fold, now: int | None = None, tally: ev.Tally | None = None)
         "links": _links(fold, rates, traffic),
         "demands": _demands(fold, now),
         "lsps": {id: describe_lsp(fold, lsp, now) for id, lsp in fold.lsps.items() if isinstance(id, str)},
-    }
-
-
-def describe_lsp(fold: Fold, lsp: LspRecord, now: int) -> dict[str, Any]:
-    is_up, bandwidth = lsp.state == "up", to_units(lsp.size)
-    return {
-        "state": lsp.state,
-        "path": fold.topology.router_names(lsp.path),
-        "links": [fold.topology.ports[link].circuit.id for link in lsp.path],
-        "backup": fold.topology.router_names(lsp.backup),
-        "bandwidth": bandwidth,
-        "cause": lsp.cause,
-        "setup_time": None if lsp.setup_time is None else to_seconds(lsp.setup_time),
-        "outage": None if lsp.state == "lost" else to_seconds(lsp.outage_until(now)),
-        "load": fold.traffic_fold.load(lsp.request, bandwidth, is_up or lsp.dead_end is not None),
-        "delay": to_seconds(fold.topology.delay(lsp.path)) if is_up else None,
-        "on_bypass": lsp.on_bypass,
-        "unprotected": lsp.unprotected(fold.topology),
     }
 
 

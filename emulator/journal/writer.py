@@ -9,7 +9,6 @@ from itertools import count
 from pathlib import Path
 from typing import Any, Protocol
 
-import structlog
 from msgspec import json, to_builtins
 
 from emulator._version import __version__
@@ -84,6 +83,8 @@ class LogWriter:
         force: bool = False,
         inputs: Iterable[File | None] = (),
     ) -> None:
+        import structlog  # It loads Rich, which a run without a log can do without.
+
         self._encode = Codec(topology).encode_all
         self._events: list[Event] = []
         self._checksum = Checksum()

@@ -336,5 +336,8 @@ class Topology(Displayed):
     def router_names(self, path: Path) -> list[str]:
         return [self.names[router] for router in self.routers(path)]
 
+    def circuit_ids(self, path: Path) -> list[str]:
+        return [self.ports[link].circuit.id for link in path]
+
     def delay(self, path: Path) -> int:
         return sum(self.ports[link].delay for link in path)

@@ -8,7 +8,7 @@ from typing import Any, Self, get_args
 from emulator.agents.route_server import server_hosts
 from emulator.emulation.api.event_waiter import EventWaiter
 from emulator.emulation.api.rerun import open_log
-from emulator.emulation.api.results import Belief, DemandPath, LspStatus, RunSummary, Trace
+from emulator.emulation.api.results import Belief, DemandPath, RunSummary, Trace
 from emulator.emulation.api.script import Script
 from emulator.emulation.api.shortfalls import shortfalls, unmatched_interceptions
 from emulator.emulation.api.traffic import demand_paths, require_demands
@@ -17,8 +17,9 @@ from emulator.emulation.engine import Engine
 from emulator.emulation.networks.live import LiveNetwork
 from emulator.formats.text.yaml_values import write_bandwidth
 from emulator.journal import events as ev
+from emulator.journal.lsp_status import LspStatus, status_of
 from emulator.journal.reader import LogReader
-from emulator.journal.summary import MESSAGE_KINDS, describe_lsp, summarize
+from emulator.journal.summary import MESSAGE_KINDS, summarize
 from emulator.network.errors import InputError, check_one_of, printable, suggest
 from emulator.network.request import LOWEST_PRIORITY, PRIORITIES, LspId
 from emulator.network.topology import DOWN
@@ -235,7 +236,7 @@ class Emulation:
         if lsp is None:
             cause = f"the LSP {name!r} has not been requested yet" + ", or is over" * isinstance(name, int)
             raise InputError(cause, fix="run to a time at which it exists")
-        return LspStatus(**describe_lsp(fold, lsp, self._engine.clock.now))
+        return status_of(fold, lsp, self._engine.clock.now)
 
     def view(self, router: Name | None = None, *, priority: int = LOWEST_PRIORITY) -> dict[str, Belief]:
         """What a router, `"server:C"` or else the first route server believes of each link direction."""

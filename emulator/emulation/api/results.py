@@ -7,8 +7,6 @@ from typing import Any
 import yaml
 
 from emulator.forwarding.figures import Loss
-from emulator.journal.events import Cause
-from emulator.journal.fold import State, Unprotected
 from emulator.network.errors import check_one_of
 from emulator.network.notebook import Displayed, data_frame, flattened
 
@@ -35,29 +33,6 @@ class RunSummary(dict[str, Any], Displayed):
 # PyYAML refuses a subclass of dict that it has not been told of.
 for _dumper in ("SafeDumper", "Dumper", "CSafeDumper", "CDumper"):
     getattr(yaml, _dumper, yaml.Dumper).add_representer(RunSummary, yaml.SafeDumper.represent_dict)
-
-
-@dataclass(frozen=True)
-class LspStatus:
-    """One LSP, as it is now."""
-
-    state: State
-    path: list[str]
-    """The routers that its traffic crosses now; empty unless it is up."""
-    links: list[str]
-    backup: list[str]
-    bandwidth: float
-    cause: Cause | None
-    setup_time: float | None
-    outage: float | None
-    """All its time without a path since it first came up; None if it was lost."""
-    load: float = 0
-    """The traffic that its head end puts on it."""
-    delay: float | None = None
-    """Of its path; None unless it is up."""
-    on_bypass: bool = False
-    unprotected: Unprotected | None = None
-    """Why it lacks the protection that it asked for."""
 
 
 @dataclass(frozen=True)

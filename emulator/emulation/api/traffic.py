@@ -22,7 +22,7 @@ def demand_paths(meter: TrafficMeter, src: int, dst: int) -> list[DemandPath]:
     return [
         DemandPath(
             routers=topology.router_names(branch.path) or [topology.names[src]],
-            links=[topology.ports[link].circuit.id for link in branch.path],
+            links=topology.circuit_ids(branch.path),
             lsps=list(map(str, branch.lsps)),
             share=branch.share,
             delivered=0.0 if branch.loss else tidy(bandwidth * branch.share * branch.passed),

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable
 
 from emulator.journal.fold import Fold
+from emulator.journal.lsp_status import describe_lsp
 from emulator.journal.reader import LogReader
-from emulator.journal.summary import Summary, describe_lsp, summarize
+from emulator.journal.summary import Summary, summarize
 from emulator.reporting.replay.source import feed_events
 from emulator.reporting.replay.views import RouterView, viewer_named
 
