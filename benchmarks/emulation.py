@@ -13,7 +13,7 @@ from emulator.emulation.engine import Engine
 from emulator.emulation.networks.live import LiveNetwork
 from emulator.scenario.model import Scenario
 
-ROUNDS = 9
+ROUNDS = 21
 
 
 def kl(requests: int, **routing: Any) -> Scenario:

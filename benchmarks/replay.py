@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from benchmarks.harness import Row, best_of
+from benchmarks.harness import Row, ratio
 from emulator import load_scenario, replay, run
 from emulator.reporting.page import write_page
 
@@ -36,12 +36,10 @@ def measure() -> Iterator[Row]:
 
 
 def _measure_log(name, scenario, level, log: Path) -> Iterator[Row]:
-    running = best_of(1, lambda: run(scenario, log=log, log_level=level))
-    replaying = best_of(1, lambda: replay(log))
+    share = ratio(1, lambda: replay(log), lambda: run(scenario, log=log, log_level=level))
     with log.open("rb") as lines:
         yield Row(f"{name}: log", sum(1 for _ in lines) / EVENTS, "M events", at_least=1)
-    note = f"{replaying:.1f} s against {running:.1f} s"
-    yield Row(f"{name}: replay", replaying / running, "× its run", at_most=1, note=note)
+    yield Row(f"{name}: replay", share, "× its run", at_most=1)
     yield _memory_growth(f"{name}: replay's peak memory", log)
     page = write_page([log])
     yield Row(f"{name}: page", page.stat().st_size / 1e6, "MB", at_most=15)

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from benchmarks.harness import Row, best_of, ratio
+from benchmarks.harness import Row, ratio
 from emulator import load_scenario, replay, run
 from emulator.journal.reader import LogReader
 from emulator.reporting.explain.explanation import explain_log
@@ -16,6 +16,8 @@ from emulator.study.failures.analysis import rank_failures
 
 SLACK = 1.2
 """Ten times the job may take twelve times as long."""
+SMALL_REPEATS = 3
+"""One small job is over too soon to be timed well."""
 
 
 def network(nodes: int = 30, degree: int = 4, capacity: str = "10G") -> dict[str, Any]:
@@ -81,7 +83,7 @@ def measure() -> Iterator[Row]:
         run("germany50", log=log, log_level="signaling")
         yield Row("run germany50 --report: its log", log.stat().st_size / 1e6, "MB", at_most=20)
         for dimension, scenario in DIMENSIONS.items():
-            yield from _growth(dimension, scenario, log)
+            yield from _growth(dimension, scenario, log.parent)
 
 
 def _run_with_report(scenario, log: Path) -> None:
@@ -89,30 +91,34 @@ def _run_with_report(scenario, log: Path) -> None:
     write_page([log])
 
 
-def _growth(dimension: str, scenario: Callable[[int], dict[str, Any]], log: Path) -> Iterator[Row]:
+def _growth(dimension: str, document: Callable[[int], dict[str, Any]], folder: Path) -> Iterator[Row]:
     """A job grows tenfold, or as its log does if that is more. `failures` is timed for each failure."""
-    (small_size, small), (size, large) = (_times(scenario(factor), log) for factor in (1, 10))
-    for command, seconds in large.items():
-        job = 10 if command == "failures" else max(10, size / small_size)
-        growth, note = seconds / small[command], f"{seconds:.3g} s"
-        yield Row(
-            f"ten times the {dimension}: {command}", growth, "× the time", round(SLACK * job), note=note
-        )
+    scenarios = [load_scenario(document(factor)) for factor in (1, 10)]
+    logs = [folder / "small.jsonl", folder / "large.jsonl"]
+    small, large = map(_commands, scenarios, logs)
+    job = max(10, logs[1].stat().st_size / logs[0].stat().st_size)
+    work = f"ten times the {dimension}"
+    for command in large:
+        growth = SMALL_REPEATS * ratio(3, large[command], partial(_repeat, small[command]))
+        yield Row(f"{work}: {command}", growth, "× the time", round(SLACK * job))
+    few, many = map(_time_of_a_failure, scenarios)
+    yield Row(f"{work}: failures", many / few, "× the time", round(SLACK * 10))
 
 
-def _times(document: dict[str, Any], log: Path) -> tuple[int, dict[str, float]]:
-    scenario = load_scenario(document)
+def _commands(scenario, log: Path) -> dict[str, Callable[[], object]]:
     run(scenario, log=log, log_level="signaling")
-    topology = scenario.topology
-    commands = {
+    return {
         "run": partial(run, scenario),
         "replay": partial(replay, log),
         "explain": lambda: explain_log(LogReader(log)),
-        "explain --link": lambda: explain_log(LogReader(log), link=topology.circuits[0].id),
+        "explain --link": lambda: explain_log(LogReader(log), link=scenario.topology.circuits[0].id),
         "report": partial(write_page, [log]),
     }
-    times = {command: best_of(2, work) for command, work in commands.items()}
-    return log.stat().st_size, times | {"failures": _time_of_a_failure(scenario)}
+
+
+def _repeat(work: Callable[[], object]) -> None:
+    for _ in range(SMALL_REPEATS):
+        work()
 
 
 def _time_of_a_failure(scenario) -> float:

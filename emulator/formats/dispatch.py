@@ -28,6 +28,7 @@ from emulator.formats.text.input_file import FileName, InputFile
 from emulator.formats.text.table import Table, is_matrix
 from emulator.formats.text.xml_tree import parse_xml
 from emulator.network.errors import InputError
+from emulator.network.garbage import seldom_collecting
 
 _AS_CSV = "as CSV, with a header such as source,target,capacity,cost"
 _NOT_READ = {
@@ -42,10 +43,11 @@ _NOT_READ = {
 def read_topology(path: FileName) -> Draft:
     """The network in a file, whatever the file's name."""
     file, notes = InputFile.of(path), list[str]()
-    if file.is_workbook and file.sheet is None:
-        draft = read_workbook(file, parse_network)
-    else:
-        draft = parse_network(file.text(notes), str(file))
+    with seldom_collecting:
+        if file.is_workbook and file.sheet is None:
+            draft = read_workbook(file, parse_network)
+        else:
+            draft = parse_network(file.text(notes), str(file))
     if not draft.links:
         fix = "give it as the demands of a network" if draft.demands else None
         raise InputError("this file holds no links", str(file), 1, fix)

@@ -92,6 +92,8 @@ class Refused(LspEvent):
     believed: Amount | None = None
     """The free bandwidth in the TED that the path was computed from. `age` is that entry's age."""
     age: Time | None = None
+    refresh: bool = False
+    """It was no set-up, but a refresh of a broken path by a router that had not heard of the break."""
 
 
 class TimedOut(LspEvent):

@@ -37,8 +37,10 @@ _FIRST_RELEASE_FIELDS = {
 }
 """What every release logs. `tally` is left out, because its timing depends on how many events there are."""
 
-_NEW_IN_1_3 = {"repair_failed", "avoided", "tally"}
-"""The event and the field that releases 1.1 and 1.2 lack, and `tally` for the same reason."""
+_NOT_COMPARED_BEFORE_1_3 = ("repair_failed", "tally")
+"""Releases 1.1 and 1.2 lack the first, and so write the second at other times."""
+_EVIDENCE = ("link", "free", "believed", "age", "avoided")
+"""Since 1.3, these fields of a `stale_view` may name another link, although the run is the same."""
 
 
 def other_release(log: LogReader) -> str | None:
@@ -52,29 +54,27 @@ class EventMatcher:
 
     def __init__(self, log: LogReader) -> None:
         self._encode = log.codec.encode
-        self._release = other_release(log)
+        release = other_release(log)
+        self._is_older = release is not None
+        self._is_first = release is not None and release.startswith("1.0.")
 
     def counts(self, event: Event) -> bool:
-        return self._knows(event.name)
+        if self._is_first:
+            return event.name in _FIRST_RELEASE_FIELDS
+        return not (self._is_older and event.name in _NOT_COMPARED_BEFORE_1_3)
 
     def same(self, logged: Event, fresh: Event) -> bool:
         # A log rounds times and amounts, so events that differ may still give the same line.
         return logged == fresh or self._line(logged) == self._line(fresh)
 
     def _line(self, event: Event) -> dict[str, Any]:
-        return {key: value for key, value in self._encode(event).items() if self._knows(event.name, key)}
-
-    def _knows(self, event: str, field: str = "t") -> bool:
-        """Whether the log's release wrote this event, with this field."""
-        if self._release is None:
-            return True
-        if not self._release.startswith("1.0."):
-            return _NEW_IN_1_3.isdisjoint((event, field))
-        return event in _FIRST_RELEASE_FIELDS and field in (
-            "t",
-            "event",
-            *_FIRST_RELEASE_FIELDS[event].split(),
-        )
+        line = self._encode(event)
+        if self._is_first:
+            line = {key: line.get(key) for key in ("t", "event", *_FIRST_RELEASE_FIELDS[event.name].split())}
+        if self._is_older:
+            ignored = _EVIDENCE if line.get("cause") == "stale_view" else ("refresh",)
+            line = {key: value for key, value in line.items() if key not in ignored}
+        return line
 
 
 def differs_from_release(log: LogReader, line: int) -> str:

@@ -12,6 +12,7 @@ from emulator.scenario.model import RandomFaults, RandomTraffic
 SHORTFALLS = {
     "no_random_faults": "a block of random faults never struck",
     "random_faults_cut_short": "the run ended before its random faults were to stop",
+    "waiting_for_server": "the run ended while LSPs still waited for a route server",
     "few_requests": "there were fewer requests than `requests`",
     "no_plugin_path": "the plug-in never returned a path",
 }
@@ -21,7 +22,12 @@ SHORTFALLS = {
 def shortfalls(engine: Engine) -> dict[str, str]:
     """For a run that is over: a sentence for each kind of shortfall that it had."""
     found: dict[str, str] = {}
-    for kind, sentence in (*_random_faults(engine), *_requests(engine), *_plugin(engine)):
+    for kind, sentence in (
+        *_random_faults(engine),
+        *_waiting_for_server(engine),
+        *_requests(engine),
+        *_plugin(engine),
+    ):
         found[kind] = f"{found[kind]}; {sentence}" if kind in found else sentence
     return found
 
@@ -47,6 +53,20 @@ def _random_faults(engine: Engine) -> Iterator[tuple[str, str]]:
             yield "no_random_faults", f"the random faults of faults.{number} never struck before {end}{fix}"
         elif block.stop is not None and now < block.stop and scenario.until is None:
             yield "random_faults_cut_short", f"{end}, before the stop of faults.{number}{fix}"
+
+
+def _waiting_for_server(engine: Engine) -> Iterator[tuple[str, str]]:
+    """A run with no `until` can end before the dead timer hands a head end over to another route server."""
+    scenario, fold = engine.scenario, engine.fold
+    if scenario.until is not None or scenario.routing.mode != "centralized":
+        return
+    unanswered = (lsp for lsp in fold.lsps.values() if lsp.state == "down" and lsp.cause == "control_plane")
+    if count := sum(lsp.request.ingress not in fold.crashed for lsp in unanswered):
+        end, lsps = format_time(to_seconds(engine.clock.now)), f"{count:,} broken LSP{'s' * (count > 1)}"
+        yield (
+            "waiting_for_server",
+            f"the run ended at {end}, while {lsps} waited for a route server; set until to run on",
+        )
 
 
 def _requests(engine: Engine) -> Iterator[tuple[str, str]]:

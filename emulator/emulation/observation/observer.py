@@ -37,7 +37,6 @@ class NetworkObserver:
         self._affected = truth.table.affected
         self._lsps = recorder.fold.lsps
         self._reservable = truth.table.reservable[: len(truth.topology.links)]
-        self._viewed: tuple[Ints, Ints, tuple[int, ...]]
         self._staleness = (0, 0.0)
         self._verdicts = Verdicts(truth)
         self._stale = StaleReservations(truth.topology, lambda r: self.data_plane.admission(r), self._in_use)
@@ -68,7 +67,8 @@ class NetworkObserver:
 
     def viewed(self, view: Ints, priority: int, residual: Ints, avoid: tuple[int, ...]) -> None:
         self._staleness = staleness(view, self._truth.residual(priority), self._reservable, self._clock.now)
-        self._viewed = view, residual, avoid
+        if self._recorder.explains:
+            self._verdicts.on_view(view, residual, avoid)
 
     def decided(
         self,
@@ -83,10 +83,11 @@ class NetworkObserver:
             ev.Decided(now, request.id, router, purpose, path or (), *self._staleness, server)
         )
         if self._recorder.explains and request.id in self._lsps:
-            self._verdicts.on_decision(request, path, now, *self._viewed)
+            self._verdicts.on_decision(request, path, now)
 
-    def refused(self, router: int, request: Request, resource: int, reason: ev.Refusal) -> None:
+    def refused(self, router: int, request: Request, key: int, resource: int, reason: ev.Refusal) -> None:
         event = ev.Refused(self._clock.now, request.id, router, resource, reason)
+        event.refresh = request.id in self.active and self.active[request.id].key == key
         if self._recorder.explains:
             self._verdicts.compare(event, resource, self._residual_for(request))
         self._recorder.record(event)

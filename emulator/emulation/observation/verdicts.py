@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from msgspec import Struct
 
 from emulator.emulation.observation.stale_reservations import StaleReservations
@@ -11,18 +12,14 @@ from emulator.journal import events as ev
 from emulator.network.request import LspId, Request
 from emulator.network.topology import DOWN, Path
 
-_SMALL_VIEW = 256
-"""A view of up to so many resources is kept whole, which is faster than copying a part of it."""
-
 
 class _Belief(Struct, gc=False):
     """What an LSP's last path was computed on."""
 
     relevant: Sequence[int]
     """The resources of the path, or if there was none, those that seemed to lack room."""
-    columns: Sequence[int]
-    """The resource of each column of `view`."""
     view: Ints
+    """Their columns of the view."""
     time: int
     avoided: tuple[int, ...]
 
@@ -33,26 +30,21 @@ class Verdicts:
     def __init__(self, truth: Truth) -> None:
         self._truth = truth
         self._topology = truth.topology
-        self._all = range(truth.topology.resource_count)
         self._beliefs: dict[LspId, _Belief] = {}
+        self._view = self._residual = np.zeros(0, np.int64)
+        self._avoided: tuple[int, ...] = ()
 
-    def on_decision(
-        self,
-        request: Request,
-        path: Path | None,
-        now: int,
-        view: Ints,
-        residual: Ints,
-        avoid: tuple[int, ...],
-    ) -> None:
+    def on_view(self, view: Ints, residual: Ints, avoided: tuple[int, ...]) -> None:
+        """The next decision is made on these."""
+        self._view, self._residual, self._avoided = view, residual, avoided
+
+    def on_decision(self, request: Request, path: Path | None, now: int) -> None:
         relevant: Sequence[int]
         if path:
             relevant = self._topology.resources(path, request.service.symmetric)
         else:
-            relevant = (residual < request.bandwidth).nonzero()[0].tolist()
-        columns = self._all if len(self._all) <= _SMALL_VIEW else relevant
-        kept = view if columns is self._all else view.take(relevant, 1)
-        self._beliefs[request.id] = _Belief(relevant, columns, kept, now, avoid)
+            relevant = (self._residual < request.bandwidth).nonzero()[0].tolist()
+        self._beliefs[request.id] = _Belief(relevant, self._view.take(relevant, 1), now, self._avoided)
 
     def forget(self, lsp: LspId) -> None:
         self._beliefs.pop(lsp, None)
@@ -86,7 +78,7 @@ class Verdicts:
         """Note what is free on a resource, and what was believed at the LSP's last decision."""
         event.free = unless_down(residual.item(resource))
         if (belief := self._beliefs.get(event.lsp)) and resource in belief.relevant:
-            column = belief.columns.index(resource)
+            column = belief.relevant.index(resource)
             event.believed = unless_down(belief.view.item(0, column))
             event.age = belief.time - belief.view.item(1, column)
 

@@ -267,7 +267,8 @@ class HeadEnd:
     ) -> None:
         job.attempt = None
         job.avoid += blamed
-        if self._errors and reason in ("bandwidth", "link_down", "maintenance"):
+        is_news = resource not in job.avoid_if_possible
+        if self._errors and is_news and reason in ("bandwidth", "link_down", "maintenance"):
             self._errors.on_refusal(resource, job.request.bandwidth)
         if reason == "bandwidth":
             job.retries += lsp.disown(resource)  # The attempt rested on a guess, so it costs no retry.

@@ -267,7 +267,9 @@ class RsvpSpeaker:
 
     def _observe_refusal(self, state: PathState, resource: int, reason: Refusal) -> None:
         if state.path.lsp is not None:
-            self.context.observer.refused(self.context.router, state.request, resource, reason)
+            self.context.observer.refused(
+                self.context.router, state.request, state.path.key, resource, reason
+            )
 
     def _send_path_err(
         self, state: PathState, reason: Refusal, resource: int, readings: tuple[LinkReading, ...]

@@ -4,6 +4,7 @@ from heapq import nlargest
 from operator import itemgetter
 from typing import Any
 
+from emulator.emulation.observation.bulk_arrivals import logged_server_hosts
 from emulator.forwarding.figures import is_overloaded
 from emulator.journal.fold import Fold
 from emulator.journal.reader import LogReader
@@ -53,7 +54,10 @@ def explain_lsp(log: LogReader, typed: str, folded: bool = True) -> dict[str, An
         return is_named(lsp, typed)
 
     fold = Fold(log.topology)
-    collector = HistoryCollector(fold, lambda history: found.update({history.request.lsp: history}), wanted)
+    hosts = logged_server_hosts(log.topology, log.scenario)
+    collector = HistoryCollector(
+        fold, hosts, lambda history: found.update({history.request.lsp: history}), wanted
+    )
     feed_events(log, fold, collector.listen)
     collector.close()
     if not found:
@@ -70,7 +74,7 @@ def explain_lsp(log: LogReader, typed: str, folded: bool = True) -> dict[str, An
 
 def explain_run(log: LogReader) -> dict[str, Any]:
     fold, highlights = Fold(log.topology), Highlights()
-    collector = HistoryCollector(fold, highlights.consider)
+    collector = HistoryCollector(fold, logged_server_hosts(log.topology, log.scenario), highlights.consider)
     feed_events(log, fold, collector.listen)
     collector.close()
     topology = log.topology

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from operator import itemgetter
 from typing import get_args
 
 from emulator.journal import events as ev
@@ -52,10 +51,15 @@ def deciding_event(history: LspHistory) -> ev.Event:
     if history.cause and history.fate != "down":
         kind = ev.Refused if history.cause == "setup_failed" else ev.GivenUp
         return next((event for event in reversed(history.events) if isinstance(event, kind)), history.request)
+    return _longest_break(history) or history.request
+
+
+def _longest_break(history: LspHistory) -> ev.Down | None:
     breaks = [event for event in history.events if isinstance(event, ev.Down)]
     outages = [event.outage for event in history.events if isinstance(event, ev.Restored)]
-    outages.append(history.outage - sum(outages))  # That of the last break, if it was not restored.
-    return max(zip(breaks, outages, strict=False), key=itemgetter(1), default=(history.request, 0))[0]
+    if len(outages) < len(breaks):
+        outages.append(history.outage - sum(outages))  # The last one was not restored.
+    return breaks[outages.index(max(outages))] if breaks else None
 
 
 def _weight(history: LspHistory, event: ev.Event) -> float:

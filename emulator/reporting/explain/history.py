@@ -12,7 +12,7 @@ from emulator.network.request import LOWEST_PRIORITY, LspId
 from emulator.network.topology import DOWN
 from emulator.network.viewer import ServerAt, Viewer, crashed_viewer
 from emulator.reporting.explain.holders import Holder, Holders
-from emulator.reporting.explain.partition import Partition, partition
+from emulator.reporting.explain.partition import Part, part_around
 
 MAX_HOLDERS = 3
 
@@ -32,8 +32,8 @@ class Evidence:
     """The bandwidth that each resource of a cut had free at the request's priority."""
     drained: tuple[int, ...] = ()
     fault: ev.Fault | None = None
-    unreachable: Sequence[int] = ()
-    """The routers that `fault` has cut the head end off from."""
+    cut_off: bool = False
+    """No working path led from the head end to the route server."""
     session: ev.SessionChanged | ev.Delegated | None = None
     """The end of the head end's last PCEP session, or its turn to the route server that now answers."""
 
@@ -72,6 +72,7 @@ class HistoryCollector:
     def __init__(
         self,
         fold: Fold,
+        server_hosts: Sequence[int],
         done: Callable[[LspHistory], None],
         wanted: Callable[[LspId], bool] = lambda _: True,
         max_events: int | None = None,
@@ -85,8 +86,9 @@ class HistoryCollector:
         self._faults: dict[int, ev.Fault] = {}
         self._crashes: dict[Viewer, ev.Fault | None] = {}
         """The crash of each router and route server that is down."""
-        self._partitions: dict[int, Partition] = {}
-        """Each head end's, since the last fault."""
+        self._server_hosts = server_hosts
+        self._parts: dict[int, Part] = {}
+        """The part of the network around each router that was asked about since the last fault."""
         self._session_ends: dict[int, ev.SessionChanged] = {}
         self._delegations: dict[int, ev.Delegated] = {}
         self._pppo_moves: tuple[LspId, ...] = ()
@@ -138,7 +140,7 @@ class HistoryCollector:
             self._holders[link].change(event.t, id, event.change, priority)
 
     def _on_fault(self, event: ev.Fault) -> None:
-        self._partitions.clear()
+        self._parts.clear()
         if (who := crashed_viewer(self._fold.topology, event.element, event.target)) is not None:
             self._crashes[who] = None if event.up else event
         if event.up:
@@ -231,7 +233,7 @@ class HistoryCollector:
             return Evidence(history.decision, free=free, drained=drained, fault=crash)
         if isinstance(event, ev.TimedOut) and event.waiting_for == "route_server":
             crash = self._server_crash(event.server)
-            return Evidence(fault=crash) if crash else self._cut_off(history.request.ingress)
+            return Evidence(fault=crash) if crash else self._cut_off(history.request.ingress, event.server)
         if isinstance(event, ev.NoSession):
             return Evidence(session=self._session_ends.get(history.request.ingress))
         if isinstance(event, ev.Decided) and event.server is not None:
@@ -255,12 +257,19 @@ class HistoryCollector:
     def _server_crash(self, host: int | None) -> ev.Fault | None:
         return self._crashes.get(ServerAt(host)) or (None if host is None else self._crashes.get(host))
 
-    def _cut_off(self, router: int) -> Evidence | None:
-        if router not in self._partitions:
-            self._partitions[router] = partition(self._fold.topology, self._fold.down, router)
-        unreachable, border = self._partitions[router]
-        last = max((self._faults[port] for port in border), key=lambda fault: fault.t, default=None)
-        return Evidence(fault=last, unreachable=unreachable) if last else None
+    def _cut_off(self, ingress: int, server: int | None) -> Evidence | None:
+        """If the server is out of reach, the last fault that borders both its part and the head end's."""
+        host = self._server_hosts[0] if server is None and self._server_hosts else server
+        if host is None or host in self._part(ingress).routers:
+            return None
+        near, far = ([self._faults[port] for port in self._part(end).border] for end in (ingress, host))
+        between = (fault for fault in near if fault in far)
+        return Evidence(fault=max(between, key=lambda fault: fault.t, default=None), cut_off=True)
+
+    def _part(self, router: int) -> Part:
+        if router not in self._parts:
+            self._parts[router] = part_around(self._fold.topology, self._fold.down, router)
+        return self._parts[router]
 
     def _free(self, history: LspHistory, resource: int) -> int:
         if resource in self._fold.down:

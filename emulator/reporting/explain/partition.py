@@ -1,4 +1,4 @@
-"""Which routers a router can no longer reach, and the failed links between them."""
+"""The part of a network that one router can still reach."""
 
 from collections.abc import Container
 from typing import NamedTuple
@@ -6,22 +6,19 @@ from typing import NamedTuple
 from emulator.network.topology import Topology
 
 
-class Partition(NamedTuple):
-    """The network as one router finds it."""
+class Part(NamedTuple):
+    """Routers that can reach each other, and the failed ports that lead out of their part."""
 
-    unreachable: list[int]
+    routers: set[int]
     border: list[int]
-    """The failed ports that lead from its part to the unreachable routers."""
 
 
-def partition(topology: Topology, down: Container[int], router: int) -> Partition:
-    reached, seen = [router], {router}
-    for each in reached:
+def part_around(topology: Topology, down: Container[int], router: int) -> Part:
+    queue, routers = [router], {router}
+    for each in queue:
         for port in topology.ports_of[each]:
-            if port not in down and (neighbour := topology.ports[port].dst) not in seen:
-                seen.add(neighbour)
-                reached.append(neighbour)
-    border = [
-        port for each in reached for port in topology.ports_of[each] if topology.ports[port].dst not in seen
-    ]
-    return Partition([other for other in range(len(topology.nodes)) if other not in seen], border)
+            if port not in down and (neighbour := topology.ports[port].dst) not in routers:
+                routers.add(neighbour)
+                queue.append(neighbour)
+    ports = (port for each in queue for port in topology.ports_of[each])
+    return Part(routers, [port for port in ports if topology.ports[port].dst not in routers])

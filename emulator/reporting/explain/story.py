@@ -24,7 +24,6 @@ from emulator.reporting.phrases import (
     route,
     router_name,
     server_name,
-    some,
     span,
     units,
 )
@@ -108,7 +107,6 @@ class _Narrator:
         self._broken: ev.Down | None = None
         self._failed_attempts = 0
         self._attempt: Attempt = None
-        self._is_signalling = False
         self._backup: Path = ()
         self._moving_back = False
         self._switches = {(e.t, e.path) for e in history.events if isinstance(e, ev.Restored | ev.Moved)}
@@ -126,20 +124,17 @@ class _Narrator:
         if isinstance(event, ev.Up | ev.Restored | ev.Moved):
             self._bandwidth = self._bandwidth if event.bandwidth is None else event.bandwidth
             self._path, self._broken, self._failed_attempts = event.path, None, 0
-            self._is_signalling = False
         elif isinstance(event, ev.Down):
             self._path, self._broken, self._failed_attempts = (), event, 0
-        elif self._is_of_a_refresh(event):
+        elif isinstance(event, ev.Refused) and event.refresh:
             return
         elif isinstance(event, ev.Decided | ev.Refused | ev.TimedOut | ev.NoSession):
             self._attempt = event
-            self._is_signalling = isinstance(event, ev.Decided) and not self._keeps_its_path(event)
             self._failed_attempts += not (isinstance(event, ev.Decided) or server_was_silent(self._attempt))
             if isinstance(event, ev.Decided) and (not event.path or self._keeps_its_path(event)):
                 self._failed_attempts = 0
         elif isinstance(event, ev.Protected):
             self._backup, self._failed_attempts = event.path, 0
-            self._is_signalling &= not event.path
         elif isinstance(event, ev.ResizeFailed | ev.GivenUp | ev.NoBackup):
             self._failed_attempts = 0
         elif isinstance(event, ev.Searched | ev.RolledBack):
@@ -174,7 +169,7 @@ class _Narrator:
 
     @_say.register
     def _refusal(self, event: ev.Refused) -> str:
-        if self._is_of_a_refresh(event):
+        if event.refresh:
             why = why_refused(self._topology, event, Evidence(fault=self._evidence.fault))
             refused = f"{self._subject(event.router)} refused a refresh of the old path: {why}"
             return f"The news of the break had not got through. {refused}"
@@ -188,8 +183,7 @@ class _Narrator:
             "a Resv" if event.waiting_for == "resv" else f"the {server_name(self._topology, event.server)}"
         )
         said = f"{self._ingress} timed out waiting for {awaited}."
-        if unreachable := [router_name(self._topology, each) for each in self._evidence.unreachable]:
-            said += f" It was cut off from {some(unreachable)}."
+        said += " No working path led there." * self._evidence.cut_off
         return f"{said} {dated_fault(self._evidence.fault)}" if self._evidence.fault else said
 
     @_say.register
@@ -317,11 +311,6 @@ class _Narrator:
     def _rolled_back(self, event: ev.RolledBack) -> str:
         whom = "it" if event.lsp == self._history.request.lsp else lsp_name(event.lsp)
         return f"The plan to make room for {whom} failed, so its moves were called back."
-
-    def _is_of_a_refresh(self, event: ev.Event) -> bool:
-        """A refusal while the head end is setting nothing up for a broken LSP."""
-        unaware = self._broken and self._attempt and self._attempt.t < self._broken.t
-        return isinstance(event, ev.Refused) and bool(unaware) and not self._is_signalling
 
     def _keeps_its_path(self, event: ev.Decided) -> bool:
         standing = {"reoptimize": self._path, "drain": self._path, "backup": self._backup}

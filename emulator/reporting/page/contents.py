@@ -57,7 +57,8 @@ class _RunReader:
         self._beliefs = BeliefTracks(log) if has_views else None
         self._curves = Curves(fold)
         self._notable = NotableMoments(fold)
-        self._lsps = LspStories(fold, self._notable.names)
+        self._server_hosts = logged_server_hosts(log.topology, log.scenario)
+        self._lsps = LspStories(fold, self._server_hosts, self._notable.names)
         self._faults: Sample[ev.Fault | ev.PlannedChange] = Sample()
         self._warmup = 0
 
@@ -95,7 +96,7 @@ class _RunReader:
         run = {
             "name": log.scenario["name"],
             "mode": mode_of(log),
-            "serverHosts": list(logged_server_hosts(topology, log.scenario)),
+            "serverHosts": list(self._server_hosts),
             "facts": self._facts(),
             "notes": list(map(printable, notes)),
             "tiles": tiles(summary),

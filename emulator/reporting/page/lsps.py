@@ -1,6 +1,6 @@
 """The LSPs of a page: which are kept, and each one's story, paths and messages."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from emulator.journal import events as ev
@@ -28,13 +28,13 @@ _SAMPLE_WEIGHTS = {"named": 8, "troubled": 3, "plain": 1}
 class LspStories:
     """Collects the stories for a page, and keeps an even sample of them if there are too many."""
 
-    def __init__(self, fold: Fold, is_notable: Callable[[LspId], bool]) -> None:
+    def __init__(self, fold: Fold, server_hosts: Sequence[int], is_notable: Callable[[LspId], bool]) -> None:
         self.row_of: dict[LspId | None, int] = {}
         """Each LSP's place in the page's list, once that is finished."""
         self._is_notable = is_notable
         self._notable: list[LspHistory] = []
         self._fold = fold
-        self.collector = HistoryCollector(fold, self._consider, max_events=MAX_EVENTS_PER_LSP)
+        self.collector = HistoryCollector(fold, server_hosts, self._consider, max_events=MAX_EVENTS_PER_LSP)
         self._highlights = Highlights()
         self._samples: dict[str, Sample[LspHistory]] = {kind: Sample() for kind in _SAMPLE_WEIGHTS}
         self._kept: dict[LspId, LspHistory] = {}

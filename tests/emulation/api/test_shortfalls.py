@@ -23,6 +23,15 @@ RARE_FAULTS = "faults={random: links, mtbf: 1h, mttr: 1min, stop: 10h}"
             ["traffic={requests: 50, warmup: 1000}", "until=1s"],
             "made 0 of its 50 requests, because until came",
         ),
+        (
+            [
+                "routing.mode=centralized",
+                "route_server.fallback=none",
+                "signaling.retry_timer=30s",
+                "faults=[{at: 10, server_down: true}, {at: 11, link_down: [B, D]}]",
+            ],
+            "while 1 broken LSP waited for a route server; set until",
+        ),
         (["traffic={requests: 5000, stop: 1s}"], "of its 5,000 requests, because traffic.0.stop came"),
         (["traffic={requests: 50, rate: 1e-10}", "routing.mode=ideal"], "the limit of 100 years came"),
     ],

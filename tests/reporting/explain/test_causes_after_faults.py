@@ -73,8 +73,14 @@ def test_a_failure_under_the_backup_is_told(tmp_path):
 def test_a_head_end_that_is_cut_off_from_the_route_server_says_so(tmp_path):
     document = scenario(f"{DIAMOND} B-S", G, faults=[{"at": 10, "node_down": "B"}])
     log = write_log(tmp_path, document, "routing.mode=centralized", "route_server.node=S")
-    told = "A timed out waiting for the route server. It was cut off from B and S. Router B crashed at 10 s."
+    told = "A timed out waiting for the route server. No working path led there. Router B crashed at 10 s."
     assert told in story(log)
+
+
+def test_a_fault_elsewhere_is_not_blamed_for_a_slow_route_server(tmp_path):
+    document = scenario(f"{LINE} B-S:3000 B-X", G | {"at": 20}, faults=[{"at": 1, "node_down": "X"}])
+    log = write_log(tmp_path, document, "routing.mode=centralized", "route_server.node=S")
+    assert "A timed out waiting for the route server." in story(log)
 
 
 def test_a_failure_that_is_not_yet_detected_is_not_called_up_to_date(tmp_path):
