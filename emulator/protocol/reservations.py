@@ -1,9 +1,10 @@
 """Reservations across a whole network: what one LSP holds, and what all of them leave."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from emulator.graph.compiled import Ints
 from emulator.network.request import PRIORITIES
@@ -23,6 +24,9 @@ class Reservation(Struct, frozen=True, gc=False):
     """LSAs from this time on are taken to show it released. None while the path stands."""
     may_linger: bool = False
     """It lay below a break, so the head end cannot tell whether it has been released."""
+
+    def without(self, resources: Container[int]) -> "Reservation":
+        return replace(self, resources=tuple(each for each in self.resources if each not in resources))
 
     def is_shown_by(self, lsa_time: int) -> bool:
         return self.since <= lsa_time and (self.until is None or lsa_time < self.until)

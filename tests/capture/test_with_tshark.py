@@ -218,3 +218,12 @@ def test_given_addresses_are_kept_and_no_other_equals_them(tmp_path, name):
         ["198.51.100.1"],
         ["10.128.0.2", "10.128.0.6"],
     ]
+
+
+def test_the_link_that_broke_an_lsp_is_a_desired_exclusion_and_an_avoided_router_a_mandatory_one(tmp_path):
+    gold, cut = lsp("gold", "A-D", avoid_nodes=["E"]), [{"at": 1, "link_down": ["B", "D"]}]
+    document = scenario("A-B B-D A-C:5 C-D:5 A-E", gold, faults=cut, route_server={"node": "A"})
+    captured(tmp_path / "run.pcapng", document, "routing.mode=centralized")
+    packets = decoded(tmp_path / "run.pcapng", "pcep.msg", "pcep.subobj.ipv4.x")
+    requests = [packet["pcep.subobj.ipv4.x"] for packet in packets if packet["pcep.msg"] == ["3"]]
+    assert [[int(bit, 16) for bit in bits] for bits in requests] == [[0], [0, 1, 1]]

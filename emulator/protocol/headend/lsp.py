@@ -139,10 +139,7 @@ class Lsp(Struct, eq=False):
         counted_on = [held for held in self.released_paths if resource in held.resources]
         if not counted_on:
             return False
-        self.released_paths = tuple(
-            replace(held, resources=tuple(r for r in held.resources if r != resource))
-            for held in self.released_paths
-        )
+        self.released_paths = tuple(held.without((resource,)) for held in self.released_paths)
         return any(held.may_linger for held in counted_on)
 
     # Choosing a job
@@ -187,7 +184,10 @@ class Lsp(Struct, eq=False):
 
     def describe_paths(self, query: PathQuery, topology: Topology) -> None:
         """Add to a query what the LSP holds, and what a new path would replace."""
-        query.reservations = self.reservations(topology) + self.released_paths
+        released = self.released_paths
+        if query.avoid_if_possible:  # Such a link is worth a try only if the view itself shows room there.
+            released = tuple(held.without(query.avoid_if_possible) for held in released)
+        query.reservations = self.reservations(topology) + released
         if self.active and self.job:
             query.active = self.active.current_route()
             if self.backup and not self.backup.must_move:

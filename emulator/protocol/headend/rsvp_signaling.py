@@ -75,8 +75,6 @@ class RsvpSignaling:
             self._feedback.on_readings(error.readings)
             self._feedback.on_failed(path, lsp.reservations(self._topology, without=path), error.readings)
         self._released.on_failed(lsp, path, error.resource)
-        if error.reason == "preempted":
-            lsp.disown(error.resource)  # Another LSP has that bandwidth now.
         listener.on_path_error(lsp, path, error.reason, error.resource)
 
     def on_reroute_request(self, state: PathState, reason: RerouteReason, resource: int) -> None:

@@ -20,7 +20,8 @@ def server_was_silent(attempt: Attempt) -> bool:
     return isinstance(attempt, ev.NoSession)
 
 
-def why_refused(topology: Topology, event: ev.Refused, evidence: Evidence) -> str:
+def why_refused(topology: Topology, event: ev.Refused, evidence: Evidence, size: int = 0) -> str:
+    """`size` is what the LSP holds or held until it broke."""
     link = topology.resource_names[event.link]
     why = {
         "bandwidth": f"{link} had {room(event.free)}" if event.free is not None else f"{link} was down",
@@ -31,6 +32,8 @@ def why_refused(topology: Topology, event: ev.Refused, evidence: Evidence) -> st
         "maintenance": f"{link} was drained",
     }[event.reason]
     parts = [f"{why}.", _belief(topology, event, evidence)]
+    if event.believed is not None and event.believed < size:
+        parts.append("It had counted the LSP's own bandwidth there as free too.")
     if evidence.fault:
         parts.append(dated_fault(evidence.fault))
     elif event.reason == "bandwidth":

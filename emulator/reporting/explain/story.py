@@ -173,9 +173,9 @@ class _Narrator:
             why = why_refused(self._topology, event, Evidence(fault=self._evidence.fault))
             refused = f"{self._subject(event.router)} refused a refresh of the old path: {why}"
             return f"The news of the break had not got through. {refused}"
-        return (
-            f"{self._subject(event.router)} refused it: {why_refused(self._topology, event, self._evidence)}"
-        )
+        size = self._bandwidth if self._path or self._broken else 0
+        why = why_refused(self._topology, event, self._evidence, size)
+        return f"{self._subject(event.router)} refused it: {why}"
 
     @_say.register
     def _timeout(self, event: ev.TimedOut) -> str:

@@ -95,3 +95,13 @@ def test_a_refused_refresh_is_no_attempt(tmp_path):
     *_, refusal, computed, _ = story(write_log(tmp_path, document))
     assert refusal.startswith("The news of the break had not got through. B refused a refresh")
     assert computed == "A computed the path A - C - D to repair it."
+
+
+def test_a_head_end_that_counted_on_its_old_bandwidth_says_so(tmp_path):
+    """h takes g's place on B->C, and A tries again before the next advert."""
+    lsps = G, lsp("h", "B-C", 6, at=10, setup_priority=1)
+    flooding = {"trigger": "none", "period": "1s"}
+    document = scenario(LINE, *lsps, flooding=flooding, signaling={"retry_timer": "0.1s"}, until=10.2)
+    (refusal,) = [line for line in story(write_log(tmp_path, document)) if "refused it" in line]
+    assert "had 4 free, from news" in refusal
+    assert "It had counted the LSP's own bandwidth there as free too." in refusal
