@@ -22,7 +22,7 @@ from emulator.protocol.ospf.lsa_store import LsaStore
 from emulator.protocol.ospf.messages import Lsa
 from emulator.protocol.ospf.ted import Ted
 
-_FIRST_SIZE = 2048
+_FIRST_SIZE = 512
 
 
 @dataclass(slots=True)

@@ -13,7 +13,7 @@ from emulator.network.topology import Topology
 from emulator.protocol.ospf.messages import Lsa
 
 _ROW = struct.Struct(f"{ROW}q")
-_LEAST_FREE_SLOTS = 1024
+_LEAST_FREE_SLOTS = 128
 
 
 class LsaStore:
