@@ -59,7 +59,7 @@ def new_log_path(folder: Path, name: str) -> Path:
 
 
 class Sink(Protocol):
-    """A consumer of a run's events, such as a log."""
+    """A consumer of a run's events, such as a log. It may hold them back until it is flushed."""
 
     def write(self, event: Event, /) -> None: ...
 
@@ -71,7 +71,7 @@ class Sink(Protocol):
 class LogWriter:
     """Writes a run's header and events to a log file.
 
-    Events are encoded and written in batches. That is faster, and an interrupted log has only whole lines.
+    Events wait for `flush`. Batches are faster to write, and an interrupted log has only whole lines.
     """
 
     def __init__(
@@ -87,6 +87,7 @@ class LogWriter:
 
         self._encode = Codec(topology).encode_all
         self._events: list[Event] = []
+        self.write = self._events.append
         self._checksum = Checksum()
         self._room = LINES_PER_CHECK - 1
         """How many more events fit up to the next line that carries a check."""
@@ -95,22 +96,18 @@ class LogWriter:
         self._file, self._log = file, structlog.BoundLogger(file, [renderer], {})
         self._log.msg(lines=[head], checked=False)
 
-    def write(self, event: Event) -> None:
-        events = self._events
-        events.append(event)
-        if len(events) >= self._room:
-            self.flush()
-
     def flush(self) -> None:
-        events, self._events = self._events, []
-        if events and not self._file.stream.closed:
-            self._room = self._room - len(events) or LINES_PER_CHECK
-            checked = self._room == LINES_PER_CHECK or isinstance(events[-1], Finished)
-            try:
-                self._log.msg(lines=self._encode(events), checked=checked)
-            except BaseException:
-                self._file.stream.close()  # Nothing may follow a batch that is missing.
-                raise
+        events, start = self._events.copy(), 0
+        self._events.clear()
+        try:
+            while start < len(events) and not self._file.stream.closed:
+                batch = events[start : start + self._room]
+                start, self._room = start + len(batch), self._room - len(batch) or LINES_PER_CHECK
+                checked = self._room == LINES_PER_CHECK or isinstance(batch[-1], Finished)
+                self._log.msg(lines=self._encode(batch), checked=checked)
+        except BaseException:
+            self._file.stream.close()  # Nothing may follow a batch that is missing.
+            raise
 
     def close(self) -> None:
         try:

@@ -11,6 +11,7 @@ from emulator.network.topology import Topology
 
 _LEVELS = get_args(Level)
 _MOST_EVENTS_A_TALLY = 500
+_EVENTS_A_FLUSH = 1000
 
 Listener = Callable[[Event], None]
 
@@ -30,7 +31,8 @@ class Recorder:
         self._log = log
         self._levels = _LEVELS[: _LEVELS.index(level) + 1]
         self._listeners: list[Listener] = []
-        self._logged = self._next_tally = 0
+        self._handlers = self.fold.handlers
+        self._logged = self._next_tally = self._next_flush = self._details = 0
         self._rewire()
 
     def listen(self, listener: Listener) -> None:
@@ -45,10 +47,13 @@ class Recorder:
         """An event that changes no result, and that only a log of this level or a fuller one holds."""
         if self._log is not None and level in self._levels:
             self._log.write(event)
+            self._details += 1
+            self._flush_if_due()
         for listener in self._listeners:
             listener(event)
 
     def flush(self) -> None:
+        self._next_flush = self._logged + self._details + _EVENTS_A_FLUSH
         if self._log is not None:
             self._log.flush()
 
@@ -64,17 +69,22 @@ class Recorder:
 
     def _rewire(self) -> None:
         self.explains = self._log is not None or bool(self._listeners)
-        self.record = self._record_and_tell if self.explains else self.fold.apply
+        self.record = (
+            self._record_and_tell if self._listeners else self._record if self.explains else self.fold.apply
+        )
         self.by_kind.update(dict.fromkeys(self.by_kind, self.record) if self.explains else self.fold.handlers)
 
-    def _record_and_tell(self, event: Event) -> None:
-        self.fold.handlers[type(event)](event)
+    def _record(self, event: Event) -> None:
+        self._handlers[type(event)](event)
         if (log := self._log) is not None:
             log.write(event)
             self._logged += 1
             if self._logged >= self._next_tally and not isinstance(event, Called):
                 self._next_tally = NEVER
                 self._clock.at(event.t, LAST, self._write_tally)
+
+    def _record_and_tell(self, event: Event) -> None:
+        self._record(event)
         for listener in self._listeners:
             listener(event)
 
@@ -85,3 +95,8 @@ class Recorder:
         if self._log is not None and tally.messages != self.fold.tally.messages:
             self.fold.apply(tally)
             self._log.write(tally)
+        self._flush_if_due()
+
+    def _flush_if_due(self) -> None:
+        if self._logged + self._details >= self._next_flush:
+            self.flush()

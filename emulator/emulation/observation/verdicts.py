@@ -12,14 +12,17 @@ from emulator.journal import events as ev
 from emulator.network.request import LspId, Request
 from emulator.network.topology import DOWN, Path
 
+_MOST_KEPT_WHOLE = 256
+"""A view of so many resources is kept whole, which is faster than copying a part of it."""
+
 
 class _Belief(Struct, gc=False):
     """What an LSP's last path was computed on."""
 
     relevant: Sequence[int]
     """The resources of the path, or if there was none, those that seemed to lack room."""
-    view: Ints
-    """Their columns of the view."""
+    entries: Ints | dict[int, list[int]]
+    """For each of those, the free bandwidth in the view and its time."""
     time: int
     avoided: tuple[int, ...]
 
@@ -44,7 +47,10 @@ class Verdicts:
             relevant = self._topology.resources(path, request.service.symmetric)
         else:
             relevant = (self._residual < request.bandwidth).nonzero()[0].tolist()
-        self._beliefs[request.id] = _Belief(relevant, self._view.take(relevant, 1), now, self._avoided)
+        entries: Ints | dict[int, list[int]] = self._view.T
+        if len(entries) > _MOST_KEPT_WHOLE:
+            entries = dict(zip(relevant, self._view.take(relevant, 1).T.tolist(), strict=True))
+        self._beliefs[request.id] = _Belief(relevant, entries, now, self._avoided)
 
     def forget(self, lsp: LspId) -> None:
         self._beliefs.pop(lsp, None)
@@ -78,9 +84,8 @@ class Verdicts:
         """Note what is free on a resource, and what was believed at the LSP's last decision."""
         event.free = unless_down(residual.item(resource))
         if (belief := self._beliefs.get(event.lsp)) and resource in belief.relevant:
-            column = belief.relevant.index(resource)
-            event.believed = unless_down(belief.view.item(0, column))
-            event.age = belief.time - belief.view.item(1, column)
+            entry = belief.entries[resource]
+            event.believed, event.age = unless_down(int(entry[0])), belief.time - int(entry[1])
 
 
 def unless_down(free: int) -> int | None:

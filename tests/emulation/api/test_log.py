@@ -149,3 +149,18 @@ def test_calls_with_subclasses_of_text_and_numbers_are_logged_on_any_line(tmp_pa
             net.drop_next(np.str_("path"), lsp=Number(3))
     calls = [each["arguments"] for each in events(tmp_path / "run.jsonl", "call") if each["method"] == "tap"]
     assert [(each["kind"], each["lsp"]) for each in calls] == [("path", 3)] * LINES_PER_CHECK
+
+
+@pytest.mark.parametrize("level", ["events", "messages"])
+def test_a_log_is_written_while_the_run_goes_on(tmp_path, level):
+    """At level `messages`, refreshes alone fill the log of a quiet network."""
+    document = {
+        "topology": {"builtin": "kl"},
+        "lsps": [{"name": "x", "from": "1", "to": "13", "bandwidth": 1}],
+    }
+    busy = {"traffic": {"requests": 1000}} if level == "events" else {"until": "3h"}
+    sizes = []
+    with Emulation(document | busy, log=tmp_path / "run.jsonl", log_level=level) as net:
+        net._engine.clock.after_step = lambda: sizes.append((tmp_path / "run.jsonl").stat().st_size)
+        net.run()
+    assert len(set(sizes)) > 2
