@@ -16,7 +16,7 @@ import numpy as np
 
 from emulator.agents.clock import Clock
 from emulator.agents.routes import Routes
-from emulator.graph.tables import apply_arrived
+from emulator.graph.tables import ORIGIN, RESOURCE, SLOT, apply_arrived
 from emulator.network.topology import NO_LINK, Topology
 from emulator.protocol.ospf.lsa_store import LsaStore
 from emulator.protocol.ospf.messages import Lsa
@@ -54,7 +54,7 @@ class BulkFlooding:
         self._routes = routes
         self._readers: list[_Reader] = []
         self._store = LsaStore(topology)
-        self._store.holders.append(lambda: self._table[: len(self._waiting), 0])
+        self._store.holders.append(lambda: self._table[: len(self._waiting), SLOT])
         self._travel = np.empty((1, len(topology.nodes)), np.int64)
         """A line for each origin so far, with the least delay to each router."""
         self._reach: dict[int, _Reach] = {}
@@ -78,7 +78,8 @@ class BulkFlooding:
         reach = self._reach.get(router) or self._survey(router)
         self._crossings += reach.crossings
         cells, place = self._cells, len(self._waiting)
-        cells[place, 0], cells[place, 1], cells[place, 2] = self._store.slot_of(lsa), lsa.resource, reach.line
+        cells[place, SLOT] = self._store.slot_of(lsa)
+        cells[place, RESOURCE], cells[place, ORIGIN] = lsa.resource, reach.line
         self._waiting.append((self._clock.now, router, lsa))
 
     def crossings(self) -> int:
@@ -150,7 +151,7 @@ class BulkFlooding:
             if not (reach.reaches_all and time + reach.span <= now):
                 partly.append((now - time, self._travel[reach.line].data, lsa))
             elif lsa.version > self._store.lsas[common[lsa.resource]].version:
-                common[lsa.resource] = self._table[place, 0]
+                common[lsa.resource] = self._table[place, SLOT]
         for reader in self._readers:
             if (newer := reader.ted.newer) is None or not reader.ted.has_room_for(len(partly)):
                 self._catch_up(reader)
@@ -172,6 +173,6 @@ class BulkFlooding:
         self._table[: len(kept)] = kept
 
     def _resize(self, rows: int) -> None:
-        self._table = np.empty((rows, 3), np.int32)
+        self._table = np.empty((rows, ORIGIN + 1), np.int32)
         """The waiting LSAs, in the form that `apply_arrived` reads."""
         self._cells = self._table.data

@@ -5,6 +5,7 @@ time-out has passed.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from emulator.agents.clock import Clock
 from emulator.agents.inbox import Inbox
@@ -20,7 +21,13 @@ from emulator.protocol.settings import ServerSettings
 
 def server_hosts(topology: Topology, given: Sequence[int]) -> Sequence[int]:
     """The routers at which the route servers stand, in order of preference."""
-    return given or [Routes(topology).most_central()]
+    return given or [_most_central(topology)]
+
+
+@lru_cache(4)
+def _most_central(topology: Topology) -> int:
+    """It takes a search from every router, and a page asks several times."""
+    return Routes(topology).most_central()
 
 
 class RouteServer:

@@ -7,6 +7,8 @@ from emulator.graph.compiled import Ints, kernel, lean_kernel
 
 VERSION, STAMP, FREE = 0, 1, 2
 ROW = FREE + 8
+SLOT, RESOURCE, ORIGIN = range(3)
+"""The columns of a queue of LSAs. ORIGIN is the origin's line in the table of travel times."""
 
 Slots = NDArray[np.int32]
 """Numbers of rows. A TED's table has one for each resource."""
@@ -44,12 +46,15 @@ def apply_arrived(
 ) -> int:
     """Apply each queued LSA that has arrived, and return the index of the first that is still in transit.
 
-    The queue has each one's slot, its resource, and its origin's line in `travel`. That line gives the time
-    to each router, or -1.
+    A line of `travel` gives the time from one origin to each router, or -1.
     """
     waiting = stop
     for place in range(start, stop):
-        slot, resource, time = queue[place, 0], queue[place, 1], travel[queue[place, 2], router]
+        slot, resource, time = (
+            queue[place, SLOT],
+            queue[place, RESOURCE],
+            travel[queue[place, ORIGIN], router],
+        )
         if time < 0:
             continue
         if rows[slot, STAMP] + time > now:

@@ -56,6 +56,12 @@ class LspRecord(Struct):
             self.bandwidth if self.state != "rejected" or self.rejected_size is None else self.rejected_size
         )
 
+    def require_break(self) -> ev.Down:
+        """Its present break. A damaged log may speak of one that it does not have."""
+        if self.broken is None:
+            raise ValueError("the LSP was not down")
+        return self.broken
+
     def outage_until(self, now: int) -> int:
         """All of its breaks together, the present one included."""
         return self.outage + (lasted(self.broken, now) if self.broken else 0)
@@ -248,16 +254,14 @@ class Fold:
         self.breaks[event.reason].affected += 1
         self._reroute_traffic(event.t, lsp)
 
-    def _broken(self, id: LspId) -> LspRecord:
-        if self.lsps[id].broken is None:
-            raise ValueError("the LSP was not down")
-        return self.lsps[id]
-
     def _on_repair_failed(self, event: ev.RepairFailed) -> None:
-        self._broken(event.lsp).cause = event.cause
+        lsp = self.lsps[event.lsp]
+        lsp.require_break()
+        lsp.cause = event.cause
 
     def _on_dead_end(self, event: ev.DeadEnd) -> None:
-        lsp = self._broken(event.lsp)
+        lsp = self.lsps[event.lsp]
+        lsp.require_break()
         lsp.dead_end = event.path
         self._reroute_traffic(event.t, lsp)
 
@@ -273,9 +277,7 @@ class Fold:
         self._reroute_traffic(event.t, lsp)
 
     def _end_break(self, lsp: LspRecord, outage: int) -> Breaks:
-        if lsp.broken is None:
-            raise ValueError("the LSP was not down")
-        breaks, lsp.broken = self.breaks[lsp.broken.reason], None
+        breaks, lsp.broken = self.breaks[lsp.require_break().reason], None
         lsp.outage += outage
         lsp.dead_end = lsp.cause = None
         return breaks

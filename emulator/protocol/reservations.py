@@ -26,7 +26,7 @@ class Reservation(Struct, frozen=True, gc=False):
     """It lay below a break, so the head end cannot tell whether it has been released."""
 
     def without(self, resources: Container[int]) -> "Reservation":
-        return replace(self, resources=tuple(each for each in self.resources if each not in resources))
+        return replace(self, resources=without(self.resources, resources))
 
     def is_shown_by(self, lsa_time: int) -> bool:
         return self.since <= lsa_time and (self.until is None or lsa_time < self.until)
@@ -46,6 +46,10 @@ class ReservationTable:
         for free in self.free:
             free[resource] += reservable - self.reservable[resource]
         self.reservable[resource] = reservable
+
+
+def without(resources: tuple[int, ...], unwanted: Container[int]) -> tuple[int, ...]:
+    return tuple(resource for resource in resources if resource not in unwanted)
 
 
 def footprint(reservations: Iterable[Reservation]) -> Footprint:

@@ -31,7 +31,6 @@ class Recorder:
         self._log = log
         self._levels = _LEVELS[: _LEVELS.index(level) + 1]
         self._listeners: list[Listener] = []
-        self._handlers = self.fold.handlers
         self._logged = self._next_tally = self._next_flush = self._details = 0
         self._rewire()
 
@@ -69,13 +68,13 @@ class Recorder:
 
     def _rewire(self) -> None:
         self.explains = self._log is not None or bool(self._listeners)
-        self.record = (
-            self._record_and_tell if self._listeners else self._record if self.explains else self.fold.apply
-        )
+        self.record = self._record if self.explains else self.fold.apply
+        if self._listeners:
+            self.record = self._record_and_tell
         self.by_kind.update(dict.fromkeys(self.by_kind, self.record) if self.explains else self.fold.handlers)
 
     def _record(self, event: Event) -> None:
-        self._handlers[type(event)](event)
+        self.fold.handlers[type(event)](event)
         if (log := self._log) is not None:
             log.write(event)
             self._logged += 1

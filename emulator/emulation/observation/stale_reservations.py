@@ -104,16 +104,13 @@ class StaleReservations:
 
     def _sweep(self) -> None:
         """Forget the paths that have gone. The more are left, the later the next sweep comes."""
-        for lsp in self._changed:
-            suspects = self.suspects[lsp]
-            for key in [
-                key for key, suspect in suspects.items() if next(self._holding(suspect.path), None) is None
-            ]:
-                del suspects[key]
-        gone = [lsp for lsp in self._changed if not (self.suspects[lsp] or lsp in self._by_lsp)]
-        for lsp in gone:
-            del self.suspects[lsp]
-        self._changed.difference_update(gone)
+        for lsp in list(self._changed):
+            held = {key: each for key, each in self.suspects[lsp].items() if self._is_held(each.path)}
+            if held or lsp in self._by_lsp:
+                self.suspects[lsp] = held
+            else:
+                del self.suspects[lsp]
+                self._changed.remove(lsp)
         self._next_sweep = self._serial + max(len(self._changed), _LEAST_BETWEEN_SWEEPS)
 
     def _update(self) -> None:
@@ -141,6 +138,9 @@ class StaleReservations:
                 path, since, _ = suspects[-1]
                 priority = path.request.service.hold_priority
                 yield StaleReservation(stale, -suspects[0].serial, resource, lsp, priority, since)
+
+    def _is_held(self, path: LspPath) -> bool:
+        return next(self._holding(path), None) is not None
 
     def _holding(self, path: LspPath) -> Iterator[int]:
         """The resources on which a router still has a reservation for the path."""

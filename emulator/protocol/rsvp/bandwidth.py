@@ -5,6 +5,7 @@ from emulator.network.request import LOWEST_PRIORITY, Request
 from emulator.network.topology import NO_LINK
 from emulator.protocol.admission import soft_preemption_time
 from emulator.protocol.ospf.flooding import Flooding
+from emulator.protocol.reservations import without
 from emulator.protocol.rsvp.messages import PathMsg
 from emulator.protocol.rsvp.path_state import PathState, Speaker
 
@@ -38,7 +39,7 @@ class BandwidthManager:
                 if not admission.admits(request):
                     return self._refuse(resource)
                 claimed += (resource,)
-        state.reserved, state.claimed = _without(needed, claimed) if claimed else needed, claimed
+        state.reserved, state.claimed = without(needed, claimed) if claimed else needed, claimed
         for resource in needed:
             if resource in claimed:
                 self._admission[resource].claims += 1
@@ -85,7 +86,7 @@ class BandwidthManager:
     def release(self, state: PathState, resource: int) -> None:
         """Give up the state's reservation on one resource, if it has one there."""
         if resource in state.reserved:
-            state.reserved = _without(state.reserved, (resource,))
+            state.reserved = without(state.reserved, (resource,))
             self._on_change(state.request, resource, self._admission[resource].remove(state))
 
     def release_all(self, state: PathState) -> None:
@@ -120,7 +121,3 @@ class BandwidthManager:
         context.observer.reserved(self._alone[resource], request, change)
         if change and context.alive:
             self._flooding.on_reservation_change(resource, request.service.hold_priority)
-
-
-def _without(resources: tuple[int, ...], unwanted: tuple[int, ...]) -> tuple[int, ...]:
-    return tuple(resource for resource in resources if resource not in unwanted)

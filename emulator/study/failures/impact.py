@@ -46,10 +46,7 @@ def fail(engine: Engine, failure: Failure) -> Impact:
             lost.append(lsp)
         elif lsp.outage > outage or not fold.down.isdisjoint(path):
             outages.append(lsp.outage - outage)
-    causes = Counter(
-        "cut_off" if is_cut_off(engine, lsp) else "retrying" if lsp.state == "down" else lsp.cause
-        for lsp in lost
-    )
+    causes = Counter(_why_lost(engine, lsp) for lsp in lost)
     settled, utilisation = settled_traffic(engine)
     peak, volume_lost = fold.traffic.transient()
     row = {
@@ -107,6 +104,12 @@ def peak_utilisation(fold: Fold) -> dict[str, Any]:
 
 def lsps_up(fold: Fold) -> list[LspRecord]:
     return [lsp for lsp in fold.lsps.values() if lsp.state == "up"]
+
+
+def _why_lost(engine: Engine, lsp: LspRecord) -> str | None:
+    if is_cut_off(engine, lsp):
+        return "cut_off"
+    return "retrying" if lsp.state == "down" else lsp.cause
 
 
 def is_cut_off(engine: Engine, lsp: LspRecord) -> bool:
