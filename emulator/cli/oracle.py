@@ -81,7 +81,8 @@ def _show(answer: dict[str, Any]) -> None:
         table.add_row(printable(name), f"{lost['rejected']:,}", share, bandwidth)
     out.print(table)
     goal = "fewest requests" if answer["minimized"] == "requests" else "least bandwidth"
-    aim = f"rejects the {goal}" if best["solved"] else "found no solution in time"
+    aim = f"rejects the {goal}" if best["proved"] else f"looked for a way to reject the {goal}"
+    aim = aim if best["solved"] else "found no solution in time"
     out.print(f"The oracle {aim} over {answer['paths']}.", soft_wrap=True)
     if best["proved"]:
         out.print("The solver proved this optimum.")

@@ -4,7 +4,7 @@ It knows when each of a few requests will come and go, and chooses which to carr
 it gives a request one path for its whole life. The paper lists the paths; the arc-flow form needs no list.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -31,29 +31,40 @@ class Arrival(NamedTuple):
     end: float
     """Infinite if it stays for ever. It leaves before anything that starts at this time."""
     free: Ints
-    """Each resource's residual when this request starts, counting only LSPs older than the window."""
+    """Each resource's residual when this request starts, counting only LSPs older than the window.
+
+    It is `DOWN` where the request may not go, because of a failure or a drain.
+    """
 
 
 def least_rejection(
-    topology: Topology, window: Sequence[Arrival], values: Sequence[int], detour: int | None, seconds: float
+    topology: Topology,
+    window: Sequence[Arrival],
+    values: Sequence[int],
+    detour: int | None,
+    seconds: float,
+    known: Sequence[list[Path]] = (),
 ) -> Solution:
     """The routing that minimizes the total value of the rejected requests.
 
-    With `detour`, a path may be at most that many hops longer than the shortest.
+    With `detour`, a path may be at most that many hops longer than the shortest. The answer is no worse than
+    any of the `known` routings that keeps to the rules, however soon the time runs out.
     """
     search = Search.of(topology)
     choices = [_choices(search, arrival, detour) for arrival in window]
     requests, links = zip(*choices, strict=True)
-    return JointRouting(topology, requests, links, list(_limits(window))).least_rejection(values, seconds)
+    program = JointRouting(topology, requests, links, list(_limits(window)))
+    return program.least_rejection(values, seconds, known)
 
 
-def route_in_turn(topology: Topology, window: Sequence[Arrival], finder: PathFinder) -> list[Path]:
+def route_in_turn(topology: Topology, window: Sequence[Arrival], finders: Iterable[PathFinder]) -> list[Path]:
     """The paths that an algorithm gives the window's requests. It knows the true state, but not the future.
 
-    A request is lost after all if an LSP from before the window comes to need its bandwidth.
+    Each request has a finder for the metrics of its time. It is lost after all if an LSP from before the
+    window comes to need its bandwidth.
     """
     paths: list[Path] = []
-    for arrival, active in zip(window, _active(window), strict=True):
+    for arrival, active, finder in zip(window, _active(window), finders, strict=True):
         residual, usage = arrival.free.copy(), PairUsage()
         for earlier in active[:-1]:
             request = window[earlier].request

@@ -119,3 +119,24 @@ def test_a_bad_time_limit_is_bad_input(command):
     result = command(KL, "--time-limit", "soon")
     assert result.exit_code == 2
     assert "--time-limit" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("more", "demand"),
+    [
+        ("resize: {at: 10, bandwidth: 20}}]", 20),
+        ("resize: {at: 10, bandwidth: 20}}]\nfreeze: 5", 4),
+        ("resize: {at: 10, bandwidth: 1}}, {name: y, from: A, to: B, bandwidth: 5, at: 20}]", 6),
+        ("}, {name: y, from: A, to: B, bandwidth: 40, at: 100}]\nuntil: 50", 4),
+    ],
+)
+def test_the_demand_follows_resizes_and_stops_at_the_runs_end(bounds, more, demand):
+    assert bounds(f"{LINE}lsps: [{{name: x, from: A, to: B, bandwidth: 4, {more}")["demand"] == demand
+
+
+def test_it_says_that_it_ignores_a_change_of_capacity(bounds):
+    text = (
+        LINE
+        + "lsps: {name: x, from: A, to: B, bandwidth: 4}\nfaults: {at: 1, link_capacity: [A, B], capacity: 1}"
+    )
+    assert "link_capacity is ignored" in bounds(text)["notes"][0]

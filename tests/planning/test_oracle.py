@@ -96,9 +96,8 @@ def test_no_algorithm_beats_the_oracle():
         pairs = [Pair(src, dst, 1, 2) for src in range(3) for dst in range(3) if src != dst]
         least = least_rejection(topology, window, [1] * 14, None, 60).bound
         for name in ALGORITHMS:
-            paths = route_in_turn(
-                topology, window, PathFinder(topology, pairs, RoutingSettings(algorithm=name))
-            )
+            finder = PathFinder(topology, pairs, RoutingSettings(algorithm=name))
+            paths = route_in_turn(topology, window, [finder] * len(window))
             assert fits(topology, window, paths)
             assert paths.count(()) >= least, (seed, name)
             beaten |= {name} if paths.count(()) > least else set()

@@ -54,7 +54,7 @@ class JointRouting:
         links: Sequence[Sequence[int]],
         limits: Sequence[Limit],
     ) -> None:
-        self._topology, self._requests, self._limits = topology, requests, limits
+        self._topology, self._requests, self._links, self._limits = topology, requests, links, limits
         commodities = []
         for request, usable in zip(requests, links, strict=True):
             arcs = (topology.links[link] for link in usable)
@@ -74,17 +74,36 @@ class JointRouting:
         solution = self._solve(objective, 1, node_limit=node_limit, mip_heuristic_run_feasibility_jump=False)
         return solution._replace(bound=-math.inf)
 
-    def least_rejection(self, values: Sequence[int], seconds: float) -> Solution:
-        """Carry some of the requests. The objective is the sum of the values of the others."""
+    def least_rejection(self, values: Sequence[int], seconds: float, known: Sequence[list[Path]]) -> Solution:
+        """Carry some of the requests. The objective is the sum of the values of the others.
+
+        The best valid one of the `known` routings is the answer, unless the solver does as well in time.
+        """
+
+        def loss(paths: list[Path]) -> int:
+            return sum(value for value, path in zip(values, paths, strict=True) if not path)
+
+        candidates = list(filter(self._is_valid, known))
+        for paths in candidates:
+            if all(paths):
+                return Solution(paths, True, 0)
         scale, step = _scale(values), math.gcd(*values) or 1
         objective = np.zeros(self._flows.size)
         objective[self._flows.delivered] = [-value / scale for value in values]
         solution = self._solve(objective, least_accepted=0, seconds=seconds)
         if solution.proved and solution.paths is not None:
-            rejected = (value for value, path in zip(values, solution.paths, strict=True) if not path)
-            return solution._replace(bound=sum(rejected))
+            return solution._replace(bound=loss(solution.paths))
         least = max(0, sum(values) + (solution.bound - _SLACK * len(values)) * scale)
-        return solution._replace(bound=math.ceil(least / step) * step)
+        bound = math.ceil(least / step) * step
+        best = min(filter(None, [solution.paths, *candidates]), key=loss, default=None)
+        return Solution(best, best is not None and loss(best) <= bound, bound)
+
+    def _is_valid(self, paths: Sequence[Path]) -> bool:
+        for request, usable, path in zip(self._requests, self._links, paths, strict=True):
+            most_hops = request.service.max_hops
+            if not set(usable).issuperset(path) or (most_hops is not None and len(path) > most_hops):
+                return False
+        return not any(self._cuts(paths))
 
     def _solve(
         self, objective: Floats, least_accepted: int, seconds: float = math.inf, **options: int

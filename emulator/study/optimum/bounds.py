@@ -1,6 +1,6 @@
 """The most that a scenario's network could carry between the pairs that its requests use."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from emulator.network.topology import Topology
 from emulator.network.units import SECOND, format_time, to_units
 from emulator.planning.multicommodity import Multicommodity, UnsolvedError
 from emulator.routing.flows import pair_flow
-from emulator.scenario.model import Scenario
+from emulator.scenario.model import Scenario, ScriptedLinkChange
 from emulator.study.optimum.busy_time import busy_time
 
 
@@ -30,7 +30,7 @@ def find_bounds(scenario: Scenario, seconds: float) -> dict[str, Any]:
     demands = np.array([pair.demand for pair in pairs], float)
     weights = demands if demands.any() else np.ones(len(pairs))
     cut_off = (weights > 0) & np.array([not row["max_flow"] for row in rows])
-    notes = _ignored_constraints(services, symmetric)
+    notes = [*_ignored_constraints(services, symmetric), *_ignored_changes(scenario)]
     if busy.at is not None:
         since = format_time(busy.at / SECOND)
         notes.append(
@@ -102,3 +102,10 @@ def _ignored_constraints(services: set[Service], symmetric: bool) -> list[str]:
     if not symmetric and any(service.symmetric for service in services):
         notes.append("only some requests are symmetric, so all count as one-way and the bounds may be loose")
     return notes
+
+
+def _ignored_changes(scenario: Scenario) -> Iterator[str]:
+    if any(isinstance(each, ScriptedLinkChange) and each.capacity is not None for each in scenario.faults):
+        yield "link_capacity is ignored: the bounds are for the capacities that the links have at the start"
+    if any(lsp.auto_bandwidth for lsp in scenario.lsps):
+        yield "auto_bandwidth is ignored: the demand counts each LSP at the size that the scenario gives it"

@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -25,16 +26,17 @@ class BusyTime(NamedTuple):
 
 
 def busy_time(scenario: Scenario) -> BusyTime:
-    nodes, circuits, until = scenario.topology.nodes, scenario.topology.circuits, scenario.until
+    nodes, circuits = scenario.topology.nodes, scenario.topology.circuits
+    until = min((end for end in (scenario.until, scenario.freeze) if end is not None), default=None)
     unpaired = Topology(nodes, circuits)  # Requests need not keep to the pairs that algorithms protect.
-    sources: list[Source] = [*scenario.traffic, *scenario.lsps]
+    sources: list[Source] = [*scenario.traffic, *(size for lsp in scenario.lsps for size in _sizes(lsp))]
     spans = [_span(source, until) for source in sources]
     changes = Counter[float]()
     for source, (start, end) in zip(sources, spans, strict=True):
         amount = _amount(source, unpaired, until)
         changes[start] += amount
         changes[end] -= amount
-    times = sorted(changes)
+    times = sorted(time for time in changes if until is None or time <= until)
     totals = dict(zip(times, accumulate(changes[time] for time in times), strict=True))
     at = max(totals, key=totals.__getitem__, default=0)
     standing = [source for source, (start, end) in zip(sources, spans, strict=True) if start <= at < end]
@@ -43,6 +45,14 @@ def busy_time(scenario: Scenario) -> BusyTime:
         return BusyTime(pairs, None)
     names = [(unpaired.names[pair.src], unpaired.names[pair.dst]) for pair in pairs]
     return BusyTime(_pairs(standing, Topology(nodes, circuits, pairs=names), until), at)
+
+
+def _sizes(lsp: NamedLsp) -> Iterator[NamedLsp]:
+    """An LSP that is resized, as one LSP for each of its sizes."""
+    end = None if lsp.hold is None else lsp.at + lsp.hold
+    sizes = {lsp.at: lsp.bandwidth} | {at: size for at, size in lsp.resizes if end is None or at < end}
+    for start, stop in zip(sizes, [*list(sizes)[1:], end], strict=True):
+        yield replace(lsp, at=start, hold=None if stop is None else stop - start, bandwidth=sizes[start])
 
 
 def _span(source: Source, until: int | None) -> tuple[float, float]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from os import PathLike
 from typing import Any, Literal
 
@@ -12,7 +12,7 @@ from emulator.network.errors import InputError
 from emulator.network.request import LspId, Pair, Request
 from emulator.network.topology import Path
 from emulator.network.units import format_time, to_seconds, to_units
-from emulator.planning.oracle import least_rejection, route_in_turn
+from emulator.planning.oracle import Arrival, least_rejection, route_in_turn
 from emulator.routing.finder import PathFinder
 from emulator.routing.registry import find_algorithm
 from emulator.routing.settings import RoutingSettings
@@ -91,15 +91,11 @@ class _Oracle:
         requests = [arrival.request for arrival in arrivals]
         by_count = question.minimize == "requests"
         values = [1 if by_count else request.bandwidth for request in requests]
-        solution = least_rejection(topology, arrivals, values, question.detour, question.seconds)
+        routed = {name: self._route(name, window, arrivals) for name in self._algorithms}
+        known = [[window.accepted.get(request.id, ()) for request in requests], *routed.values()]
+        solution = least_rejection(topology, arrivals, values, question.detour, question.seconds, known)
         paths = solution.paths or [()] * len(requests)
         solved = solution.proved or any(paths)  # Rejecting everything is where the solver starts.
-        algorithms = {}
-        for name in self._algorithms:
-            finder = PathFinder(topology, self._pairs, RoutingSettings(algorithm=name))
-            algorithms[name] = _losses(
-                requests, _carried(requests, route_in_turn(topology, arrivals, finder))
-            )
         return {
             "from": to_seconds(arrivals[0].start),
             "to": to_seconds(arrivals[-1].start),
@@ -116,8 +112,16 @@ class _Oracle:
                     if solved
                 ],
             },
-            "algorithms": algorithms,
+            "algorithms": {
+                name: _losses(requests, _carried(requests, each)) for name, each in routed.items()
+            },
         }
+
+    def _route(self, algorithm: str, window: Window, arrivals: Sequence[Arrival]) -> list[Path]:
+        settings = RoutingSettings(algorithm=algorithm)
+        finder_for = cache(lambda topology: PathFinder(topology, self._pairs, settings))
+        finders = (finder_for(window.topologies[arrival.request.id]) for arrival in arrivals)
+        return route_in_turn(self._topology, arrivals, finders)
 
     @cached_property
     def _pairs(self) -> Sequence[Pair]:

@@ -12,7 +12,7 @@ from emulator.journal.fold import Fold
 from emulator.journal.reader import LogReader
 from emulator.network.errors import InputError
 from emulator.network.request import LspId, Request
-from emulator.network.topology import DOWN, UNLIMITED
+from emulator.network.topology import DOWN, UNLIMITED, Path, Topology
 from emulator.network.units import MAX_BANDWIDTH
 from emulator.planning.oracle import SMALLER_WINDOW, Arrival
 from emulator.routing.booking import booked_by
@@ -30,7 +30,9 @@ class Window:
     """The bandwidth that earlier LSPs reserve on each resource."""
     arrivals: dict[LspId, Arrival] = field(default_factory=dict)
     """An accepted request starts when it came up, so that the run's own solution is feasible here."""
-    accepted: set[LspId] = field(default_factory=set)
+    topologies: dict[LspId, Topology] = field(default_factory=dict)
+    """The network that each request found, with the metrics and capacities of that time."""
+    accepted: dict[LspId, Path] = field(default_factory=dict)
     waiting: set[LspId] = field(default_factory=set)
     """The requests that are neither accepted nor rejected yet."""
     retrying: set[LspId] = field(default_factory=set)
@@ -54,11 +56,11 @@ class Window:
                     self._start(Request(lsp, ordinal, src, dst, bandwidth, service, hold), fold)
                 case ev.Up():
                     self._answer(lsp)
-                    self.accepted.add(lsp)
+                    self.accepted[lsp] = event.path
                     request = self.arrivals.pop(lsp).request
                     self._start(request, fold)
-                    booked = booked_by(fold.topology, request, event.path)
-                    if event.bandwidth is not None or not fold.down.isdisjoint(booked):
+                    free = self.arrivals[lsp].free[list(booked_by(fold.topology, request, event.path))]
+                    if event.bandwidth is not None or DOWN in free:
                         self.disturbed.add(lsp)
                 case ev.Rejected():
                     self._answer(lsp)
@@ -75,8 +77,9 @@ class Window:
         self.retrying.discard(lsp)
 
     def _start(self, request: Request, fold: Fold) -> None:
-        free = np.maximum(np.array(fold.topology.reservable, np.int64) - self.background, 0)
-        free[list(fold.down)] = DOWN
+        self.topologies[request.id] = topology = fold.current_topology
+        free = np.maximum(np.array(topology.reservable, np.int64) - self.background, 0)
+        free[[*fold.down, *fold.maintenance.configuration.drained(request.src, request.dst)]] = DOWN
         end = math.inf if request.hold is None else fold.now + request.hold
         self.arrivals[request.id] = Arrival(request, fold.now, end, free)
 

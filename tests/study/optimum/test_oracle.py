@@ -7,6 +7,7 @@ from emulator import InputError, run
 from emulator.cli.app import app
 from emulator.study.optimum.oracle import Question, ask_oracle
 from tests.support.logs import words_of
+from tests.support.scenarios import links, lsp, scenario
 
 
 def one_link(*lsps, capacity=1, mode="ideal", **sections):
@@ -161,13 +162,46 @@ def test_the_command_says_whether_it_proved_the_optimum_and_over_which_paths(log
     assert command("--at", "noon").exit_code == 2
 
 
+@pytest.mark.parametrize(
+    ("fault", "count"),
+    [
+        ({"link_capacity": ["A", "B"], "capacity": 100}, 0),
+        ({"link_capacity": ["A", "B"], "capacity": 1}, 2),
+        ({"drain_link": ["A", "B"]}, 2),
+        ({"drain_node": "A"}, 1),
+    ],
+)
+def test_it_follows_planned_changes(ask, fault, count):
+    answer = ask(
+        one_link((10, 99, 8), (20, 99, 8), capacity=10, faults=[{"at": 1} | fault]), compare=["cspf"]
+    )
+    assert (*rejected(answer), answer["algorithms"]["cspf"]["rejected"]) == (count, count, count)
+
+
+def test_a_compared_algorithm_follows_a_new_metric(ask):
+    # With its first metric, A-B would send the first request by C, where the second needs the room.
+    network = links("A-C C-B", capacity=1) + links("A-B", capacity=1, cost=5)
+    requests = lsp("first", "A-B", at=2), lsp("second", "A-C", at=3, max_hops=1)
+    change = {"at": 1, "link_cost": ["A", "B"], "cost": 1}
+    answer = ask(scenario(network, *requests, faults=[change]), compare=["cspf"])
+    assert answer["algorithms"]["cspf"]["rejected"] == 0
+
+
+def test_out_of_time_it_is_no_worse_than_the_run_or_a_compared_algorithm(ask):
+    answer = ask(busy(1), window=60, seconds=0, compare=["wsp", "swp"])
+    others = [answer["run"], *answer["algorithms"].values()]
+    assert 0 < answer["oracle"]["rejected"] == min(each["rejected"] for each in others)
+    assert not answer["oracle"]["proved"]
+
+
 def test_an_oracle_that_found_nothing_in_time_says_so(tmp_path):
     traffic = {"holding": {"exponential": 100}, "bandwidth": {"choice": [200, 300, 500]}, "requests": 60}
     run(
         {"topology": "kl", "traffic": traffic, "routing": {"mode": "ideal"}},
         log=(log := tmp_path / "run.jsonl"),
     )
-    best = ask_oracle(log, Question(window=60, seconds=0))["oracle"]
+    # The run took detours, so its paths are no solution here.
+    best = ask_oracle(log, Question(window=60, seconds=0, detour=0))["oracle"]
     assert (best["solved"], best["rejected"], best["rejection_ratio"]) == (False, None, None)
-    shown = words_of("oracle", log, "--window", "60", "--time-limit", "1us")
+    shown = words_of("oracle", log, "--window", "60", "--time-limit", "1us", "--detour", "0")
     assert "found no solution in time" in shown and "100.00%" not in shown
