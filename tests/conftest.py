@@ -1,6 +1,16 @@
+import pytest
 from hypothesis import HealthCheck, settings
+
+from emulator.routing import registry
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def own_registry(monkeypatch):
+    """The algorithms that one test registers are unknown to the next."""
+    monkeypatch.setattr(registry, "_known", registry.registered())
+    monkeypatch.setattr(registry, "_sources", {})

@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 
 from emulator.cli.common import out
-from emulator.routing import registry
 from tests.support.manual_pages import follow, renew
 
 ROOT = Path(__file__).parent.parent
@@ -18,8 +17,6 @@ PAGES = [ROOT / "README.md", ROOT / "docs/router-databases.md", *sorted(ROOT.glo
 def test_each_command_prints_what_the_page_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(out, "_width", 120)
-    monkeypatch.setattr(registry, "_known", registry.registered())
-    monkeypatch.setattr(registry, "_sources", {})
     steps = list(follow(page))
     assert any(step.shown for step in steps)
     if os.environ.get("RENEW_OUTPUTS"):

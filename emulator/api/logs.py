@@ -88,13 +88,15 @@ def explain(
     lsp: str | int | None = None,
     *,
     demand: tuple[str | int, str | int] | None = None,
-    link: str | None = None,
+    link: str | tuple[str | int, str | int] | None = None,
     all_steps: bool = False,
 ) -> Story:
     """The story of an LSP, a demand or a link. With none of them, what went wrong in the run."""
     if demand is not None and (isinstance(demand, str) or len(demand) != 2):
         raise InputError(f"{demand!r} is not a pair of routers", "demand", fix='write ("A", "D")')
     reader, ends = LogReader(log), None if demand is None else (str(demand[0]), str(demand[1]))
+    if link is not None and not isinstance(link, str):
+        link = "->".join(map(str, listed(link)))
     story = Story(explain_log(reader, lsp, demand=ends, link=link, fold=not all_steps))
     warn(reader.notes)
     return story

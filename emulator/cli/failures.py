@@ -125,16 +125,18 @@ def failures(
     found = analysis.data
     if not (found["lsps"] or found["demands"]):
         warn(["no LSP is up at that time; choose another with --at"])
-    if json:
-        print_json(found)
-    else:
-        _print_tables(found, top)
-    if table:
-        save_file(table, csv_bytes(FAILURE_COLUMNS, failure_rows(found)))
-    if link_table:
-        save_file(link_table, csv_bytes(LINK_COLUMNS, found["links"]))
-    if page:
-        save_file(page, failures_page(scenario, found, analysis.loads))
+    try:
+        if json:
+            print_json(found)
+        else:
+            _print_tables(found, top)
+    finally:  # A reader such as `head` may have stopped early.
+        if table:
+            save_file(table, csv_bytes(FAILURE_COLUMNS, failure_rows(found)))
+        if link_table:
+            save_file(link_table, csv_bytes(LINK_COLUMNS, found["links"]))
+        if page:
+            save_file(page, failures_page(scenario, found, analysis.loads))
     for element, reason in found["errors"].items():
         complain(f"failing {element} gave no result: {reason}")
     if found["errors"]:

@@ -20,7 +20,7 @@ from emulator.cli.common import (
     warn,
 )
 from emulator.network.errors import InputError, printable
-from emulator.network.units import format_time, to_seconds
+from emulator.network.units import from_seconds
 
 if TYPE_CHECKING:
     from emulator.journal.reader import LogReader
@@ -139,6 +139,7 @@ def _verify(log: "LogReader") -> None:
 
 def _moment(log: "LogReader", at: int | None, routers: list[str], json: bool, whole: bool) -> None:
     from emulator.cli.replay_tables import print_moment
+    from emulator.journal.reader import ends_before
     from emulator.reporting.replay.moment import moment
 
     if len(routers) > 1:
@@ -146,8 +147,7 @@ def _moment(log: "LogReader", at: int | None, routers: list[str], json: bool, wh
     with err.status("Replaying"):
         found = moment(log, at, routers[0] if routers else None, warn)
     warn(log.notes)
-    if at is not None and to_seconds(at) > found["time"]:
-        warn([f"the log ends at {format_time(found['time'])}, so that moment is shown"])
+    warn(ends_before(at or 0, from_seconds(found["time"])))
     if json:
         print_json(found)
     else:

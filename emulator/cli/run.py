@@ -69,6 +69,7 @@ def run(
     from emulator.cli.run_summary import print_summary
     from emulator.emulation.api.rerun import open_log
     from emulator.emulation.api.shortfalls import shortfalls
+    from emulator.emulation.checks.expectations import misleading_outages
     from emulator.emulation.checks.invariants import InvariantError
     from emulator.emulation.engine import Engine
     from emulator.journal.writer import new_log_path
@@ -98,17 +99,19 @@ def run(
         _name_file("log so far", path)
         _name_file("capture so far", pcap)
         raise
-    if json:
-        print_json(engine.summary())
-    else:
-        print_summary(engine.summary(), scenario.document)
-    warn(shortfalls(engine).values())
-    _name_file("log", path)
-    _name_file("capture", pcap)
-    if report and path:
-        from emulator.reporting.page import write_page
+    try:
+        if json:
+            print_json(engine.summary())
+        else:
+            print_summary(engine.summary(), scenario.document)
+    finally:  # A reader such as `head` may have stopped early.
+        warn([*shortfalls(engine).values(), *misleading_outages(scenario.expectations, engine.fold)])
+        _name_file("log", path)
+        _name_file("capture", pcap)
+        if report and path:
+            from emulator.reporting.page import write_page
 
-        _name_file("page", write_page([path], force=force, warn=warn))
+            _name_file("page", write_page([path], force=force, warn=warn))
     if unmet := engine.unmet_expectations():
         complain(*(f"not as expected: {difference}" for difference in unmet))
         raise typer.Exit(FAILED)

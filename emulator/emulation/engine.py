@@ -132,6 +132,7 @@ class Engine:
         if timer is None or last is None:
             return
         time_to_learn = self.scenario.routers.detection_delay + self.scenario.signaling.timeout
+        time_to_learn += self.network.time_to_find_a_server()
         for id in list(self.fold.lsps):
             self.clock.run_while(partial(self._lacks_a_path, id), last + time_to_learn + 2 * timer)
 

@@ -42,6 +42,7 @@ class LspRecord(Struct):
     broken: ev.Down | None = None
     dead_end: Path | None = None
     """How far the traffic of a broken LSP gets, while its head end still sends on it."""
+    times_broken: int = 0
     outage: int = 0
     on_bypass: bool = False
     no_backup: ev.NoBackupReason | None = None
@@ -87,6 +88,10 @@ class Breaks:
     lost: int = 0
     ended: int = 0
     outage: Samples = field(default_factory=lambda: Samples(SECOND))
+
+    @property
+    def down(self) -> int:
+        return self.affected - self.restored - self.lost - self.ended
 
 
 class Fold:
@@ -250,6 +255,7 @@ class Fold:
         lsp = self.lsps[event.lsp]
         self.maintenance.on_break(event.lsp, lsp.path)
         lsp.state, lsp.path, lsp.broken, lsp.on_bypass = "down", (), event, False
+        lsp.times_broken += 1
         self._carry(event.t / SECOND, -lsp.bandwidth)
         self.breaks[event.reason].affected += 1
         self._reroute_traffic(event.t, lsp)

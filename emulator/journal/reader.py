@@ -16,6 +16,7 @@ from emulator.journal.source import MAX_LINE_BYTES, LogSource
 from emulator.journal.writer import FORMAT, FORMAT_VERSION
 from emulator.network.document import topology_from_data
 from emulator.network.errors import InputError
+from emulator.network.units import format_time, to_seconds
 
 _DAMAGE = (
     ValueError,
@@ -165,6 +166,12 @@ class LogReader:
                 continue
             block, first, size = [], first + len(block), 0
         yield first, block, Check()
+
+
+def ends_before(wanted: int, reached: int) -> Iterator[str]:
+    """A note for a reader who asked for a moment that the log does not have."""
+    if wanted > reached:
+        yield f"the log ends at {format_time(to_seconds(reached))}, so that moment is shown"
 
 
 def _explain(error: Exception) -> str:

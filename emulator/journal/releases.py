@@ -54,14 +54,14 @@ class EventMatcher:
 
     def __init__(self, log: LogReader) -> None:
         self._encode = log.codec.encode
-        release = other_release(log)
-        self._is_older = release is not None
-        self._is_first = release is not None and release.startswith("1.0.")
+        release = other_release(log) or ""
+        self._is_first = release.startswith("1.0.")
+        self._is_before_1_3 = release.startswith(("1.0.", "1.1.", "1.2."))
 
     def counts(self, event: Event) -> bool:
         if self._is_first:
             return event.name in _FIRST_RELEASE_FIELDS
-        return not (self._is_older and event.name in _NOT_COMPARED_BEFORE_1_3)
+        return not (self._is_before_1_3 and event.name in _NOT_COMPARED_BEFORE_1_3)
 
     def same(self, logged: Event, fresh: Event) -> bool:
         # A log rounds times and amounts, so events that differ may still give the same line.
@@ -71,7 +71,7 @@ class EventMatcher:
         line = self._encode(event)
         if self._is_first:
             line = {key: line.get(key) for key in ("t", "event", *_FIRST_RELEASE_FIELDS[event.name].split())}
-        if self._is_older:
+        if self._is_before_1_3:
             ignored = _EVIDENCE if line.get("cause") == "stale_view" else ("refresh",)
             line = {key: value for key, value in line.items() if key not in ignored}
         return line

@@ -112,7 +112,7 @@ def _breaks(breaks: Breaks) -> dict[str, Any]:
         "restored": breaks.restored,
         "lost": breaks.lost,
         "ended": breaks.ended,
-        "down": breaks.affected - breaks.restored - breaks.lost - breaks.ended,
+        "down": breaks.down,
         "outage": breaks.outage.summary(),
     }
 

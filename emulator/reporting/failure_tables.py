@@ -17,11 +17,12 @@ def baseline(found: Found) -> str:
     """The network before any failure."""
     parts, traffic = [], found["forwarding"]
     if _has_lsps(found):
-        rejected = f" ({found['rejected']:,} rejected)" if found["rejected"] else ""
+        missing = ", ".join(f"{found[key]:,} {key}" for key in ("rejected", "broken") if found[key])
+        others = f" ({missing})" * bool(missing)
         peak = f", peak {found['peak_utilisation']:.1%} on {found['peak_link']}" if found["peak_link"] else ""
         verb = "reserving" if found["demands"] else "carrying"
         parts.append(
-            f"{counted(found['lsps'], 'LSP')} up{rejected}, {verb} {format_bandwidth(found['carried'])}{peak}"
+            f"{counted(found['lsps'], 'LSP')} up{others}, {verb} {format_bandwidth(found['carried'])}{peak}"
         )
     if found["demands"]:
         peak = f", peak load {traffic['utilisation']:.1%} on {traffic['link']}" if traffic["link"] else ""
@@ -109,6 +110,12 @@ def findings(found: Found) -> Iterator[str]:
     peaks = (row["forwarding"]["peak_utilisation"] for row in rows if not row["overload"])
     if brief := sum(is_overloaded(peak) and peak > before["utilisation"] for peak in peaks):
         yield f"Failures that overload a link only until routing settles: {share(brief)}."
+    if choked := [row for row in rows if row["forwarding"].get("no_capacity")]:
+        links = ", ".join(choked[0]["forwarding"]["no_capacity"])
+        yield (
+            f"Failures that leave traffic on a link with no capacity, whose load shows as 0%: "
+            f"{share(len(choked))}. The first is {choked[0]['element']}, with {links}."
+        )
     if on_bypass := sum(row["on_bypass"] > 0 for row in rows):
         yield f"Failures that leave LSPs on a bypass, which reserves nothing: {share(on_bypass)}."
     if found["demands"]:
@@ -123,4 +130,4 @@ def findings(found: Found) -> Iterator[str]:
 
 
 def _has_lsps(found: Found) -> bool:
-    return bool(found["lsps"] or found["rejected"] or not found["demands"])
+    return bool(found["lsps"] or found["rejected"] or found["broken"] or not found["demands"])

@@ -2,7 +2,7 @@
 
 import hashlib
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from types import ModuleType
@@ -55,7 +55,7 @@ def load_plugin(path: str | PathLike[str]) -> None:
         raise InputError(f"this plug-in cannot be read: {error.strerror}", path) from None
     if b"\0" in source:
         raise InputError("this plug-in is not text that Python can read", path, fix="save it as UTF-8")
-    name = f"{file.stem}_{hashlib.sha256(bytes(file)).hexdigest()[:8]}"
+    name = _module_name(file)
     if _sources.get(name) == source:
         return
     module = sys.modules[name] = ModuleType(name)
@@ -67,6 +67,18 @@ def load_plugin(path: str | PathLike[str]) -> None:
         fix = 'put @register_algorithm("my-name") above your function'
         raise InputError("this plug-in registers no algorithm", path, fix=fix)
     _sources[name] = source
+
+
+def is_built_in(name: str) -> bool:
+    return any(info.name == name for info in BUILT_IN)
+
+
+def is_defined_in(name: str, plugins: Iterable[str | PathLike[str]]) -> bool:
+    return _known[name].origin in (_module_name(Path(plugin).resolve()) for plugin in plugins)
+
+
+def _module_name(file: Path) -> str:
+    return f"{file.stem}_{hashlib.sha256(bytes(file)).hexdigest()[:8]}"
 
 
 def _add(info: AlgorithmInfo) -> None:

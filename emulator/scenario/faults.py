@@ -1,6 +1,6 @@
 """The `faults` section: failures and repairs, planned changes, changes of loss, and random failures."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Literal, Self, cast
 
 from pydantic import AfterValidator, PlainValidator, model_validator
@@ -137,6 +137,14 @@ class FaultSpec(Section):
         if element == "srlg" and not topology.srlgs:
             raise InputError("no link is in an SRLG", fix="give links the key srlg")
         return RandomFaults(element, self.mtbf or 0, self.mttr or 0, self.start or 0, self.stop)
+
+
+def without_effect(kind: Literal["server", "loss"], mode: str) -> Iterator[str]:
+    """Such a fault is allowed, so that modes can be compared. But a test would pass without its fault."""
+    if kind == "server" and mode != "centralized":
+        yield f"there is no route server in {mode} mode, so its failure changes nothing"
+    elif kind == "loss" and mode == "ideal":
+        yield "there are no messages in ideal mode, so their loss changes nothing"
 
 
 def _targets(element: str, target: Any, topology: Topology, servers: Sequence[int]) -> tuple[str, ...]:

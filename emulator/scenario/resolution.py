@@ -11,6 +11,7 @@ from emulator.formats.text.yaml_values import write_time
 from emulator.network.document import topology_from_data, topology_to_data
 from emulator.network.topology import Topology
 from emulator.routing.settings import RoutingSettings
+from emulator.scenario.faults import without_effect
 from emulator.scenario.files import ScenarioFiles
 from emulator.scenario.lsp_files import read_draft_lsp, with_scenario_keys
 from emulator.scenario.lsps import LspSpec, MeshSpec
@@ -61,6 +62,7 @@ class ScenarioResolver:
         route_server = spec.route_server.settings(topology, location / "route_server")
         demands = self._demands()
         self._note_late_events()
+        self._note_faults_without_effect(routing.mode)
         self._note_tiny_reservable()
         if note := profile.undersized_shares(routing):
             fix = "set its option overflow, or give a profile"
@@ -207,6 +209,14 @@ class ScenarioResolver:
         if tiny:
             note = f"less than 0.01% of the link {tiny[0].circuit.id!r} is reservable"
             self._notes.append((self._location / "topology").note(note, "write a share with %, as in 75%"))
+
+    def _note_faults_without_effect(self, mode: str) -> None:
+        first_with_note: dict[str, int] = {}
+        for index, fault in enumerate(self._spec.faults):
+            if fault.server_down or fault.random == "server" or fault.loss:
+                for note in without_effect("loss" if fault.loss else "server", mode):
+                    first_with_note.setdefault(note, index)
+        self._notes += ((self._location / "faults" / i).note(note) for note, i in first_with_note.items())
 
     def _note_late_events(self) -> None:
         until = self._spec.until

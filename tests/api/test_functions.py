@@ -14,7 +14,7 @@ import yaml
 
 import emulator
 from emulator import Emulation, InputError, load_scenario, run
-from tests.support.logs import command
+from tests.support.logs import STALE, command, write_log
 
 ROOT = Path(__file__).parents[2]
 NAME = "<b>gold"
@@ -176,3 +176,8 @@ def test_the_example_notebook_runs_and_each_result_shows_itself(monkeypatch, tmp
     for cell in notebook.cells:
         if cell.cell_type == "code":
             assert {"text/html", "image/png"} & set(cell.outputs[-1].data), cell.source
+
+
+def test_a_link_can_be_explained_by_its_two_routers(tmp_path):
+    log = write_log(tmp_path, STALE)
+    assert emulator.explain(log, link=("M", "E")).data == emulator.explain(log, link="M->E").data

@@ -8,8 +8,7 @@ import pytest
 
 import emulator
 from emulator import InputError, load_scenario, run
-from emulator.routing import registry
-from tests.support.sweeps import REJECTION, points, stored
+from tests.support.sweeps import REJECTION, plugin, points, stored
 
 RATES = {"traffic.rate": [2, 8]}
 
@@ -18,17 +17,39 @@ def sweep(*arguments, **options):
     return emulator.sweep(*arguments or ["s.yaml"], **{"jobs": 1, "trials": 2, **options})
 
 
-@pytest.fixture
-def own_algorithms(monkeypatch):
-    monkeypatch.setattr(registry, "_known", registry.registered())
-
-
 def test_it_gives_the_commands_results_and_tables_and_writes_nothing():
     found = sweep(vary=RATES, baseline=2, jobs=2)
     assert [file.name for file in Path().iterdir()] == ["s.yaml"]
     assert found.data == points("--vary", "traffic.rate=2,8", "--baseline", "2", "--trials", "2")
     for table, file in ((found, "results.csv"), (found.runs, "runs.csv")):
         pd.testing.assert_frame_equal(table.to_pandas(), pd.read_csv(f"results/s/{file}"), check_dtype=False)
+
+
+def test_a_function_of_the_program_is_run_again_even_beside_a_plug_in_file():
+    plugin("filed", "pass")
+    options = {
+        "vary": {"routing.algorithm": ["filed", "mine"]},
+        "plugins": "filed.py",
+        "out": "o",
+        "plots": (),
+    }
+    emulator.register_algorithm("mine", lambda view, request: view.shortest_path(view.cost))
+    assert sweep(**options).runs[-1][REJECTION] < 1
+    emulator.register_algorithm("mine", lambda view, request: None)
+    with pytest.warns(UserWarning, match="never returned a path"):
+        assert sweep(**options).runs[-1][REJECTION] == 1
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ({"overrides": "traffic.rate=3", "vary": RATES}, "traffic.rate is varied"),
+        ({"max_trials": 3}, "no effect without --precision"),
+    ],
+)
+def test_an_argument_that_has_no_effect_is_named(options, said):
+    with pytest.warns(UserWarning, match=said):
+        sweep(**options)
 
 
 def test_each_run_is_the_run_of_its_values_and_seed():
@@ -48,6 +69,7 @@ def test_each_run_is_the_run_of_its_values_and_seed():
         ({"routing.algorithm": ["cspf", {"name": "wsp", "slack": 1}]}, ["cspf", "{name: wsp, slack: 1}"]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*with no bandwidth")
 def test_varied_times_bandwidths_and_rates_are_numbers(vary, numbers):
     assert sweep(vary=vary, trials=1).to_pandas().iloc[:, 0].tolist() == numbers
 
@@ -79,14 +101,14 @@ def test_a_loaded_scenario_keeps_its_sweep_section():
 
 
 @pytest.mark.filterwarnings("ignore:.*never returned")
-def test_an_algorithm_that_was_defined_anew_is_run_anew(own_algorithms):
+def test_an_algorithm_that_was_defined_anew_is_run_anew():
     for refuses in (False, True):
         emulator.register_algorithm("mine", lambda view, _, no=refuses: None if no else [0])
         found = sweep("s.yaml", "routing.algorithm=mine", out="out", plots=())
         assert (found[0][REJECTION] == 1) == refuses
 
 
-def test_failed_runs_warn_and_a_sweep_without_any_result_raises(own_algorithms):
+def test_failed_runs_warn_and_a_sweep_without_any_result_raises():
     emulator.register_algorithm("broken", lambda view, request: 1 / 0)
     with pytest.warns(UserWarning, match="ZeroDivisionError"):
         assert [row["failed"] for row in sweep(vary={"routing.algorithm": ["cspf", "broken"]})] == [0, 2]

@@ -3,7 +3,6 @@ import json
 from typer.testing import CliRunner
 
 from emulator.cli.app import app
-from emulator.routing import registry
 
 PLUGIN = '''
 from emulator.routing.registry import register_algorithm
@@ -25,8 +24,7 @@ def test_json_names_algorithms_with_their_options_scenarios_and_networks():
     assert {"kl", "sndlib/germany50"} <= set(listing["networks"])
 
 
-def test_a_plug_in_is_listed_with_its_options_and_its_text_stays_text(tmp_path, monkeypatch):
-    monkeypatch.setattr(registry, "_known", registry.registered())
+def test_a_plug_in_is_listed_with_its_options_and_its_text_stays_text(tmp_path):
     (tmp_path / "mine.py").write_text(PLUGIN)
     result = CliRunner().invoke(app, ["list", "--plugin", str(tmp_path / "mine.py")])
     assert result.exit_code == 0

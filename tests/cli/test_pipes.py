@@ -2,6 +2,8 @@
 
 import json
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -62,3 +64,20 @@ def test_a_pipe_that_would_be_read_again_is_refused(pipe):
     with pytest.raises(InputError, match="not a pipe; save it to a file"):
         load_scenario({"topology": {"file": "links.csv"}, "traffic": {"trace": trace}})
     assert "a pipe cannot be read again" in CliRunner().invoke(app, ["init", "-"], input=LINKS).stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "file"),
+    [
+        ("failures s.yaml --jobs 1 --csv rows.csv", "rows.csv"),
+        ("run s.yaml --log r.jsonl --report", "r.html"),
+    ],
+)
+def test_files_are_written_although_the_reader_of_the_output_has_gone(arguments, file):
+    Path("s.yaml").write_text(SCENARIO)
+    reading, writing = os.pipe()
+    os.close(reading)
+    start = "from emulator.cli import main; main()"
+    subprocess.run([sys.executable, "-c", start, *arguments.split()], stdout=writing, check=False)
+    os.close(writing)
+    assert Path(file).stat().st_size

@@ -66,3 +66,11 @@ def test_a_log_of_release_1_2_is_repeated_although_it_lacks_the_failed_repairs()
     assert holds(replay(log), json.loads((stored / "summary.json").read_text()))
     assert replay(log)["lsps"]["gold"]["outage"] > 20
     assert verify(LogReader(log)) is None
+
+
+def test_a_log_of_release_1_3_replays_to_its_summary_and_is_repeated_up_to_its_early_end():
+    stored = STORED.with_name("v1-release-1.3")
+    log = stored / "run.jsonl.gz"
+    assert holds(replay(log), summary := json.loads((stored / "summary.json").read_text()))
+    # That release ended the run before the head end had turned to the second route server.
+    assert verify(LogReader(log)).logged["t"] == summary["time"]

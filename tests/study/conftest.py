@@ -1,15 +1,12 @@
 import pytest
 
 from emulator import run
-from emulator.routing import registry
 from tests.support.sweeps import ONE_LINK
 
 
 @pytest.fixture(autouse=True)
-def own_folder_and_registry(tmp_path, monkeypatch):
+def own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(registry, "_known", registry.registered())
-    monkeypatch.setattr(registry, "_sources", {})
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -12,13 +12,13 @@ from emulator.emulation.api.results import Belief, DemandPath, RunSummary, Trace
 from emulator.emulation.api.script import Script
 from emulator.emulation.api.shortfalls import shortfalls, unmatched_interceptions
 from emulator.emulation.api.traffic import demand_paths, require_demands
-from emulator.emulation.checks.expectations import ExpectationError
+from emulator.emulation.checks.expectations import ExpectationError, misleading_outages
 from emulator.emulation.engine import Engine
 from emulator.emulation.networks.live import LiveNetwork
 from emulator.formats.text.yaml_values import write_bandwidth
 from emulator.journal import events as ev
 from emulator.journal.lsp_status import LspStatus, status_of
-from emulator.journal.reader import LogReader
+from emulator.journal.reader import LogReader, ends_before
 from emulator.journal.summary import MESSAGE_KINDS, summarize
 from emulator.network.errors import InputError, check_one_of, printable, suggest
 from emulator.network.request import LOWEST_PRIORITY, PRIORITIES, LspId
@@ -34,6 +34,7 @@ from emulator.network.units import (
 )
 from emulator.network.viewer import ServerAt, find_server, find_viewer
 from emulator.scenario import load_scenario
+from emulator.scenario.faults import without_effect
 from emulator.scenario.loading import Source
 from emulator.scenario.model import Element, TraceTraffic
 from emulator.scenario.overrides import Overrides
@@ -69,6 +70,7 @@ class Emulation:
         writer = None if log is None else open_log(log, self.scenario, log_level, force=force, inputs=inputs)
         self._engine = Engine(self.scenario, writer, log_level, check)
         self._script = Script(self._engine)
+        self._log = log
         self._is_closed = False
         self._names = dict.fromkeys(named.name for named in self.scenario.lsps)
         self._waiter = EventWaiter(self._engine.recorder, self._topology)
@@ -96,6 +98,7 @@ class Emulation:
     def run(self, until: Quantity | None = None) -> None:
         """Do all that is due up to and at a time; by default, run to the scenario's end."""
         self._waiter.move_on()
+        _warn(self._unlogged())
         if until is None:
             self._script.run_to_end()
         elif (time := parse_time(until)) >= self._engine.clock.now:
@@ -114,9 +117,10 @@ class Emulation:
         none comes within the time.
         """
         engine = self._engine
+        _warn(self._unlogged())
         if isinstance(event, str):
             check_one_of(event, ev.EVENTS, "event")
-            self._waiter.check_fields(event, fields)
+            fields = self._waiter.read_fields(event, fields)
         elif fields:
             raise InputError("fields go with an event's name", fix="test them in the function")
         if "lsp" in fields:
@@ -162,6 +166,7 @@ class Emulation:
     def fail_server(self, router: Name | None = None) -> None:
         """Crash the route server at this router, or else every one."""
         self._set_up("server", [self._server(router)], False)
+        _warn(without_effect("server", self.scenario.routing.mode))
 
     def repair_server(self, router: Name | None = None) -> None:
         self._set_up("server", [self._server(router)], True)
@@ -202,7 +207,8 @@ class Emulation:
 
     def set_loss(self, a: Name, b: Name | None = None, *, loss: Quantity) -> None:
         """Make a link lose this share of its messages, in both directions."""
-        self._call("set_loss", targets=self._circuits(a, b), loss=parse_share(loss))
+        self._call("set_loss", targets=self._circuits(a, b), loss=(share := parse_share(loss)))
+        _warn(without_effect("loss", self.scenario.routing.mode) if share else ())
 
     def set_demand(self, a: Name, b: Name, bandwidth: Quantity) -> None:
         """Change the demand from one router to another, or add one. The scenario's scale applies to it."""
@@ -284,6 +290,7 @@ class Emulation:
 
     def check_expectations(self) -> None:
         """Raise `ExpectationError` with all that differs from the scenario's `expect` section."""
+        _warn(misleading_outages(self.scenario.expectations, self._engine.fold))
         if unmet := self._engine.unmet_expectations():
             raise ExpectationError("\n".join(map(printable, unmet)))
 
@@ -294,6 +301,10 @@ class Emulation:
             detail = f" on {path}" if path else f" ({lsp.cause})" * bool(lsp.cause)
             yield f"the LSP {fields['lsp']!r} is {lsp.state}{detail}"
         yield from self._waiter.instead()
+
+    def _unlogged(self) -> Iterator[str]:
+        if self._is_closed and self._log is not None:
+            yield f"{self._log} is closed, so it will lack what happens from now on"
 
     def _known(self, lsp: LspId | None) -> LspId | None:
         """A misspelt name would make a test pass without its fault."""
@@ -370,7 +381,7 @@ def replay(log: File, *, at: Quantity | None = None) -> RunSummary:
     """The summary of a logged run, at its end or at a time. A log that is cut short gives a warning."""
     reader = LogReader(log)
     fold = reader.fold(None if at is None else parse_time(at))
-    _warn(reader.notes)
+    _warn(reader.notes if at is None else [*reader.notes, *ends_before(parse_time(at), fold.now)])
     return RunSummary(summarize(fold), reader.scenario)
 
 

@@ -16,8 +16,10 @@ from emulator.emulation.observation.recorder import Listener, Recorder
 from emulator.journal.codec import Codec
 from emulator.journal.events import EVENTS, Event
 from emulator.journal.lines import annotation_of
+from emulator.journal.summary import MESSAGE_KINDS
 from emulator.network.errors import check_one_of
 from emulator.network.topology import Topology
+from emulator.network.units import parse_bandwidth, parse_time, to_seconds, to_units
 
 Line = dict[str, Any]
 
@@ -36,16 +38,25 @@ class EventWaiter:
         self._near: deque[Event] = deque(maxlen=_MAX_TOLD)
         """The last events of the wanted kind or of the wanted LSP that did not match."""
 
-    def check_fields(self, name: str, fields: Mapping[str, object]) -> None:
-        """Refuses a field that the event lacks, and a router, a link or a word that it can never hold."""
+    def read_fields(self, name: str, fields: Mapping[str, object]) -> dict[str, Any]:
+        """The values as a log has them. Refuses a field or a value that the event can never have."""
         hints = {field.name: field.type for field in structs.fields(EVENTS[name])}
         names = {"router": self._topology.names, "resource": self._topology.resource_names}
+        read = dict(fields)
         for field, value in fields.items():
             check_one_of(field, hints, f"field of {name!r}")
-            if value is not None and (tag := annotation_of(hints[field])) in names:
+            tag = annotation_of(hints[field])
+            if value is not None and tag in names:
                 check_one_of(str(value), names[tag], "router" if tag == "router" else "link direction")
             elif get_origin(hints[field]) is Literal:
                 check_one_of(value, get_args(hints[field]), f"`{field}` of {name!r}")
+            elif field == "kind":
+                check_one_of(value, MESSAGE_KINDS, "kind of message")
+            elif isinstance(value, str) and tag in ("time", "amount"):
+                read[field] = (
+                    to_seconds(parse_time(value)) if tag == "time" else to_units(parse_bandwidth(value))
+                )
+        return read
 
     def instead(self) -> Iterator[str]:
         """Lines that tell what came during the last wait."""

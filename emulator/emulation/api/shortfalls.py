@@ -6,7 +6,7 @@ from emulator.emulation.engine import Engine
 from emulator.emulation.inputs.arrivals import counted_requests
 from emulator.emulation.networks.live import LiveNetwork
 from emulator.network.units import MAX_TIME, SECOND, format_time, to_seconds
-from emulator.routing.catalog import BUILT_IN
+from emulator.routing.registry import is_built_in
 from emulator.scenario.model import RandomFaults, RandomTraffic
 
 SHORTFALLS = {
@@ -86,7 +86,7 @@ def _requests(engine: Engine) -> Iterator[tuple[str, str]]:
 
 def _plugin(engine: Engine) -> Iterator[tuple[str, str]]:
     name, fold = engine.scenario.routing.algorithm, engine.fold
-    if fold.causes["policy"] and all(info.name != name for info in BUILT_IN):
+    if fold.causes["policy"] and not is_built_in(name):
         explicit = sum(
             bool(lsp.request.service.route and lsp.setup_time is not None) for lsp in fold.lsps.values()
         )

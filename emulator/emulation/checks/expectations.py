@@ -1,7 +1,7 @@
 """A scenario's `expect` section against what happened."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from emulator.journal.fold import Fold
@@ -50,6 +50,21 @@ def summary_differences(expected: SummaryExpectation, summary: Summary) -> Itera
             yield f"{start} {expected.equals!r}"
     elif expected.equals is not None and not math.isclose(number, expected.equals):
         yield f"{start} {expected.equals:g}"
+
+
+def misleading_outages(
+    expectations: Sequence[LspExpectation | SummaryExpectation], fold: Fold
+) -> Iterator[str]:
+    """A limit on outages is met however many LSPs stay broken, since it counts only those that came back."""
+    by_key = {each.key: each for each in expectations if isinstance(each, SummaryExpectation)}
+    for section, reason in (("failures", "failure"), ("preemption", "preempted"), ("pppo.breaks", "pppo")):
+        limit = next((each for key, each in by_key.items() if key.startswith(f"{section}.outage.")), None)
+        for fate in ("lost", "down"):
+            if limit and (count := getattr(fold.breaks[reason], fate)) and f"{section}.{fate}" not in by_key:
+                yield (
+                    f"{limit.place}: {limit.key} counts only the LSPs that came back, and {count:,} did not; "
+                    f"expect {section}.{fate} too"
+                )
 
 
 def _bound(limit: float, inclusive: str, strict: str) -> str:

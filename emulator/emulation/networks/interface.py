@@ -44,6 +44,9 @@ class Network(Protocol):
     def await_answers(self) -> None:
         """Run until each request and each break so far has had an answer."""
 
+    def time_to_find_a_server(self) -> int:
+        """How long head ends may yet take to turn to a route server that works; 0 if none is about to."""
+
     def let_messages_land(self) -> None: ...
 
     def last_spf(self) -> int:

@@ -123,6 +123,9 @@ class LiveNetwork:
     def await_answers(self) -> None:
         self._ending().await_answers()
 
+    def time_to_find_a_server(self) -> int:
+        return self.servers.time_to_find_one()
+
     def let_messages_land(self) -> None:
         self._ending().let_messages_land()
 

@@ -60,6 +60,14 @@ class RouteServers:
         for server in self:
             server.connections.review()
 
+    def time_to_find_one(self) -> int:
+        """A head end leaves a dead server after the dead timer, and tries a new one at each keepalive."""
+        sessions = (session for router in self._routers if router.pcc for session in router.pcc.sessions)
+        if any(server.alive for server in self) and any(session.is_about_to_change for session in sessions):
+            settings = self._scenario.route_server
+            return max(settings.dead_timer, settings.keepalive or 0)
+        return 0
+
     def set_running(self, host: int | None, running: bool) -> None:
         if self._by_host:
             self.at(host).set_running(running)

@@ -68,6 +68,11 @@ class Session:
         """Whether the head end expects it to open in a moment."""
         return self._on_patience_over in self._timers
 
+    @property
+    def is_about_to_change(self) -> bool:
+        """Whether a timer will end it or open it."""
+        return self._on_dead_timer in self._timers or self._open in self._timers
+
     def send(self, message: Message) -> None:
         if self.state == "up":
             self._connection.send(message)

@@ -4,6 +4,7 @@ from typing import Any
 
 from emulator.network.topology import Topology
 from emulator.reporting.maps.layout import positions
+from emulator.reporting.phrases import counted
 
 
 def network_data(topology: Topology) -> dict[str, Any]:
@@ -18,4 +19,4 @@ def network_data(topology: Topology) -> dict[str, Any]:
 
 
 def network_size(topology: Topology) -> str:
-    return f"{len(topology.nodes):,} routers, {len(topology.circuits):,} links"
+    return f"{counted(len(topology.nodes), 'router')}, {counted(len(topology.circuits), 'link')}"

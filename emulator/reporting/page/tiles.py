@@ -46,9 +46,13 @@ def _breaks(summary: Summary) -> Iterator[Tile]:
         outage = (
             f"outage ≤ {format_time(failures['outage']['max'])}" if failures["restored"] else "none restored"
         )
-        yield "Hit by failures", f"{failures['affected']:,}", f"{failures['lost']:,} lost; {outage}"
+        yield "Hit by failures", f"{failures['affected']:,}", f"{_not_restored(failures)}; {outage}"
     if summary["preempted"]:
-        yield "Preempted", f"{summary['preempted']:,}", f"{summary['preemption']['lost']:,} lost"
+        yield "Preempted", f"{summary['preempted']:,}", _not_restored(summary["preemption"])
+
+
+def _not_restored(breaks: Summary) -> str:
+    return f"{breaks['lost']:,} lost" + f", {breaks['down']:,} still down" * bool(breaks["down"])
 
 
 def _exposure(summary: Summary) -> Iterator[Tile]:

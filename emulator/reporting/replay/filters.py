@@ -44,6 +44,8 @@ class Filter:
         return (event for event in events if event.t >= self.start and all(test(event) for test in tests))
 
     def notes(self, log: LogReader) -> Iterator[str]:
+        if self.stop is not None and self.stop < self.start:
+            yield "stop is earlier than start, so no event matches"
         if lacks_views(log) and any(kind in ev.DETAILS or kind in MESSAGE_KINDS for kind in self.kinds):
             yield "this log holds no messages or beliefs; run with --log-level views or messages for them"
 

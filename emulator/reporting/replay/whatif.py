@@ -1,6 +1,6 @@
 """Runs a log's requests and faults again with other settings, and finds the requests whose fate changed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,8 +16,10 @@ from emulator.journal.writer import LOG, Sink
 from emulator.network.output import Output
 from emulator.network.request import LspId
 from emulator.network.topology import Topology
-from emulator.network.units import to_seconds, to_units
+from emulator.network.units import format_time, to_seconds, to_units
+from emulator.routing.registry import is_built_in
 from emulator.scenario.demands import NO_DEMANDS
+from emulator.scenario.model import Scenario
 
 
 @dataclass
@@ -44,8 +46,10 @@ def what_if(
         # The new run has the series too, though it takes the rows from the log.
         document["demands"] = {"series": series} | document["demands"]
         notes = [note for note in notes if NO_DEMANDS not in note]
-    if other_release(log) and (difference := verify(log)):
-        notes.append(f"{differs_from_release(log, difference.line)}, so not every change is due to --set")
+    notes += _other_causes(log, scenario)
+    if old.last_call not in (None, "run") and not log.cut_short:
+        end = format_time(to_seconds(fold.now))
+        notes.append(f"the program that wrote this log stopped at {end}, so the new run ends there too")
     new = _FateRecorder(
         scenario.topology, open_log(new_log, scenario, log.level, force=force) if new_log else None
     )
@@ -71,6 +75,17 @@ def what_if(
         if old.fates[id][0] != new.fates[id][0]
     ]
     return WhatIf([log.scenario, document], summarize(fold), after, changed, notes)
+
+
+def _other_causes(log: LogReader, scenario: Scenario) -> Iterator[str]:
+    """The emulator or a plug-in may have changed since the log was written."""
+    algorithm = log.scenario["routing"]["algorithm"]["name"]
+    if not is_built_in(algorithm) and scenario.routing.algorithm != algorithm:
+        return  # The plug-in may not even be loaded.
+    if (other_release(log) or not is_built_in(algorithm)) and (difference := verify(log)):
+        cause = f"the plug-in {algorithm!r} does not repeat this log from line {difference.line:,} on"
+        cause = differs_from_release(log, difference.line) if other_release(log) else cause
+        yield f"{cause}, so not every change is due to --set"
 
 
 class _TimeIsUp(Exception):
@@ -105,6 +120,7 @@ class _FateRecorder:
     def __init__(self, topology: Topology, log: Sink | None = None) -> None:
         self.asked: dict[LspId, tuple[float, str, str, float]] = {}
         self.fates: dict[LspId, tuple[str, ev.Cause | None]] = {}
+        self.last_call: str | None = None
         self._names = topology.names
         self._log = log
 
@@ -123,6 +139,8 @@ class _FateRecorder:
             self.fates[event.lsp] = "down", None
         elif isinstance(event, ev.GivenUp):
             self.fates[event.lsp] = event.state, event.cause
+        elif isinstance(event, ev.Called):
+            self.last_call = event.method
         if self._log:
             self._log.write(event)
 

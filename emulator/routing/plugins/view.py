@@ -20,6 +20,11 @@ if TYPE_CHECKING:
     from emulator.routing.search import Query, Search
 
 
+_MOST_TIMES_HEAVIER = 100
+"""Weights are rounded on the scale of the heaviest link. If that is so many times heavier than the whole path
+that was found, the search is repeated without the links that cannot be on a lighter one."""
+
+
 @dataclass(frozen=True, slots=True)
 class PathRequest:
     """A request as a user's algorithm sees it.
@@ -164,9 +169,14 @@ class View:
         if weight.shape != self.usable.shape or not (weight >= 0).all():
             raise ValueError("shortest_path needs one weight for each link, none of them negative or NaN")
         allowed = np.isfinite(weight)
-        whole = self._search.to_integers(np.where(allowed, weight, 0))
-        path = self._search.shortest(self._query.within(allowed), whole)
-        return None if path is None else list(path)
+        while True:
+            weight = np.where(allowed, weight, 0)
+            path = self._search.shortest(self._query.within(allowed), self._search.to_integers(weight))
+            if path is None:
+                return None
+            if not 0 < (total := weight[list(path)].sum()) < weight.max() / _MOST_TIMES_HEAVIER:
+                return list(path)
+            allowed &= weight <= total
 
 
 def _frozen(array: NDArray[Any]) -> NDArray[Any]:

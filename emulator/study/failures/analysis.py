@@ -80,6 +80,7 @@ def analyse_failures(
         "time": to_seconds(baseline.settled_at),
         "lsps": len(impact.lsps_up(fold)),
         "rejected": fold.causes.total(),
+        "broken": sum(each.lost + each.down for each in fold.breaks.values()),
         "demands": len(fold.traffic.demands(engine.clock.now).ends),
         "carried": to_units(fold.carried),
         **impact.peak_utilisation(fold),
@@ -88,7 +89,7 @@ def analyse_failures(
             to_seconds(baseline.frozen_at) if any(lsp.auto_bandwidth for lsp in scenario.lsps) else None
         ),
     }
-    results = _Results(scenario.topology, intact, partial(_severity, order, fold.traffic.has_demands))
+    results = _Results(fold.current_topology, intact, partial(_severity, order))
     errors: dict[int, str] = {}
     anew: Callable[[Failure], Impact] | None = None
     if not CAN_FORK:
@@ -194,14 +195,12 @@ class _Results:
         ]
 
 
-def _severity(order: Order, has_demands: bool, row: Row) -> list[float]:
+def _severity(order: Order, row: Row) -> list[float]:
     """The chosen measure first. Lost LSPs come next, and then lasting harm to traffic."""
     traffic = row["forwarding"]
     overload = traffic["utilisation"] if is_overloaded(traffic["utilisation"]) else 0
-    # Without demands or overload, the undelivered traffic is only that of the lost LSPs.
-    lasting = [traffic["undelivered"] if has_demands or overload else 0, overload]
     measures = {
-        "lost": [row["lost"], *lasting],
+        "lost": [row["lost"], traffic["undelivered"], overload],
         "outage": [row["outage"]["max"]],
         "utilisation": [row["peak_utilisation"], row["affected"]],
         "load": [traffic["utilisation"], traffic["peak_utilisation"]],

@@ -38,8 +38,8 @@ def settle(scenario: Scenario, load: Load) -> Baseline:
         if load.keep_faults and not isinstance(fault, RandomFaults)
     }
     end = _end_of_load(scenario, list(scripted.values())) if load.at is None else load.at
-    end = end if scenario.freeze is None else min(end, scenario.freeze)
-    kept = [index for index, at in scripted.items() if at <= (end if load.at is None else load.at)]
+    kept = [index for index, at in scripted.items() if at <= end]
+    end = end if scenario.freeze is None else min(end, scenario.freeze)  # Faults go on after a freeze.
     faults = tuple(scenario.faults[index] for index in kept)
     engine = Engine(replace(scenario, until=None, freeze=end, faults=faults, expectations=()))
     engine.run_to(end)

@@ -29,7 +29,7 @@ class Impact(NamedTuple):
 def fail(engine: Engine, failure: Failure) -> Impact:
     """This changes the engine for good."""
     fold, topology = engine.fold, engine.scenario.topology
-    before = [(lsp, lsp.path, lsp.outage) for lsp in lsps_up(fold)]
+    before = [(lsp, lsp.times_broken, lsp.outage) for lsp in lsps_up(fold)]
     preempted = fold.breaks["preempted"].affected
     fold.traffic.begin_transient(engine.clock.now)
     engine.faults.set_up(failure.element, failure.targets, False, _OUR_REASON)
@@ -39,12 +39,12 @@ def fail(engine: Engine, failure: Failure) -> Impact:
     terminated = 0
     lost: list[LspRecord] = []
     outages: list[int] = []
-    for lsp, path, outage in before:
+    for lsp, times_broken, outage in before:
         if router in (lsp.request.ingress, lsp.request.egress):
             terminated += 1
         elif lsp.state in ("down", "lost"):
             lost.append(lsp)
-        elif lsp.outage > outage or not fold.down.isdisjoint(path):
+        elif lsp.times_broken > times_broken:
             outages.append(lsp.outage - outage)
     causes = Counter(_why_lost(engine, lsp) for lsp in lost)
     settled, utilisation = settled_traffic(engine)
@@ -90,7 +90,11 @@ def settled_traffic(engine: Engine) -> tuple[dict[str, Any], Floats]:
     utilisation = np.array(rates.utilisation)
     utilisation[[link for link in fold.down if link < len(utilisation)]] = np.nan
     peak, link = _fullest(fold, rates.utilisation)
-    return {"utilisation": peak, "link": link, "undelivered": rates.undelivered}, utilisation
+    settled: Row = {"utilisation": peak, "link": link, "undelivered": rates.undelivered}
+    if 0 in fold.traffic.capacity:  # Such a link has no utilisation, and so would seem to be idle.
+        loads = zip(fold.topology.resource_names, rates.load, fold.traffic.capacity, strict=False)
+        settled["no_capacity"] = [name for name, load, capacity in loads if load and not capacity]
+    return settled, utilisation
 
 
 def peak_utilisation(fold: Fold) -> dict[str, Any]:

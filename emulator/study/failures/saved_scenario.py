@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from emulator.emulation.api.emulation import run
+from emulator.emulation.checks.expectations import look_up
+from emulator.emulation.engine import Engine
 from emulator.formats.writing import flow
 from emulator.journal.summary import Summary
 from emulator.network.units import SECOND, to_seconds
@@ -15,6 +16,16 @@ from emulator.study.failures.elements import Failure
 _TIME_TO_SETTLE = 300 * SECOND
 _MARGIN = 1.001
 _WIDTH = 110
+_LSP_HARM = (
+    *("failures.lost", "failures.down", "failures.outage.max"),
+    *("preemption.lost", "preemption.down", "preemption.outage.max"),
+    "requests.rejected",  # An LSP that never came up suffers no failure.
+)
+_TRAFFIC_HARM = (
+    # The first two are the settled state, which no overload before the failure can hide.
+    *("forwarding.utilisation", "forwarding.undelivered", "forwarding.peak_utilisation"),
+    *("forwarding.lost.no_route", "forwarding.lost.congestion"),
+)
 
 
 def saved_scenario(scenario: Scenario, failure: Failure, load: Load) -> str:
@@ -36,7 +47,9 @@ def saved_scenario(scenario: Scenario, failure: Failure, load: Load) -> str:
         for block in scenario.traffic
     ):
         document["until"] = max(until or 0, to_seconds(at + _TIME_TO_SETTLE))  # Such traffic needs an end.
-    document["expect"] = list(_expectations(run(load_scenario(document))))
+    engine = Engine(load_scenario(document))
+    engine.run_to_end()
+    document["expect"] = list(_expectations(engine.summary()))
     last = ("freeze", "until", "faults", "expect")
     keys = sorted(
         (key for key in document if document[key] != [] or key == "lsps"), key=lambda key: key in last
@@ -48,20 +61,9 @@ def saved_scenario(scenario: Scenario, failure: Failure, load: Load) -> str:
 
 
 def _expectations(summary: Summary) -> Iterator[dict[str, Any]]:
-    figures = {
-        "failures.lost": summary["failures"]["lost"],
-        "failures.down": summary["failures"]["down"],
-        "failures.outage.max": summary["failures"]["outage"]["max"],
-        # The first two are the settled state, which no overload before the failure can hide.
-        **{
-            f"forwarding.{key}": summary["forwarding"][key]
-            for key in ("utilisation", "undelivered", "peak_utilisation")
-        },
-        **{f"forwarding.lost.{why}": lost for why, lost in summary["forwarding"]["lost"].items()},
-    }
-    for key, value in figures.items():
-        if summary["requests"]["offered"] or key.startswith("forwarding"):
-            yield {"key": key, "max": value if isinstance(value, int) else float(f"{value * _MARGIN:.4g}")}
+    for key in _LSP_HARM * bool(summary["requests"]["offered"]) + _TRAFFIC_HARM:
+        value = look_up(summary, key)
+        yield {"key": key, "max": value if isinstance(value, int) else float(f"{value * _MARGIN:.4g}")}
 
 
 def _yaml(key: str, value: Any, indent: str) -> Iterator[str]:

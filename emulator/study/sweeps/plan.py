@@ -1,6 +1,6 @@
 """What a sweep will run: the scenario's `sweep` section and the command line, checked before any run."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -73,7 +73,7 @@ def make_plan(source: ScenarioSource, flags: Flags) -> Plan:
     axes = _axes(section, flags)
     if "seed" in axes:
         raise InputError("each trial has a seed of its own", fix="use --trials, and --seed for the first")
-    notes = []
+    notes = list(_flags_without_effect(flags, section, axes))
     try:
         baseline = grid.find_baseline(None if flags.baseline else section.baseline, axes)
     except InputError as error:
@@ -105,7 +105,7 @@ def make_plan(source: ScenarioSource, flags: Flags) -> Plan:
 
 def _axes(section: SweepSettings, flags: Flags) -> grid.Axes:
     """A key that `--set` gives a value is no longer varied by the scenario."""
-    pinned = {".".join(override.steps) for override in read_overrides(flags.overrides)}
+    pinned = _keys_set_by(flags)
     axes: grid.Axes = {grid.CASE: list(section.cases)} if section.cases else {}
     axes |= {key: values for key, values in section.vary.items() if key not in pinned}
     flagged: grid.Axes = {}
@@ -114,6 +114,17 @@ def _axes(section: SweepSettings, flags: Flags) -> grid.Axes:
             raise InputError(f"there are no values to try for {key!r}")
         flagged.setdefault(key, []).extend(values)
     return axes | flagged
+
+
+def _keys_set_by(flags: Flags) -> set[str]:
+    return {".".join(override.steps) for override in read_overrides(flags.overrides)}
+
+
+def _flags_without_effect(flags: Flags, section: SweepSettings, axes: grid.Axes) -> Iterator[str]:
+    for key in sorted(_keys_set_by(flags) & axes.keys()):
+        yield f"{key} is varied, so the value that --set gives it is not used"
+    if flags.max_trials and not (flags.precision or section.precision):
+        yield "--max-trials has no effect without --precision; --trials sets the number of trials"
 
 
 def _check(plan: Plan) -> None:

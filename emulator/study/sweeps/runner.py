@@ -9,7 +9,7 @@ from emulator.study.sweeps.intervals import trials_needed
 from emulator.study.sweeps.metrics import REJECTION, Metrics, value_of
 from emulator.study.sweeps.plan import Plan
 from emulator.study.sweeps.store import Store
-from emulator.study.sweeps.trial import Trial
+from emulator.study.sweeps.trial import Trial, digest
 from emulator.study.workers import Failed
 
 Tag = TypeVar("Tag")
@@ -36,6 +36,8 @@ class Sweep:
         self.done = 0
         self._store = store
         self._plugins = plugins
+        self._digests = {plugin: digest(plugin) for plugin in plugins}
+        """The content of each file that trials read, as the sweep first saw it."""
         self._wanted = [plan.trials] * len(plan.points)
         self._progress: Callable[[int, int], None] = lambda done, total: None
 
@@ -45,6 +47,7 @@ class Sweep:
         progress(0, sum(self._wanted))
         while self.done < sum(self._wanted):
             for (point, trial, seed, key), result in runner.results(self._missing()):
+                self._check_files(self._digests)
                 if not isinstance(result, Failed):
                     self._store.add(key, self.plan.points[point].params, seed, result)
                 self._record(point, trial, result)
@@ -100,12 +103,20 @@ class Sweep:
                     continue
                 self.seeds[point, trial] = scenario.seed
                 task = Trial(scenario.document, self._plugins, self.plan.metrics)
+                self._check_files(task.files)
                 key = task.fingerprint()
                 if (stored := self._store.find(key, self.plan.metrics)) is None:
                     yield (point, trial, scenario.seed, key), task
                 else:
                     self.reused += 1
                     self._record(point, trial, stored)
+
+    def _check_files(self, files: Iterable[str]) -> None:
+        """Runs of two versions of a plug-in or a trace must not end up in one mean."""
+        for file in files:
+            if self._digests.setdefault(file, found := digest(file)) != found:
+                fix = "run the sweep again; the finished runs count only if you undo the change"
+                raise InputError("this file was changed while the sweep ran", file, fix=fix)
 
     def _record(self, point: int, trial: int, result: Metrics | Failed) -> None:
         if isinstance(result, Failed):

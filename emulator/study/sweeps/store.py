@@ -63,7 +63,8 @@ class Store:
         return found
 
     def add(self, key: str, params: dict[str, Any], seed: int, metrics: Metrics) -> None:
-        metrics = self._runs.get(key, {}).get("metrics", {}) | metrics
+        if (earlier := self._runs.get(key)) and earlier.get("version") == __version__:
+            metrics = earlier["metrics"] | metrics
         run = {"key": key, "version": __version__, "params": params, "seed": seed, "metrics": metrics}
         self._runs[key] = run
         self._append(orjson.dumps(run, option=orjson.OPT_APPEND_NEWLINE))

@@ -114,3 +114,13 @@ def test_a_run_that_is_dropped_half_way_leaves_nothing_in_memory(mode):
     del net
     gc.collect()
     assert clock() is None
+
+
+def test_a_wait_takes_times_as_texts_and_refuses_a_kind_of_message_that_does_not_exist():
+    net = finished(scenario(DIAMOND, lsp("gold", "A-D", 2)))
+    with pytest.raises(InputError, match="did you mean 'path_err'"):
+        net.run_until("message", kind="patherr")
+    with pytest.raises(InputError, match="did you mean 'A-B'"):
+        net.fail_link("B-A")
+    net.fail_link("A-B")
+    assert net.run_until("restored", outage="98ms")  # Detection, then 24 ms each way.

@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from emulator import Emulation, register_algorithm, replay, run, sweep
+from emulator import Emulation, events, load_scenario, register_algorithm, replay, run, sweep
 from tests.support.logs import command
-from tests.support.scenarios import DIAMOND, links, lsp, scenario
+from tests.support.scenarios import DIAMOND, finished, links, lsp, scenario
 
 ONE_LSP = scenario(DIAMOND, lsp("gold", "A-D"))
 RARE_FAULTS = "faults={random: links, mtbf: 1h, mttr: 1min, stop: 10h}"
@@ -103,3 +103,56 @@ def test_runs_in_threads_leave_the_garbage_collector_as_it_was():
         )
     assert gc.get_threshold() == before
     assert [size["offered"] for size in sizes] == list(range(201, 1001, 100))
+
+
+def test_a_fault_that_can_change_nothing_in_this_mode_is_named():
+    with pytest.warns(UserWarning, match="no route server in distributed mode"):
+        Emulation(ONE_LSP).fail_server()
+    with pytest.warns(UserWarning, match="no messages in ideal mode"):
+        Emulation(ONE_LSP, "routing.mode=ideal").set_loss("A", "B", loss=1)
+    faults = "faults=[{at: 1, server_down: true}, {at: 2, link_loss: [A, B], loss: 0.5}]"
+    modes = ("ideal", "distributed", "centralized")
+    notes = [load_scenario(ONE_LSP, [faults, f"routing.mode={mode}"]).notes for mode in modes]
+    assert [sum("changes nothing" in note for note in each) for each in notes] == [2, 1, 0]
+
+
+def test_a_limit_on_outages_says_that_it_leaves_out_a_lost_lsp():
+    cut = scenario("A-B", lsp("gold", "A-B"), faults=[{"at": 1, "link_down": ["A", "B"]}])
+    limit = {"key": "failures.outage.max", "max": "100ms"}
+    with pytest.warns(UserWarning, match="1 did not; expect failures.lost too"):
+        finished(cut | {"expect": [limit]}).check_expectations()
+    with warnings.catch_warnings(action="error"):
+        finished(cut | {"expect": [limit, {"key": "failures.lost", "max": 1}]}).check_expectations()
+
+
+def test_going_beyond_a_logs_end_is_named(tmp_path):
+    with Emulation(ONE_LSP, log=(log := tmp_path / "run.jsonl")) as net:
+        net.run(until=2)
+    with pytest.warns(UserWarning, match="is closed"):
+        net.run(until=3)
+    with pytest.warns(UserWarning, match="the log ends at 2 s"):
+        assert replay(log, at="10h")["time"] == 2
+    with pytest.warns(UserWarning, match="stop is earlier than start"):
+        assert not events(log, start=10, stop=1)
+    assert "stopped at 2 s" in command("replay", log, "--set", "routers.detection_delay=1s").stderr
+
+
+@pytest.mark.parametrize("retry_timer", [1, 10, 60])
+def test_a_run_waits_for_the_next_route_server(retry_timer):
+    network = scenario("A-S S-B A-C C-D D-B", lsp("gold", "A-B"), faults=[{"at": 10, "node_down": "S"}])
+    changes = ["routing.mode=centralized", "route_server={nodes: [S, C], fallback: none}"]
+    changes.append(f"signaling.retry_timer={retry_timer}")
+    gold = run(network, changes)["lsps"]["gold"]
+    assert gold["state"] == "up"
+    assert gold == run(network, changes, "until=1000")["lsps"]["gold"]
+
+
+def test_a_run_waits_for_a_session_with_a_route_server_that_is_back():
+    faults = [
+        {"at": 1, "server_down": True},
+        {"at": 200, "link_down": ["B", "D"]},
+        {"at": 211, "server_up": True},
+    ]
+    changes = ["routing.mode=centralized", "route_server.fallback=none", "signaling.retry_timer=1"]
+    # The session ended at the dead timer, and the head end next tries to open one at 240 s.
+    assert run(ONE_LSP | {"faults": faults}, changes)["lsps"]["gold"]["outage"] == pytest.approx(40, abs=1.2)

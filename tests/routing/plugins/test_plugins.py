@@ -12,17 +12,13 @@ from emulator.network.topology import DOWN
 from emulator.network.units import UNIT
 from emulator.routing import registry
 from emulator.routing.registry import load_plugin, register_algorithm
+from tests.support.logs import command, write_log
 from tests.support.routing_cases import cases, empty, finder, minimum_cuts, named, request
+from tests.support.scenarios import lsp, scenario
 from tests.support.small_networks import network
 
 DIAMOND = network(("A", "B", 2), ("B", "D", 2), ("A", "C", 8), ("C", "D", 8), ("B", "C", 0))
 DOCS = Path(__file__).parents[3] / "docs" / "algorithms.md"
-
-
-@pytest.fixture(autouse=True)
-def own_registry(monkeypatch):
-    monkeypatch.setattr(registry, "_known", registry.registered())
-    monkeypatch.setattr(registry, "_sources", {})
 
 
 def find(name, options=None, **service):
@@ -45,6 +41,35 @@ def test_the_examples_in_the_docs_run(tmp_path):
         if not (case.topology.limits_routers or case.request.service.symmetric):
             assert case.find("wary-mira") == case.find("s-mira")
     assert find("quickest") in ("A B D", "A C D")
+
+
+def test_shortest_path_is_the_lightest_however_far_apart_the_weights_are():
+    topology = network(*((str(a), str(b), 1) for a, b in nx.petersen_graph().edges))
+    random = np.random.default_rng(1)
+
+    @register_algorithm("wide")
+    def wide(view, request):
+        weights = 10 ** random.uniform(-24, -20, len(view.cost))
+        weights[random.choice(len(weights), 4)] = [1e-10, 1, 1e10, 1e30]
+        graph, path = view.graph(), view.shortest_path(weights)
+        least = nx.shortest_path_length(
+            graph, request.src, request.dst, lambda a, b, keys: weights[min(keys)]
+        )
+        assert weights[path].sum() == pytest.approx(least, rel=1e-9, abs=0)
+        return path
+
+    for dst in "123456789" * 5:
+        assert finder(topology, "wide").find(empty(topology), request(topology, "0", dst))
+
+
+@pytest.mark.parametrize("edited", [False, True])
+def test_a_what_if_says_when_the_plug_in_has_changed_since_the_log(tmp_path, edited):
+    code = "@register_algorithm('mine')\ndef mine(view, request):\n    return ['A', 'B', 'D']\n"
+    load_plugin(plugin(tmp_path, code))
+    log = write_log(tmp_path, scenario("A-B B-D A-C C-D", lsp("x", "A-D")), "routing.algorithm=mine")
+    file = plugin(tmp_path, code.replace("'B'", "'C'") if edited else code)
+    done = command("replay", log, "--plugin", file, "--set", "routers.detection_delay=10ms")
+    assert (done.exit_code, "not every change is due to --set" in done.stderr) == (0, edited)
 
 
 def test_shortest_path_honours_every_constraint():

@@ -59,7 +59,8 @@ def test_an_outage_is_detection_then_the_error_then_path_and_resv():
     rows = ranked()
     assert rows["A-B"]["outage"]["max"] == pytest.approx(0.05 + 6 * 0.005)
     assert rows["B-D"]["outage"]["max"] == pytest.approx(0.05 + 0.005 + 6 * 0.005)
-    assert list(rows)[:3] == ["B-D", "A-B", "7"]
+    # Each loses one LSP. The first loses the larger one, and the other two tie on that.
+    assert list(rows)[:3] == ["7", "B-D", "A-B"]
     assert list(ranked("--by", "utilisation"))[-1] == "7"
 
 
@@ -129,6 +130,6 @@ def test_a_system_without_fork_gets_the_same_results(monkeypatch):
 def test_the_table_lists_the_worst_and_names_a_links_ends():
     lines = command("--top", "3").stdout.splitlines()
     assert "2 LSPs up, carrying 7, peak 70.0% on A->B" in lines[0]
-    assert " ".join(lines[4].split()) == "B-D 2 1 85 ms 0.595 unit·s 3 80.0% 80.0% A->C"
-    assert lines[6].startswith("7 (D-E)")
+    assert " ".join(lines[5].split()) == "B-D 2 1 85 ms 0.595 unit·s 3 80.0% 80.0% A->C"
+    assert lines[4].startswith("7 (D-E)")
     assert lines[-1].startswith("Failures that lose LSPs: 3 of 5 (2 no_capacity, 1 cut_off).")

@@ -13,6 +13,7 @@ from emulator import Emulation, ExpectationError, load_scenario, run
 from emulator.study.failures.analysis import rank_failures
 from tests.support.logs import CORE, command, json_of, words_of
 from tests.support.plain_forwarder import PlainForwarder, carry
+from tests.support.scenarios import finished, lsp, scenario
 
 G = 10**9
 SQUARE = {
@@ -229,3 +230,44 @@ def test_the_table_says_when_auto_bandwidth_stopped():
         words = words_of("failures", file, *options)
         assert f"Auto-bandwidth stopped at {stopped}." in words
         assert f"reserving {size}," in words
+
+
+PREEMPTING = scenario("A-B A-C C-B C-D D-B", lsp("gold", "A-B", 6, setup_priority=0), lsp("low", "C-B", 6))
+
+
+@pytest.mark.parametrize("mode", ["ideal", "distributed", "centralized"])
+def test_an_lsp_that_is_preempted_and_rerouted_is_affected(mode):
+    row = rows_of(PREEMPTING, "--set", f"routing.mode={mode}")["A-B"]
+    assert (row["affected"], row["restored"], row["preempted"]) == (2, 2, 1)
+
+
+def test_a_saved_scenario_fails_when_the_failure_comes_to_lose_an_lsp_by_preemption():
+    command("failures", file_of(PREEMPTING), "--save", "A-B", "-o", "saved.yaml")
+    net = finished(load_scenario("saved.yaml", "topology.links.3.capacity=5"))
+    with pytest.raises(ExpectationError, match=r"preemption\.lost is 1"):
+        net.check_expectations()
+
+
+def test_a_router_that_nothing_uses_ranks_last():
+    assert list(rows_of(scenario("A-B B-C A-C", lsp("x", "A-B", 6)), "--each", "node"))[-1] == "C"
+
+
+def test_a_kept_fault_happens_although_the_load_is_frozen_before_it():
+    network = scenario("A-B B-C A-C", lsp("x", "A-B"), freeze=10, faults=[{"at": 100, "link_down": "A-C"}])
+    assert rows_of(network, "--keep-faults")["A-B"]["lost_by_cause"] == {"cut_off": 1}
+
+
+def test_each_links_capacity_is_the_one_that_a_kept_change_gave_it():
+    network = SQUARE | {"faults": [{"at": 1, "link_capacity": ["A", "B"], "capacity": 100}]}
+    link = json_of("failures", file_of(network), "--keep-faults")["links"][0]
+    assert (link["name"], link["capacity"], link["utilisation"]) == ("A->B", 100, 0.06)
+
+
+def test_traffic_on_a_link_with_no_capacity_is_named():
+    said = words_of("failures", file_of(SQUARE), "--set", "topology.links.2.capacity=0")
+    assert "no capacity, whose load shows as 0%: 2 of 4. The first is A-B, with A->C." in said
+
+
+def test_an_lsp_that_was_lost_before_any_failure_is_named():
+    network = scenario("A-B", lsp("low", "A-B", 6), lsp("gold", "A-B", 6, at=1, setup_priority=0))
+    assert "1 LSP up (1 broken)" in words_of("failures", file_of(network))

@@ -7,6 +7,7 @@ from statistics import fmean
 
 import pytest
 
+from emulator import __version__
 from tests.support.sweeps import ONE_LINK, REJECTION, plugin, points, stored, sweep
 
 STORED = Path(__file__).parents[2] / "compat" / "v1" / "sweep"
@@ -104,3 +105,20 @@ def test_a_stored_sweep_of_format_1_opens_and_resumes():
         assert point["metrics"][REJECTION]["mean"] == fmean(own)
     assert [point["trials"] for point in points("--trials", "3")] == [3, 3]
     assert [run["seed"] for run in stored()[len(old) :]] == [3, 3]
+
+
+def test_a_sweep_stops_when_its_plug_in_is_edited_and_keeps_no_run_that_may_have_seen_the_edit():
+    edit = "begun.append(1); len(begun) == 3 and open(__file__, 'a').write('# edited')"
+    done = sweep(*plugin("edited", edit, "begun = []"), "--trials", "6")
+    assert (done.exit_code, [run["seed"] for run in stored()]) == (2, [1, 2])
+    assert "edited.py: this file was changed while the sweep ran" in done.stderr
+
+
+def test_a_repeated_run_keeps_no_metric_of_another_release():
+    points("--trials", "1", "--metric", "max_flow.total")
+    RUNS.write_text(RUNS.read_text().replace(f'"{__version__}"', '"1.0.0"'))
+    points("--trials", "1", "--metric", "pair.A->B.carried")
+    assert [("max_flow.total" in run["metrics"], run["version"]) for run in stored()] == [
+        (True, "1.0.0"),
+        (False, __version__),
+    ]

@@ -102,6 +102,9 @@ class IdealNetwork:
     def await_answers(self) -> None:
         """Answers take no time."""
 
+    def time_to_find_a_server(self) -> int:
+        return 0
+
     def let_messages_land(self) -> None:
         """There are no messages."""
 
