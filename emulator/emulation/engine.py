@@ -127,14 +127,18 @@ class Engine:
             self.clock.resume_routines()
 
     def _await_retries(self) -> None:
-        """After the last fault or repair, give each LSP on `retry_timer` a turn at which that is known."""
-        timer, last = self.scenario.signaling.retry_timer, self.faults.last_change
-        if timer is None or last is None:
+        """After the last fault or repair, give each LSP that keeps trying a turn at which that is known."""
+        signaling = self.scenario.signaling
+        if signaling.retry_timer is not None:
+            timer, last, is_trying = signaling.retry_timer, self.faults.last_change, self._lacks_a_path
+        else:
+            timer, last, is_trying = signaling.timeout, self.faults.last_repair, self._must_move
+        if last is None:
             return
-        time_to_learn = self.scenario.routers.detection_delay + self.scenario.signaling.timeout
+        time_to_learn = self.scenario.routers.detection_delay + signaling.timeout
         time_to_learn += self.network.time_to_find_a_server()
         for id in list(self.fold.lsps):
-            self.clock.run_while(partial(self._lacks_a_path, id), last + time_to_learn + 2 * timer)
+            self.clock.run_while(partial(is_trying, id), last + time_to_learn + 2 * timer)
 
     def _await_soft_preemptions(self) -> None:
         """An LSP that forwards without a reservation has yet to move or to be torn down."""
@@ -148,8 +152,15 @@ class Engine:
     def _lacks_a_path(self, id: LspId) -> bool:
         lsp = self.fold.lsps.get(id)
         if lsp and lsp.state == "up":
-            return lsp.on_bypass or (lsp.request.service.has_backup and not lsp.backup)
+            return self._must_move(id) or (lsp.request.service.has_backup and not lsp.backup)
         return bool(lsp and lsp.state in ("down", "rejected"))
+
+    def _must_move(self, id: LspId) -> bool:
+        """Whether it is on a bypass or on something drained. It then keeps trying without a `retry_timer`."""
+        if not (lsp := self.fold.lsps.get(id)):
+            return False
+        first_drained = self.truth.configuration.first_drained
+        return lsp.on_bypass or any(first_drained(path) is not None for path in (lsp.path, lsp.backup))
 
     def _script(self, at: int, action: Callable[..., object], *arguments: object) -> None:
         self._last_scripted = max(at, self._last_scripted)

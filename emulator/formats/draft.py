@@ -164,17 +164,15 @@ class Draft:
 
 
 def _directions(given: list[DraftDirection]) -> list[Direction]:
-    """A link's directions. `igp_cost` and `reservable` are set in all of them, or are None in all."""
+    """A link's directions. `reservable` is set in all of them, or is None in all."""
     capacities = [each.capacity or 0 for each in given]
-    costs = [UNIT if each.cost is None else each.cost for each in given]
-    igp_costs = [costs[i] if each.igp_cost is None else each.igp_cost for i, each in enumerate(given)]
     reservables = [_reservable(each) for each in given]
     return [
         Direction(
             capacities[i],
             MILLISECOND if each.delay is None else each.delay,
-            costs[i],
-            None if igp_costs == costs else igp_costs[i],
+            UNIT if each.cost is None else each.cost,
+            each.igp_cost,
             None if reservables == capacities else reservables[i],
             each.te is not False,
             each.address,

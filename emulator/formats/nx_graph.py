@@ -42,7 +42,8 @@ def _named(data: dict[Any, Any]) -> dict[str, Any]:
 def to_networkx(topology: Topology) -> "nx.MultiDiGraph[str]":
     """One edge a link direction, keyed by the link's id, with `capacity`, `delay` (seconds) and `cost`.
 
-    An edge has `igp_cost`, `reservable` and `te` only if its link departs from their defaults.
+    An edge has `igp_cost` only if its link has one of its own, and `reservable` and `te` only if its link
+    departs from their defaults.
     """
     import networkx as nx
 

@@ -127,7 +127,7 @@ class Fold:
         self.traffic = self.traffic_fold.meter
         """The loads and losses."""
         self._fixed_flows = self.traffic.fixed
-        self._averages = TimeAverages()
+        self._averages = TimeAverages(self._reservable_on_links())
         self._carry = self._averages.carry
         self._unanswered_standing = 0
         self.handlers: dict[type[ev.Event], Callable[[Any], None]] = {
@@ -157,8 +157,10 @@ class Fold:
 
     def mean_utilisation(self, now: int) -> float:
         """The reserved share of all links' reservable bandwidth, averaged over time."""
-        reserved = self._averages.means(now / SECOND, self._reserved_on_links())[1]
-        return reserved / (sum(link.reservable for link in self.current_topology.links) or 1)
+        return self._averages.means(now / SECOND, self._reserved_on_links())[1]
+
+    def _reservable_on_links(self) -> int:
+        return sum(link.reservable for link in self.current_topology.links)
 
     def _reserved_on_links(self) -> int:
         return sum(self.reserved[: len(self.topology.links)])
@@ -356,8 +358,12 @@ class Fold:
 
     def _on_link_change(self, event: ev.LinkChanged) -> None:
         self.maintenance.apply(event)
-        for link in event.links if event.capacity is not None else ():
-            self.traffic.set_capacity(event.t, link, self.current_topology.links[link].capacity)
+        if event.capacity is not None:
+            self._averages.set_reservable(
+                event.t / SECOND, self._reserved_on_links(), self._reservable_on_links()
+            )
+            for link in event.links:
+                self.traffic.set_capacity(event.t, link, self.current_topology.links[link].capacity)
 
     def _on_session(self, event: ev.SessionChanged) -> None:
         self.counts["session_opened" if event.up else "session_ended"] += 1

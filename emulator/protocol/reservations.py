@@ -7,8 +7,9 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from emulator.graph.compiled import Ints
+from emulator.network.configuration import Configuration
 from emulator.network.request import PRIORITIES
-from emulator.network.topology import Topology
+from emulator.network.topology import DOWN, Topology
 
 Footprint = dict[int, int]
 """The bandwidth that one LSP has on each resource."""
@@ -70,4 +71,12 @@ def credit(residual: Ints, reservable: tuple[int, ...], own: Footprint) -> Ints:
         for resource, bandwidth in own.items():
             if cells[resource] >= 0:
                 cells[resource] = min(cells[resource] + bandwidth, reservable[resource])
+    return residual
+
+
+def without_drains(residual: Ints, configuration: Configuration, *ends: int) -> Ints:
+    """For a new path between these routers, what is drained is as good as down. The array is left alone."""
+    if configuration.changed and (drained := configuration.drained(*ends)):
+        residual = residual.copy()
+        residual[list(drained)] = DOWN
     return residual

@@ -95,8 +95,12 @@ def _set(node: Any, parent: str, steps: tuple[str, ...], override: Override) -> 
     """A copy of `node` with the override's value set at the path `steps`. `parent` is the node's own key."""
     if not steps:
         return override.value
-    if parent in _LISTS and _index(steps[0]) is not None and not isinstance(node, list | tuple):
-        node = [node] if isinstance(node, Mapping) else []
+    if parent in _LISTS and not isinstance(node, list | tuple):
+        names_it = steps[0] not in (node if isinstance(node, Mapping) else ()) and steps[0] == _name(
+            node, parent
+        )
+        if _index(steps[0]) is not None or (names_it and steps[1:]):
+            node = [node] if isinstance(node, Mapping) else []
     if isinstance(node, list | tuple):
         return _set_in_list(node, parent, steps, override)
     step, copy = steps[0], _as_map(node, parent)

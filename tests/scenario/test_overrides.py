@@ -94,3 +94,9 @@ def test_a_fault_in_an_override_is_laid_to_it_and_not_to_the_file(folder, overri
 def test_a_fault_in_the_file_keeps_its_line_beside_an_override(folder):
     error = folder.refusal(SQUARE, GOLD, "flooding:\n  period: soon", overrides=["flooding.trigger=none"])
     assert error.line == 10
+
+
+def test_a_single_lsp_with_no_list_around_it_can_be_named():
+    one = {"name": "x", "from": "A", "to": "B", "bandwidth": 1}
+    document = {"topology": {"links": [{"a": "A", "b": "B", "capacity": 10}]}, "lsps": one}
+    assert load_scenario(document, "lsps.x.bandwidth=8").document["lsps"][0]["bandwidth"] == 8

@@ -32,6 +32,8 @@ class Faults:
     ) -> None:
         self.last_change: int | None = None
         """The time of the last fault, repair or planned change by hand, or the last that the script holds."""
+        self.last_repair: int | None = None
+        """The last such time so far at which a way may have opened: by a repair, an undrain or a capacity."""
         self.have_struck: set[int] = set()
         """The numbers of the blocks of random faults that have failed something."""
         self._topology = scenario.topology
@@ -61,6 +63,8 @@ class Faults:
 
     def make(self, change: ScriptedDrain | ScriptedLinkChange) -> None:
         self.last_change = max(self._clock.now, self.last_change or 0)
+        if not change.drained if isinstance(change, ScriptedDrain) else change.capacity:
+            self.last_repair = self._clock.now
         if isinstance(change, ScriptedDrain):
             self._planned.drain(change.element, change.targets, change.drained)
         else:
@@ -69,6 +73,7 @@ class Faults:
     def set_up(self, element: Element, targets: Sequence[str], up: bool, reason: int = BY_HAND) -> None:
         if reason == BY_HAND:
             self.last_change = max(self._clock.now, self.last_change or 0)
+            self.last_repair = self._clock.now if up else self.last_repair
         if element == "server" and not set(targets) <= set(self._servers):
             targets = self._servers
         for target in targets:

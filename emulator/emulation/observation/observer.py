@@ -17,7 +17,7 @@ from emulator.journal import events as ev
 from emulator.network.request import LspId, Request
 from emulator.network.topology import Path
 from emulator.protocol.lsp_path import Failure, LspPath
-from emulator.protocol.reservations import credit
+from emulator.protocol.reservations import credit, without_drains
 
 
 class NetworkObserver:
@@ -241,7 +241,7 @@ class NetworkObserver:
             resources = self._topology.resources(active.route, request.service.symmetric) if active else ()
             own = {resource: self.data_plane.admission(resource).held(id) for resource in resources + also}
             residual = credit(residual, truth.reservable, own)
-        return truth.without_drains(residual, request) if truth.configuration.changed else residual
+        return without_drains(residual, truth.configuration, request.src, request.dst)
 
 
 def _restored_by(

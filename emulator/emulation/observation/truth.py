@@ -55,13 +55,6 @@ class Truth:
             free[self._down] = DOWN
         return free
 
-    def without_drains(self, residual: Ints, request: Request) -> Ints:
-        """What is drained is as good as down for a new path."""
-        if drained := self.configuration.drained(request.src, request.dst):
-            residual = residual.copy()
-            residual[list(drained)] = DOWN
-        return residual
-
     def cause(self, residual: Ints, request: Request, failure: Failure, view_was_true: bool) -> Cause:
         if failure == "control_plane":
             return failure

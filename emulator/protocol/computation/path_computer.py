@@ -1,17 +1,20 @@
 """Answers a query from a view, in the same way at a head end, at the PCE and in `ideal` mode."""
 
 from collections.abc import Callable, Container, Sequence
-from functools import cached_property
+from dataclasses import replace
+from functools import cache, cached_property
 from hashlib import blake2b
+
+from msgspec import structs
 
 from emulator.graph.compiled import Ints
 from emulator.journal.events import CapacityRequested, Event
 from emulator.network.configuration import Configuration, LinkConfig
 from emulator.network.request import Pair, Request, Service
-from emulator.network.topology import DOWN, Path, Topology
+from emulator.network.topology import Path, Topology
 from emulator.protocol.computation.query import PathAnswer, PathQuery
 from emulator.protocol.lsp_path import Failure
-from emulator.protocol.reservations import Footprint, Reservation, credit
+from emulator.protocol.reservations import Footprint, Reservation, credit, without_drains
 from emulator.routing.algorithm import BeliefAges
 from emulator.routing.finder import PathFinder
 from emulator.routing.pppo import Placed, Rerouter, Reroutes
@@ -55,25 +58,27 @@ class PathComputer:
     def _rerouter(self) -> Rerouter:
         return Rerouter(self._configuration.topology, self._pairs, self._settings)
 
-    def answer(self, residual: Ints, query: PathQuery, now: int) -> PathAnswer:
-        request, avoid = query.request, query.avoid
-        if self._configuration.changed:
-            avoid += self._configuration.drained(request.src, request.dst)
+    def answer(self, believed: Ints, query: PathQuery, now: int) -> PathAnswer:
+        """An algorithm sees what is drained as down, so that its plans and flows do not count on it."""
+        request, avoid, configuration = query.request, query.avoid, self._configuration
+        residual = without_drains(believed, configuration, request.src, request.dst)
         if query.purpose == "backup":
-            return PathAnswer(self._backup(residual, query, avoid))
-        if query.purpose == "drain" and set(query.active).isdisjoint(avoid):
-            return PathAnswer(query.active)  # The drain is over.
+            return PathAnswer(self._backup(residual, query))
+        if query.purpose == "drain":
+            barred = avoid + configuration.drained(request.src, request.dst)
+            if set(query.active).isdisjoint(barred):
+                return PathAnswer(query.active)  # The drain is over.
         path = self.find(
             residual, request, query.number, now, avoid + query.avoid_if_possible, query.pair_usage
         )
         if not path and query.avoid_if_possible:
             path = self.find(residual, request, query.number, now, avoid, query.pair_usage)
         if query.must_improve:
-            return PathAnswer(path if path and self._is_worth_a_move(residual, query, path) else query.active)
+            return PathAnswer(path if path and self._is_worth_a_move(believed, query, path) else query.active)
         if path:
             return PathAnswer(path)
         failure = self.failure(residual, request, avoid)
-        if query.purpose == "resize" and failure == "no_path" and self._fits_in_place(residual, query, avoid):
+        if query.purpose == "resize" and failure == "no_path" and self._fits_in_place(residual, query):
             return PathAnswer(query.active)  # It runs on a former backup, off its explicit route.
         return PathAnswer(None, failure)
 
@@ -104,11 +109,17 @@ class PathComputer:
 
     def make_room(self, residual: Ints, query: PathQuery, placed: Sequence[Placed]) -> Reroutes:
         """PPPO's search for LSPs to move. It leaves alone whatever is drained."""
-        if drained := self._configuration.drained():
-            residual = residual.copy()
-            residual[list(drained)] = DOWN
+        configuration, ends = self._configuration, (query.request.src, query.request.dst)
+        if drained := configuration.drained():
+            residual = without_drains(residual, configuration, *ends)
+            # The request may use the links of its own drained routers, but no LSP may be moved through them.
+            routers = {
+                self._topology.owner(port) for port in drained if configuration.of(port).router_drained
+            }
+            placed = _keeping_out_of(routers.intersection(ends), placed)
             held = (self._topology.resources(lsp.path, lsp.request.service.symmetric) for lsp in placed)
-            placed = [lsp for lsp, each in zip(placed, held, strict=True) if set(each).isdisjoint(drained)]
+            barred = set(configuration.drained(*ends))
+            placed = [lsp for lsp, each in zip(placed, held, strict=True) if barred.isdisjoint(each)]
         return self._rerouter.search(residual, query.request, placed, query.avoid)
 
     def _salt(self, request: Request, number: int) -> int:
@@ -123,10 +134,10 @@ class PathComputer:
         for cached in ("finder", "_rerouter"):
             vars(self).pop(cached, None)
 
-    def _backup(self, residual: Ints, query: PathQuery, avoid: tuple[int, ...]) -> Path | None:
+    def _backup(self, residual: Ints, query: PathQuery) -> Path | None:
         """A backup gives way to a more disjoint or a better one, and grows only if it stays as disjoint."""
         request, salt = query.request, self._salt(query.request, query.number)
-        found = self.finder.backup(residual, request, query.active, avoid, salt)
+        found = self.finder.backup(residual, request, query.active, query.avoid, salt)
         if found and query.backup:
             new, old = (overlap(self._topology, query.active, path) for path in (found, query.backup))
             if new == old and query.must_improve:
@@ -136,21 +147,21 @@ class PathComputer:
                 found = None
         return found or (query.backup if query.must_improve else None)
 
-    def _is_worth_a_move(self, residual: Ints, query: PathQuery, path: Path) -> bool:
+    def _is_worth_a_move(self, believed: Ints, query: PathQuery, path: Path) -> bool:
         """Whether the path is strictly better than the LSP's present one, and as well protected."""
         request, finder, salt = query.request, self.finder, self._salt(query.request, query.number)
         if path == query.active:
             return False
+        residual = without_drains(believed, self._configuration, request.src, request.dst)
         if not finder.is_better(residual, request, path, query.active, salt, query.pair_usage):
             return False
         if query.backup:
-            drained = self._configuration.drained(request.src, request.dst)
-            backup = finder.backup(residual, request, path, drained, salt)
+            backup = finder.backup(residual, request, path, (), salt)
             now = overlap(self._topology, query.active, query.backup)
             if backup is None or overlap(self._topology, path, backup) > now:
                 return False
         if request.service.has_bypasses:
-            new, old = (self._bare_links(residual, route, request.service) for route in (path, query.active))
+            new, old = (self._bare_links(believed, route, request.service) for route in (path, query.active))
             return new <= old
         return True
 
@@ -160,9 +171,26 @@ class PathComputer:
         hops = zip(route, (*routers[2:], routers[-1]), strict=True)
         return sum(self.bypass(residual, *hop, service) is None for hop in hops)
 
-    def _fits_in_place(self, residual: Ints, query: PathQuery, avoid: tuple[int, ...]) -> bool:
+    def _fits_in_place(self, residual: Ints, query: PathQuery) -> bool:
         resources = self._topology.resources(query.active, query.request.service.symmetric)
-        return all(residual[each] >= query.request.bandwidth and each not in avoid for each in resources)
+        return all(
+            residual[each] >= query.request.bandwidth and each not in query.avoid for each in resources
+        )
+
+
+def _keeping_out_of(routers: set[int], placed: Sequence[Placed]) -> list[Placed]:
+    """The same LSPs, each told to avoid those of the routers that are not its own ends."""
+
+    @cache  # A search is quicker if its LSPs share their services.
+    def avoiding(service: Service, others: frozenset[int]) -> Service:
+        return replace(service, avoid_nodes=(*service.avoid_nodes, *sorted(others)))
+
+    return [
+        Placed(
+            structs.replace(lsp, service=avoiding(lsp.service, frozenset(routers - {lsp.src, lsp.dst}))), path
+        )
+        for lsp, path in placed
+    ]
 
 
 def with_own_freed(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from emulator.forwarding.figures import is_overloaded
+from emulator.forwarding.figures import BlackHole, is_overloaded
 from emulator.journal import events as ev
 from emulator.journal.fold import Fold
 from emulator.journal.reader import LogReader
@@ -22,16 +22,19 @@ def explain_link(log: LogReader, typed: str, folded: bool = True) -> dict[str, A
     ports = [port for port in dict.fromkeys(ports_named(topology, typed)) if port < len(topology.links)]
     if not ports:
         raise InputError(f"no link runs as {typed!r}", fix="a one-way link carries traffic in one direction")
-    stories = [PeriodStory(_Direction(topology, port), folded) for port in ports]
+    directions = [_Direction(topology, port) for port in ports]
+    stories = [PeriodStory(direction, folded) for direction in directions]
     follow_periods(log, stories)
     return {
         "link": typed,
-        "directions": [_told(topology, *each) for each in zip(ports, stories, strict=True)],
+        "directions": [_told(*each) for each in zip(directions, stories, strict=True)],
     }
 
 
-def _told(topology: Topology, port: int, story: PeriodStory) -> dict[str, Any]:
-    name, capacity = topology.resource_names[port], format_bandwidth(to_units(topology.links[port].capacity))
+def _told(direction: "_Direction", story: PeriodStory) -> dict[str, Any]:
+    name, first, last = direction.name, direction.first_capacity, direction.capacity
+    capacity = format_bandwidth(to_units(first))
+    capacity += f" at first and {format_bandwidth(to_units(last))} at the end" * (last != first)
     peak = (
         f"its load peaked at {format_bandwidth(story.peak)} at {clock(story.peak_time)}"
         if story.peak
@@ -47,10 +50,16 @@ def _told(topology: Topology, port: int, story: PeriodStory) -> dict[str, Any]:
     }
 
 
+def _is_symmetric(fold: Fold, lsp: LspId) -> bool:
+    return fold.lsps[lsp].request.service.symmetric
+
+
 class _Direction:
     """Reads one link direction off the traffic meter."""
 
     def __init__(self, topology: Topology, link: int) -> None:
+        self.name = topology.resource_names[link]
+        self.first_capacity = self.capacity = topology.links[link].capacity
         self._topology = topology
         self._link = link
         self._crossing: set[LspId] = set()
@@ -59,6 +68,8 @@ class _Direction:
         self._just_left: set[LspId] = set()
         self._broken: dict[LspId, int] = {}
         """The LSPs that broke at this link and are still down, each with the rate of its own traffic."""
+        self._broken_way_back: set[LspId] = set()
+        """Those of them that are symmetric, and crossed this direction on their way back."""
         self._broken_rate = 0
         self._state = State((), 0, 0, 0)
         self._looping = False
@@ -68,14 +79,16 @@ class _Direction:
             return
         if event.lsp in self._crossing or event.lsp in self._broken:
             self._left.add(event.lsp)
-        path = getattr(event, "path", ())
-        crosses = self._link in path or (
-            self._topology.links[self._link].back in path and fold.lsps[event.lsp].request.service.symmetric
-        )
+        path, back = getattr(event, "path", ()), self._topology.links[self._link].back
+        crosses = self._link in path or (back in path and _is_symmetric(fold, event.lsp))
         (self._crossing.add if crosses else self._crossing.discard)(event.lsp)
-        broke_here = isinstance(event, ev.Down) and event.reason == "failure" and event.link == self._link
         self._broken_rate -= self._broken.pop(event.lsp, 0)
-        if broke_here:
+        self._broken_way_back.discard(event.lsp)
+        if isinstance(event, ev.Down) and event.reason == "failure":
+            if event.link == back and _is_symmetric(fold, event.lsp):
+                self._broken_way_back.add(event.lsp)
+            elif event.link != self._link:
+                return
             flow = fold.traffic.fixed.flows.get(event.lsp)
             self._broken[event.lsp] = rate = flow[2] if flow else 0
             self._broken_rate += rate
@@ -90,10 +103,11 @@ class _Direction:
         overloaded = is_overloaded(self._share(fold, load))
         no_route = self._broken_rate / UNIT
         holes = meter.tracer().black_holes() if meter.has_demands else []
-        here = [hole for hole in holes if hole.link == link or hole.lsp in self._broken]
+        here = [hole for hole in holes if hole.link == link or self._broke_here(hole, fold)]
         no_route += sum(hole.rate for hole in here)
         self._looping = any(hole.loss == "loop" for hole in here)
-        shape = link in fold.down, overloaded, bool(no_route), meter.capacity[link]
+        self.capacity = meter.capacity[link]
+        shape = link in fold.down, overloaded, bool(no_route), self.capacity
         self._state = State(shape, load, no_route, meter.tracer().dropped(link) if overloaded else 0.0)
         return self._state
 
@@ -118,6 +132,12 @@ class _Direction:
         if state.congestion:
             sentences.append(f"The link was overloaded, and dropped {format_bandwidth(state.congestion)}")
         return " ".join(f"{sentence}." for sentence in sentences)
+
+    def _broke_here(self, hole: BlackHole, fold: Fold) -> bool:
+        """A broken LSP's way back loses its traffic at the egress, which the way there never reaches."""
+        if hole.lsp is None or hole.lsp not in self._broken:
+            return False
+        return (hole.router == fold.lsps[hole.lsp].request.egress) == (hole.lsp in self._broken_way_back)
 
     def _share(self, fold: Fold, load: float) -> float:
         return load * UNIT / max(fold.traffic.capacity[self._link], 1)

@@ -11,6 +11,7 @@ from emulator.graph.compiled import Floats
 from emulator.journal.fold import Fold, LspRecord
 from emulator.network.request import LOWEST_PRIORITY, Request
 from emulator.network.units import to_seconds, to_units
+from emulator.protocol.reservations import without_drains
 from emulator.study.failures.elements import Failure
 
 Row = dict[str, Any]
@@ -120,9 +121,10 @@ def is_cut_off(engine: Engine, lsp: LspRecord) -> bool:
     """Whether no amount of capacity would give it a path."""
     asked, truth = lsp.request, engine.truth
     weightless = Request(asked.lsp, lsp.ordinal, asked.ingress, asked.egress, 0, asked.service)
-    return not truth.finder.feasible(
-        truth.without_drains(truth.residual(LOWEST_PRIORITY), weightless), weightless
+    residual = without_drains(
+        truth.residual(LOWEST_PRIORITY), truth.configuration, asked.ingress, asked.egress
     )
+    return not truth.finder.feasible(residual, weightless)
 
 
 def _fullest(fold: Fold, shares: Sequence[float]) -> tuple[float, str | None]:

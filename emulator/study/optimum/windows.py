@@ -15,6 +15,7 @@ from emulator.network.request import LspId, Request
 from emulator.network.topology import DOWN, UNLIMITED, Path, Topology
 from emulator.network.units import MAX_BANDWIDTH
 from emulator.planning.oracle import SMALLER_WINDOW, Arrival
+from emulator.protocol.reservations import without_drains
 from emulator.routing.booking import booked_by
 from emulator.routing.programs.flows import check_size
 
@@ -79,7 +80,8 @@ class Window:
     def _start(self, request: Request, fold: Fold) -> None:
         self.topologies[request.id] = topology = fold.current_topology
         free = np.maximum(np.array(topology.reservable, np.int64) - self.background, 0)
-        free[[*fold.down, *fold.maintenance.configuration.drained(request.src, request.dst)]] = DOWN
+        free[list(fold.down)] = DOWN
+        free = without_drains(free, fold.maintenance.configuration, request.src, request.dst)
         end = math.inf if request.hold is None else fold.now + request.hold
         self.arrivals[request.id] = Arrival(request, fold.now, end, free)
 

@@ -10,12 +10,14 @@ import numpy as np
 from emulator.emulation.api.shortfalls import shortfalls
 from emulator.emulation.checks.expectations import look_up
 from emulator.emulation.engine import Engine
-from emulator.journal.fold import Fold
+from emulator.graph.compiled import Ints
+from emulator.journal.fold import Fold, LspRecord
 from emulator.journal.summary import Summary, summarize
 from emulator.network.errors import InputError, suggest
 from emulator.network.request import LOWEST_PRIORITY
-from emulator.network.topology import Topology
+from emulator.network.topology import DOWN, Topology
 from emulator.network.units import UNIT, from_seconds
+from emulator.protocol.reservations import without_drains
 from emulator.routing.flows import pair_flow
 from emulator.scenario.model import Scenario
 from emulator.scenario.summary_keys import check_summary_key, is_list_item, pair_named
@@ -136,16 +138,22 @@ def _measure_pair(engine: Engine, src: int, dst: int, what: str) -> float | None
         return rejected / offered if offered else None
     if what == "max_flow":
         return _max_flow(engine, src, dst) / UNIT
-    own = (
-        lsp for lsp in engine.fold.lsps.values() if (lsp.request.ingress, lsp.request.egress) == (src, dst)
-    )
-    carried = sum(lsp.bandwidth for lsp in own if lsp.state == "up")
+    carried = sum(lsp.bandwidth for lsp in engine.fold.lsps.values() if _carries(lsp, src, dst))
     if what == "carried":
         return carried / UNIT
-    topology = engine.scenario.topology
-    at_first = pair_flow(topology, np.array(topology.reservable, np.int64), src, dst)[0]
-    return (at_first - _max_flow(engine, src, dst) - carried) / UNIT
+    empty = np.array(engine.truth.reservable, np.int64)
+    empty[list(engine.truth.down)] = DOWN
+    return (_max_flow(engine, src, dst, empty) - _max_flow(engine, src, dst) - carried) / UNIT
 
 
-def _max_flow(engine: Engine, src: int, dst: int) -> int:
-    return pair_flow(engine.scenario.topology, engine.truth.residual(LOWEST_PRIORITY), src, dst)[0]
+def _carries(lsp: LspRecord, src: int, dst: int) -> bool:
+    ends = lsp.request.ingress, lsp.request.egress
+    return lsp.state == "up" and (
+        ends == (src, dst) or (ends == (dst, src) and lsp.request.service.symmetric)
+    )
+
+
+def _max_flow(engine: Engine, src: int, dst: int, residual: Ints | None = None) -> int:
+    truth = engine.truth
+    residual = truth.residual(LOWEST_PRIORITY) if residual is None else residual
+    return pair_flow(truth.topology, without_drains(residual, truth.configuration, src, dst), src, dst)[0]

@@ -10,6 +10,7 @@ from typing import Any
 import orjson
 
 from emulator.emulation.engine import Engine
+from emulator.formats.text.input_file import split_sheet
 from emulator.routing.registry import load_plugin
 from emulator.scenario import load_scenario
 from emulator.study.sweeps.metrics import Metrics, measure
@@ -31,14 +32,27 @@ class Trial:
 
     @property
     def files(self) -> list[str]:
-        """The plug-ins and traces that the trial reads."""
-        return [*self.plugins, *(block["trace"] for block in self.document["traffic"] if "trace" in block)]
+        """The plug-ins, the traces and the series of demands that the trial reads."""
+        traces = [block["trace"] for block in self.document["traffic"] if "trace" in block]
+        tables = filter(None, [*traces, self.document.get("demands", {}).get("series")])
+        return [*self.plugins, *(str(split_sheet(table)[0]) for table in tables)]
 
     def with_files(self, names: Mapping[str, str]) -> "Trial":
         """The same trial, with another name for each of its files."""
-        blocks = [b | {"trace": names[b["trace"]]} if "trace" in b else b for b in self.document["traffic"]]
-        plugins = [names[plugin] for plugin in self.plugins]
-        return replace(self, document={**self.document, "traffic": blocks}, plugins=plugins)
+
+        def renamed(section: dict[str, Any], key: str) -> dict[str, Any]:
+            if not section.get(key):
+                return section
+            file, sheet = split_sheet(section[key])
+            return section | {key: names[str(file)] + ("" if sheet is None else f"#{sheet}")}
+
+        document = {
+            **self.document,
+            "traffic": [renamed(block, "trace") for block in self.document["traffic"]],
+        }
+        if "demands" in document:
+            document["demands"] = renamed(document["demands"], "series")
+        return replace(self, document=document, plugins=[names[plugin] for plugin in self.plugins])
 
     def fingerprint(self) -> str:
         """A hash of all that affects the result. It covers files' content, but not names or comments."""
@@ -53,8 +67,19 @@ class Trial:
         if algorithm := document["routing"].get("algorithm"):
             later = _LATER_OPTIONS.get(algorithm["name"], {}).items()
             document["routing"]["algorithm"] = {k: v for k, v in algorithm.items() if (k, v) not in later}
+        if not any("link_cost" in fault for fault in document["faults"]):
+            links = list(map(_without_idle_igp_cost, document["topology"]["links"]))
+            document["topology"] = document["topology"] | {"links": links}
         content = orjson.dumps([document, trial.plugins], option=orjson.OPT_SORT_KEYS)
         return hashlib.sha256(content).hexdigest()[:32]
+
+
+def _without_idle_igp_cost(link: dict[str, Any]) -> dict[str, Any]:
+    """IGP metrics that equal the TE metrics matter only to `link_cost`. Releases up to 1.3 left them out."""
+    if any(way.get("igp_cost", way["cost"]) != way["cost"] for way in (link, link.get("reverse", link))):
+        return link
+    kept = {key: value for key, value in link.items() if key != "igp_cost"}
+    return kept | {"reverse": _without_idle_igp_cost(link["reverse"])} if "reverse" in link else kept
 
 
 def run_trial(trial: Trial) -> Metrics:

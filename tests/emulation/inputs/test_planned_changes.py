@@ -10,6 +10,7 @@ from emulator import InputError, explain, load_scenario, replay
 from emulator.emulation.api.rerun import verify
 from emulator.journal.reader import LogReader
 from emulator.reporting.summary.lines import summary_lines
+from emulator.routing.catalog import BUILT_IN
 from tests.support.scenarios import finished, links, lsp, scenario, start
 
 SQUARE = {"links": links("A-B B-D") + links("A-C C-D", cost=2), "demands": [["A", "D", 3]]}
@@ -43,6 +44,60 @@ def test_a_drain_moves_lsps_without_an_outage_and_admits_no_new_one(running, met
     assert verify(LogReader(log)) is None
     assert any("was drained" in step["text"] for step in explain(log, "gold"))
     assert "(drained)" in explain(log, "late")[-1]["text"]
+
+
+@pytest.mark.parametrize("algorithm", [info.name for info in BUILT_IN])
+@pytest.mark.parametrize("trunk", [0, 0.3])
+def test_every_algorithm_decides_under_a_drain_as_it_does_with_the_link_down(algorithm, trunk):
+    def results(fault):
+        traffic = {"start": 1, "rate": 1, "holding": {"exponential": 6}, "requests": 60}
+        routing = {"mode": "ideal", "algorithm": algorithm, "trunk_reservation": trunk}
+        network = {"builtin": "kl", "scale": 0.002}
+        summary = finished(
+            scenario(network, traffic=traffic, routing=routing, faults=[{"at": 0} | fault])
+        ).summary()
+        return summary["requests"], [link["reserved"] for link in summary["links"]]
+
+    assert results({"drain_link": ["1", "3"]}) == results({"link_down": ["1", "3"]})
+
+
+@pytest.mark.parametrize("routing", [{"trunk_reservation": 0.5}, {"algorithm": "pbr"}])
+def test_a_policy_does_not_strand_an_lsp_on_a_drain(running, routing):
+    net = running(GOLD, routing=routing)
+    net.drain_link("B", "D")
+    net.run()
+    assert net.lsp("gold").path == list("ACD")
+
+
+@pytest.mark.parametrize("timer", ["off", "30s"])
+@pytest.mark.parametrize(("close", "reopen"), [("drain_node", "undrain_node"), ("node_down", "node_up")])
+def test_a_run_waits_for_an_lsp_that_can_leave_a_drain_at_last(running, timer, close, reopen):
+    faults = [{"at": 2, close: "C"}, {"at": 10, "drain_node": "B"}, {"at": 100.5, reopen: "C"}]
+    net = running(GOLD, faults=faults, signaling={"retry_timer": timer})
+    net.run()
+    assert (net.lsp("gold").path, net.summary()["maintenance"]["stuck"]) == (list("ACD"), 0)
+
+
+@pytest.mark.parametrize("mode", ["ideal", "centralized"])
+@pytest.mark.parametrize("method", ["da-rr", "ilp-sr"])
+@pytest.mark.parametrize(("way_round", "state"), [("B-C C-D", "up"), ("B-A A-C C-D", "rejected")])
+def test_pppo_helps_a_drained_ingress_and_moves_nothing_through_it(mode, method, way_round, state):
+    network = links("A-B B-D") + links(way_round, capacity=5, cost=2)
+    lsps = lsp("small", "B-D", 4), lsp("big", "A-D", 8, at=10)
+    routing = {"mode": mode, "pppo": method}
+    net = finished(scenario(network, *lsps, routing=routing, faults=[{"at": 1, "drain_node": "A"}]))
+    assert net.lsp("big").state == state
+    assert net.summary()["signaling"]["refusals"] == 0
+
+
+@pytest.mark.parametrize(
+    ("own", "loads"),
+    [({}, (0, 0)), ({"igp_cost": 1}, (3, 3)), ({"reverse": {"igp_cost": 1.5}}, (0, 3))],
+)
+def test_a_new_cost_is_the_igp_metric_only_of_a_direction_that_has_none_of_its_own(own, loads):
+    network = {"links": links("A-B", **own) + links("A-C C-B"), "demands": [["A", "B", 3], ["B", "A", 3]]}
+    net = finished(scenario(network, demands=True, faults=[{"at": 1, "link_cost": "A-B", "cost": 100}]))
+    assert (net.load("A", "B"), net.load("B", "A")) == loads
 
 
 def test_a_drained_router_is_still_a_source_and_a_destination(running):

@@ -12,6 +12,7 @@ from emulator.journal.reader import LogReader
 from emulator.reporting.explain.explanation import explain_log
 from tests.support.any_scenario import any_scenario, dice
 from tests.support.logs import CORE, STALE, command, json_of, words_of, write_log
+from tests.support.scenarios import lsp, scenario
 
 CUT = "faults=[{at: 10, link_down: London-Paris}]", "until=20"
 
@@ -126,3 +127,19 @@ def test_the_missing_direction_of_a_one_way_link_is_refused(tmp_path):
     run({"topology": one_way, "demands": True}, log=tmp_path / "log")
     with pytest.raises(InputError, match="no link runs as 'B->A'"):
         explain(tmp_path / "log", link="B->A")
+
+
+@pytest.mark.parametrize(("demands", "lost"), [(None, [40, 40]), ([["A", "B", 3], ["B", "A", 1]], [30, 10])])
+def test_each_direction_of_a_link_loses_its_part_of_a_symmetric_lsp(tmp_path, demands, lost):
+    faults = [{"at": 10, "link_down": "A-B"}]
+    document = scenario("A-B", lsp("x", "A-B", 4, symmetric=True), faults=faults, until=20)
+    changes = ["signaling.retry_timer=30", "routers.detection_delay=1min"]
+    changes += [f"topology.demands={demands}", "demands=true"] if demands else []
+    told = explain(write_log(tmp_path, document, *changes), link="A-B").data["directions"]
+    assert [each["lost"]["no_route"] for each in told] == approx(lost)
+
+
+def test_a_links_title_gives_a_change_of_its_capacity(tmp_path):
+    document = scenario("A-B", lsp("x", "A-B"), faults=[{"at": 1, "link_capacity": "A-B", "capacity": 100}])
+    [told] = explain(write_log(tmp_path, document), link="A->B").data["directions"]
+    assert told["title"] == "A->B, with a capacity of 10 at first and 100 at the end"

@@ -9,6 +9,7 @@ import pytest
 
 from emulator import __version__
 from tests.support.sweeps import ONE_LINK, REJECTION, plugin, points, stored, sweep
+from tests.support.workbooks import write_xlsx
 
 STORED = Path(__file__).parents[2] / "compat" / "v1" / "sweep"
 RUNS = Path("results/s/runs.jsonl")
@@ -122,3 +123,22 @@ def test_a_repeated_run_keeps_no_metric_of_another_release():
         (True, "1.0.0"),
         (False, __version__),
     ]
+
+
+@pytest.mark.parametrize("name", ["series.csv", "series.xlsx#Load"])
+def test_a_changed_series_of_demands_takes_no_stored_run(name):
+    scenario = (
+        f"topology: {{links: [{{a: A, b: B, capacity: 10}}]}}\ndemands: {{series: '{name}'}}\nuntil: 10\n"
+    )
+    for rate, lost in ((5, 0), (20, 0.5)):
+        rows = [["time", "from", "to", "bandwidth"], [0, "A", "B", rate]]
+        Path("series.csv").write_text("\n".join(",".join(map(str, row)) for row in rows))
+        write_xlsx(Path("series.xlsx"), {"Other": [["a"]], "Load": rows})
+        points("--trials", "1", scenario=scenario)
+        assert stored()[-1]["metrics"]["forwarding.loss_ratio"] == lost
+
+
+def test_an_igp_cost_that_equals_the_cost_is_no_change_as_in_earlier_releases():
+    points("--trials", "1")
+    points("--trials", "1", "--set", "topology.defaults.igp_cost=1")
+    assert len(stored()) == 1

@@ -7,7 +7,9 @@ from xml.etree import ElementTree
 
 import pytest
 
+import emulator
 from emulator import load_scenario, run
+from tests.support.scenarios import lsp, scenario
 from tests.support.sweeps import ONE_LINK, REJECTION, plugin, points, stored, sweep
 
 TWO_PAIRS = """
@@ -270,3 +272,29 @@ def test_plots_come_in_three_formats_with_each_axis_named():
     texts = set(ElementTree.parse(f"results/s/{REJECTION}.svg").getroot().itertext())
     assert {"until", "1min", "wsp", "capacity scale 2", "rejection ratio (%)"} <= texts
     assert "minus baseline" in Path(f"results/s/{REJECTION}.difference.svg").read_text("utf-8")
+
+
+def measured(document, *metrics):
+    [row] = emulator.sweep(document, metrics=metrics, trials=1, jobs=1).runs
+    return [row[metric] for metric in metrics]
+
+
+@pytest.mark.parametrize(("capacity", "mean"), [(1, 0.9 * 0.4), (100, 0.9 * 0.4 + 0.1 * 0.04)])
+def test_mean_utilisation_is_of_the_capacity_at_each_time(capacity, mean):
+    change = {"at": 90, "link_capacity": "A-B", "capacity": capacity}
+    document = scenario("A-B", lsp("x", "A-B", 4, symmetric=True), faults=[change], until=100)
+    assert measured(document, "mean_utilisation") == [pytest.approx(mean, abs=1e-4)]
+
+
+@pytest.mark.parametrize(
+    ("change", "more"),
+    [({"link_capacity": "A-B", "capacity": 100}, 106), ({"drain_node": "C"}, 6), ({"node_down": "C"}, 6)],
+)
+def test_a_pair_that_is_alone_suffers_no_interference(change, more):
+    document = scenario("A-B A-C C-B", lsp("x", "A-B", 4, symmetric=True), faults=[{"at": 1} | change])
+    for pair in ("pair.A->B", "pair.B->A"):
+        assert measured(document, f"{pair}.interference", f"{pair}.carried", f"{pair}.max_flow") == [
+            0,
+            4,
+            more,
+        ]
