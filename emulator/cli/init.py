@@ -43,6 +43,7 @@ def init(
     from emulator.formats.loading import open_network
     from emulator.formats.readers.lsp_list import read_lsps
     from emulator.formats.text.input_file import InputFile
+    from emulator.scenario import load_scenario
     from emulator.scenario.presets import PRESETS
     from emulator.study.scenario_template import Sources, starter
 
@@ -74,6 +75,8 @@ def init(
         )
     warn(made.notes)
     save(file, made.text.encode())
+    if output.is_file():
+        warn(note for note in load_scenario(output).notes if note not in draft.notes)
     out.print(made.verdict, soft_wrap=True)
     command = "failures" if standing or ip_only else "run"
     out.print(f"Next: mplsemu {command} {printable(shlex.quote(str(output)))}", soft_wrap=True)

@@ -43,18 +43,19 @@ def topology(
     from emulator.formats.description import describe_network, outline
     from emulator.formats.loading import is_file
     from emulator.formats.readers.lsp_list import read_lsps
-    from emulator.scenario.lsp_files import with_scenario_keys
+    from emulator.scenario.lsp_files import check_draft_lsps, with_scenario_keys
 
     picture_format = _format(draw, "svg", "png", "pdf")
     file_format = _format(output, "yaml", "yml", "graphml")
     inputs = [network, demands, lsps]
     picture_file = draw and Output(draw, picture_kind("map"), force=force, inputs=inputs)
     network_file = output and Output(output, EDITABLE, force=force, inputs=inputs)
-    draft = _opened(network, demands)
+    draft = _opened(network, demands, bool(output))
     draft.lsps = with_scenario_keys(draft.lsps if lsps is None else read_lsps(lsps, draft.notes), draft.notes)
     if (default := read_capacity(capacity)) is not None:
         draft.fill_capacities(default)
     description = describe_network(draft)
+    check_draft_lsps(draft, outline(draft))
     warn(draft.notes)
     if network_file:
         save(network_file, _converted(draft, file_format).encode())
@@ -75,7 +76,7 @@ def topology(
     out.print(table)
 
 
-def _opened(network: str, demands: Path | None) -> "Draft":
+def _opened(network: str, demands: Path | None, to_convert: bool) -> "Draft":
     from emulator.formats.demands import read_demands
     from emulator.formats.draft import draft_of
     from emulator.formats.loading import is_file, open_network
@@ -91,6 +92,10 @@ def _opened(network: str, demands: Path | None) -> "Draft":
     scenario = load_scenario(source)
     warn(scenario.notes)
     draft = draft_of(scenario.topology, str(source))
+    if to_convert and scenario.lsps:
+        draft.notes.append(
+            f"only the scenario's network is written, without its LSPs ({len(scenario.lsps):,})"
+        )
     if demands is not None:
         draft.demands = read_demands(demands, draft)
     return draft

@@ -23,6 +23,8 @@ def pair_arcs(arcs: Sequence[DraftLink], *, by_id_only: bool = False) -> list[Dr
         lambda arc: (arc.forward, arc.colors),
         lambda arc: (arc.forward.capacity, arc.colors),
         lambda arc: arc.colors,
+        lambda arc: arc.forward.capacity,
+        lambda arc: None,
     ]
     opposite: dict[int, int] = {}
     single = [index for index, arc in enumerate(arcs) if not arc.one_way]

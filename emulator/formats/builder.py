@@ -48,6 +48,7 @@ class Builder:
         self.line: int | None = None
         self._tallies: dict[str, tuple[int, int | None]] = {}
         self._lookalike: str | None = None
+        self._by_address: dict[str, str] = {}
         self._spellings: dict[str, str] = {}
 
     @contextmanager
@@ -129,10 +130,12 @@ class Builder:
         delay = _time(values["delay"]) if "delay" in values else None
         if delay and delay >= self._doubtful_delay and values["delay"][-1].isdigit():
             self.tally("delays with no unit were read as seconds; for milliseconds, call the field delay_ms")
+        if "cost" not in values and "igp_cost" in values:
+            self.tally("links with no TE metric take their IGP metric")
         return DraftDirection(
             self.bandwidth(values["capacity"]) if "capacity" in values else None,
             delay,
-            _cost(values["cost"]) if "cost" in values else None,
+            _cost(cost) if (cost := values.get("cost", values.get("igp_cost"))) else None,
             _cost(values["igp_cost"]) if "igp_cost" in values else None,
             self._reservable(values["reservable"]) if "reservable" in values else None,
             parse_flag(values["te"]) if "te" in values else None,
@@ -147,11 +150,18 @@ class Builder:
         return share
 
     def add_demand(self, src: str, dst: str, bandwidth: int) -> None:
-        if self.known(src) != self.known(dst):
+        src, dst = self._router(src), self._router(dst)
+        if src != dst:
             _within(len(self.draft.demands), MAX_DEMANDS, "demands")
             self.draft.demands.append(Demand(src, dst, bandwidth))
         elif bandwidth:
             self.tally("demands from a node to itself were dropped")
+
+    def _router(self, text: str) -> str:
+        """The name of the node that has this name or this router ID."""
+        if text not in self.draft.nodes and text not in self._by_address:
+            self._by_address = {node.address: name for name, node in self.draft.nodes.items() if node.address}
+        return text if text in self.draft.nodes else self.known(self._by_address.get(text, text))
 
     def pair_directions(self, *, by_id_only: bool = False) -> None:
         """Treat the links added so far as directed arcs, and join the opposite ones."""

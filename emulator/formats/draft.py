@@ -1,5 +1,6 @@
 """A network as a file gives it, before defaults fill in the missing values."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -79,6 +80,8 @@ class DraftLsp:
     """Further keys of a scenario's LSP, such as `metric`, as users write them. The scenario checks them."""
     source: str | None = field(default=None, compare=False)
     line: int | None = field(default=None, compare=False)
+    follows_demand: bool = field(default=False, compare=False)
+    """Its bandwidth is an equal share of its pair's demand, as in a pyNTM model that gives it none."""
 
 
 @dataclass(slots=True)
@@ -104,6 +107,19 @@ class Draft:
         ]
         nodes = self.all_nodes().values()
         return Topology(nodes, circuits, demands=self.demands, pairs=self.pairs, geographic=self.geographic)
+
+    def set_demands(self, demands: list[Demand]) -> None:
+        """Replace the demands, and give their sizes to the LSPs that follow them."""
+        self.demands = demands
+        sharing = Counter((lsp.src, lsp.dst) for lsp in self.lsps)
+        traffic: Counter[tuple[str, str]] = Counter()
+        for demand in demands if self.lsps else ():
+            traffic[demand.src, demand.dst] += demand.bandwidth
+        shares = {pair: traffic[pair] // count for pair, count in sharing.items()}
+        self.lsps = [
+            replace(lsp, bandwidth=shares[lsp.src, lsp.dst]) if lsp.follows_demand else lsp
+            for lsp in self.lsps
+        ]
 
     def require_capacities(self, how: str) -> None:
         """Raise an error if a link has no capacity. `how` names the option that would supply one."""

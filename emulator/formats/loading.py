@@ -24,7 +24,7 @@ def open_network(source: FileName, demands: FileName | None = None) -> Draft:
     file = InputFile.of(source)
     draft = read_topology(file) if is_file(source) else builtin(str(source))
     if demands is not None:
-        draft.demands = read_demands(file if os.fspath(demands) == os.fspath(file) else demands, draft)
+        draft.set_demands(read_demands(file if os.fspath(demands) == os.fspath(file) else demands, draft))
     return draft
 
 

@@ -20,7 +20,7 @@ class TimeAverages:
     def __init__(self, reservable: int) -> None:
         self._reservable = reservable or 1
         self._share_correction = 0.0
-        """The integral is divided by the present capacity. This makes up for the times of earlier ones."""
+        """The integral is divided by the present capacity. This makes up for the earlier ones."""
         self.carried = 0
         self.in_warmup = False
         self.since = 0.0
@@ -50,7 +50,7 @@ class TimeAverages:
         self._earlier = self._integrals(now, reserved)
 
     def means(self, now: float, reserved: int) -> tuple[float, float]:
-        """The carried bandwidth and the reserved share. With no time to average over, their present values."""
+        """The carried bandwidth and the reserved share. If no time has passed, their present values."""
         seconds, carried, share = self._integrals(now, reserved)
         return (
             (carried / seconds, share / seconds)

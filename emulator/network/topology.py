@@ -235,6 +235,10 @@ class Topology(Displayed):
         return self.node(text)
 
     @cached_property
+    def largest_capacity(self) -> int:
+        return max((link.capacity for link in self.links), default=0)
+
+    @cached_property
     def _address_owners(self) -> dict[str, int]:
         owners = {link.address: link.src for link in self.links if link.address}
         return owners | {node.address: number for number, node in enumerate(self.nodes) if node.address}

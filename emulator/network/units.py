@@ -161,3 +161,11 @@ def format_time(seconds: float) -> str:
     if seconds == 0 or seconds >= 1:
         return f"{seconds:.3f}".rstrip("0").rstrip(".") + " s"
     return f"{seconds * 1e3:.4g} ms" if seconds >= 1e-3 else f"{seconds * 1e6:.4g} µs"
+
+
+def unlike_scales(noun: str, largest: float, capacity: int) -> str | None:
+    """A note if the largest of some bandwidths is so far from the largest link's that its unit may differ."""
+    if not (capacity and largest) or capacity / 10**5 < largest < capacity * 100:
+        return None
+    amount, link = (format_bandwidth(to_units(round(each))) for each in (largest, capacity))
+    return f"the largest {noun} is {amount} and the largest link {link}: are they in one unit?"

@@ -1,6 +1,5 @@
 """The `demands` and `igp` sections: the traffic that is forwarded, and how routers forward it."""
 
-from collections import deque
 from fractions import Fraction
 from pathlib import Path
 from typing import Annotated, Any, Self, get_args
@@ -26,6 +25,7 @@ from emulator.formats.text.yaml_values import (
 from emulator.forwarding.settings import Fallback, ForwardingSettings, Sharing
 from emulator.network.errors import InputError
 from emulator.network.topology import Topology
+from emulator.network.units import unlike_scales
 from emulator.scenario.files import ScenarioFiles
 from emulator.scenario.model import DemandChange, DemandPlan, ScaleChange
 
@@ -134,6 +134,9 @@ class DemandsSpec(Section):
 
         file = files.find(self.series, location)
         with location:
-            if not deque(read_series(file, topology, notes), maxlen=1):
+            largest = max((row.bandwidth for row in read_series(file, topology, notes)), default=None)
+            if largest is None:
                 raise InputError("this series has no rows", file, 1)
+        if note := unlike_scales("demand", largest * float(self.scale), topology.largest_capacity):
+            notes.append(location.note(note))
         return file.resolve()

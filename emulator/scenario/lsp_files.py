@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import PurePath
 from typing import Any, NamedTuple, get_args, get_origin
 
-from emulator.formats.draft import DraftLsp
+from emulator.formats.draft import Draft, DraftLsp
 from emulator.formats.text.column_names import Field, Vocabulary, parse_flag, squeezed, with_unit
 from emulator.formats.text.location import SourceLocation
 from emulator.formats.text.section import Section, keys_of
@@ -19,8 +19,10 @@ from emulator.formats.text.table import Cells, plain_number
 from emulator.formats.text.yaml_tree import FileLine, Map, Seq, parse_yaml
 from emulator.formats.text.yaml_values import is_off, is_on, read_name, write_bandwidth
 from emulator.network.errors import InputError
+from emulator.network.topology import Topology
 from emulator.scenario.files import ScenarioFiles
 from emulator.scenario.lsps import LspSpec
+from emulator.scenario.service import ServiceResolver
 
 _READ_WITH_THE_ROW = ("name", "from", "to", "bandwidth")
 _OTHER_NAMES = {
@@ -53,6 +55,14 @@ def read_draft_lsp(lsp: DraftLsp, fallback: SourceLocation) -> tuple[LspSpec, So
         keys.origins = dict.fromkeys(keys, lsp.line)
         location = SourceLocation(keys, lsp.source)
     return location.validate(LspSpec, keys), location
+
+
+def check_draft_lsps(draft: Draft, topology: Topology) -> None:
+    """Refuse the LSPs that a scenario would refuse. Doubts are added to the draft's notes."""
+    services = ServiceResolver(topology, draft.notes)
+    for each in draft.lsps:
+        spec, location = read_draft_lsp(each, SourceLocation({}, draft.source))
+        spec.lsp(topology, services, location)
 
 
 def expand_lsp_files(tree: Any, file: str, files: ScenarioFiles, notes: list[str]) -> Any:
@@ -113,11 +123,17 @@ def with_scenario_keys(lsps: Sequence[DraftLsp], notes: list[str]) -> list[Draft
     labels, separator, name = tuple(lsps[0].keys), lsps[0].keys.separator, PurePath(str(lsps[0].source)).name
     fields = dict(_vocabulary().match(labels))
     # Routers list an LSP's two priorities as "setup" and "hold".
-    if "setup_priority" in fields and "hold_priority" not in fields and "hold" in fields:
-        cells = {lsp.keys[fields["hold"].label] for lsp in lsps}
-        if squeezed(fields["hold"].label) == "hold" and cells - {""} <= set("01234567"):
-            fields["hold_priority"] = fields.pop("hold")
-            notes.append(f"{name}: the column hold was read as the hold priority; write a holding time as 7s")
+    if "hold_priority" not in fields and "hold" in fields:
+        label = fields["hold"].label
+        cells = {lsp.keys[label] for lsp in lsps} - {""}
+        if squeezed(label) in ("hold", "holding") and cells <= set("01234567"):
+            if "setup_priority" in fields:
+                fields["hold_priority"] = fields.pop("hold")
+                notes.append(
+                    f"{name}: the column {label} was read as the hold priority; write a holding time as 7s"
+                )
+            elif cells:
+                notes.append(f"{name}: the column {label} was read as seconds; call a priority hold_priority")
     if ignored := [repr(label) for label in labels if label not in {each.label for each in fields.values()}]:
         notes.append(f"{name}: ignored columns: {', '.join(ignored)}")
     converted = []

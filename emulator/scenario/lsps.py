@@ -195,7 +195,7 @@ class MeshSpec(NamedServiceSpec):
                 "a mesh carries the topology's demands, and it has none", "set topology.demands"
             )
         with location / "skip":
-            skipped = {(topology.node(src), topology.node(dst)) for src, dst in self.skip or ()}
+            skipped = {tuple(map(topology.node_by_name_or_address, ends)) for ends in self.skip or ()}
         sums: dict[tuple[str, str], int] = {}
         for demand in topology.demands:
             if (topology.node(demand.src), topology.node(demand.dst)) not in skipped:

@@ -11,7 +11,7 @@ from emulator.formats.readers.trace import read_trace
 from emulator.network.errors import InputError
 from emulator.network.request import Pair, Request, Service
 from emulator.network.topology import Topology
-from emulator.network.units import SECOND, format_bandwidth, to_units
+from emulator.network.units import SECOND, format_bandwidth, to_units, unlike_scales
 from emulator.routing.registry import find_algorithm
 from emulator.routing.settings import RoutingSettings
 from emulator.scenario.model import NamedLsp, RandomTraffic, TraceTraffic
@@ -110,6 +110,8 @@ class Profile:
                 names.add(request.name)
         if first is None:
             raise InputError("this trace holds no requests", trace.file)
+        if note := unlike_scales("request", max(largest.values()), self._topology.largest_capacity):
+            notes.append(f"{trace.file}: {note}")
         for ends, count in counts.items():
             demand = standing[ends] + passing[ends] / max(last - first, longest, 1)
             rate = count * SECOND / (last - first or SECOND)

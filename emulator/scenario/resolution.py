@@ -10,6 +10,7 @@ from emulator.formats.text.location import SourceLocation
 from emulator.formats.text.yaml_values import write_time
 from emulator.network.document import topology_from_data, topology_to_data
 from emulator.network.topology import Topology
+from emulator.network.units import unlike_scales
 from emulator.routing.settings import RoutingSettings
 from emulator.scenario.faults import without_effect
 from emulator.scenario.files import ScenarioFiles
@@ -64,6 +65,7 @@ class ScenarioResolver:
         self._note_late_events()
         self._note_faults_without_effect(routing.mode)
         self._note_tiny_reservable()
+        self._note_unit_of_lsps()
         if note := profile.undersized_shares(routing):
             fix = "set its option overflow, or give a profile"
             self._notes.append((location / "routing" / "algorithm").note(note, fix))
@@ -202,6 +204,12 @@ class ScenarioResolver:
             note = f"{key} changes nothing while each LSP carries just its own bandwidth"
             self._notes.append(location.note(note, "add demands: true"))
         return None
+
+    def _note_unit_of_lsps(self) -> None:
+        """Routers list an LSP's bandwidth in bare kbit/s. With demands, it may be a token amount."""
+        largest = 0 if self._spec.demands else max((lsp.bandwidth for lsp in self._listed), default=0)
+        if note := unlike_scales("LSP", largest, self._topology.largest_capacity):
+            self._notes.append((self._location / "lsps").note(note))
 
     def _note_tiny_reservable(self) -> None:
         """`reservable: 75` on a 10G link is 75 bit/s, and was surely meant as a share."""

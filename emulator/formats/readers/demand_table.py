@@ -4,13 +4,15 @@ from collections.abc import Container
 
 from emulator.formats.builder import Builder
 from emulator.formats.draft import Draft
-from emulator.formats.text.column_names import DEMAND_COLUMNS, rate_unit_in
+from emulator.formats.text.column_names import DEMAND_COLUMNS, Field, rate_unit_in, squeezed
 from emulator.formats.text.table import Table, find_table, having, require
 from emulator.network.errors import InputError
-from emulator.network.units import format_bandwidth, to_units
+from emulator.network.units import unlike_scales
 
 _NO_DEMAND = ("", "-", "–", "—", "x", "n/a")
 _SUMS = ("total", "sum", "grand total")
+_CALENDAR = ("date", "day", "hour", "week", "month", "quarter", "year")
+"""Columns that may hold a part of the time, beside the column of the time itself."""
 
 
 def add_demand_table(text: str, builder: Builder) -> None:
@@ -36,11 +38,19 @@ def add_demand_table(text: str, builder: Builder) -> None:
 
 def _add_list(table: Table, builder: Builder) -> None:
     fields = DEMAND_COLUMNS.match(tuple(table.header))
+    calendar = {f"_{label}": Field(label, "") for label in table.header if squeezed(label) in _CALENDAR}
     times: set[str | None] = set()
-    for row in table.records(fields, ("bandwidth",)):
+    first_seen: dict[tuple[str | None, ...], str | None] = {}
+    for row in table.records(fields | calendar, ("bandwidth",)):
         times.add(row.get("time"))
-        if len(times) > 1:
-            cause = f"the column {fields['time'].label!r} shows that these are demands at several times"
+        varying = [fields["time"]] if len(times) > 1 else []
+        for key, field in calendar.items():
+            if first_seen.setdefault((row.get("source"), row.get("target"), key), row.get(key)) != row.get(
+                key
+            ):
+                varying.append(field)
+        if varying:
+            cause = f"the column {varying[0].label!r} shows that these are demands at several times"
             raise InputError(cause, fix="give the file as demands.series, or keep the rows of one time")
         builder.line = table.line
         require(row, "source", "target", "bandwidth")
@@ -80,9 +90,7 @@ def _add_matrix(table: Table, builder: Builder) -> None:
 
 
 def note_unlike_scales(network: Draft, builder: Builder) -> None:
-    """Note demands that are so large or so small beside the links that they may be in another unit."""
     capacity = max((link.forward.capacity or 0 for link in network.links), default=0)
     largest = max((demand.bandwidth for demand in builder.draft.demands), default=0)
-    if capacity and largest and not capacity / 10**5 < largest < capacity * 100:
-        demand, link = (format_bandwidth(to_units(amount)) for amount in (largest, capacity))
-        builder.note(f"the largest demand is {demand} and the largest link {link}: are they in one unit?")
+    if note := unlike_scales("demand", largest, capacity):
+        builder.note(note)

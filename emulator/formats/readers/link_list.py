@@ -1,5 +1,7 @@
 """A CSV file with one link a row."""
 
+import re
+
 from emulator.formats.builder import Builder
 from emulator.formats.draft import Draft
 from emulator.formats.text.column_names import DEMAND_COLUMNS, LINK_COLUMNS
@@ -7,6 +9,7 @@ from emulator.formats.text.table import Table, find_table, having, require
 from emulator.network.errors import InputError
 
 _NUMERIC = ("capacity", "reservable", "delay", "cost", "igp_cost", "length", "loss")
+_NO_GROUP = ("-", "–", "—", "none", "<none>", "n/a")
 
 
 def find_link_list(text: str, source: str) -> Table | None:
@@ -22,7 +25,7 @@ def read_link_list(table: Table, source: str) -> Draft:
         for row in table.records(fields, _NUMERIC):
             builder.line = table.line
             require(row, "source", "target")
-            builder.add_link(row["source"], row["target"], row)
+            builder.add_link(row["source"], row["target"], row | _groups(row, builder))
     if any(fields[end].label in builder.draft.nodes for end in ("source", "target")):
         cause = f"{','.join(table.header)!r} could be the header or a link"
         raise InputError(cause, source, header_line, "start the file with a header such as source,target")
@@ -37,6 +40,21 @@ def read_link_list(table: Table, source: str) -> Draft:
                     "rows for A to B and for B to A became parallel links; one_way marks a direction"
                 )
     return builder.finish()
+
+
+def _groups(row: dict[str, str], builder: Builder) -> dict[str, str]:
+    """The cells of SRLGs and colours, which people fill as their routers print them."""
+    cells: dict[str, str] = {field: row[field] for field in ("srlgs", "colors") if field in row}
+    for field, text in cells.items():
+        if text.casefold() in _NO_GROUP:
+            cells[field] = ""
+        elif re.fullmatch(r"[\d\s,;|]+", text):
+            cells[field] = ",".join(text.split())
+        elif re.search(r"[^\s,;|]\s+[^\s,;|]", text):
+            builder.tally("SRLGs or colours with a space were read as one name; separate names by a comma")
+        elif field == "colors" and re.fullmatch(r"0x[\da-f]+", text, re.I):
+            builder.tally("colours such as 0x5 were read as names and not as masks; list the bits by name")
+    return cells
 
 
 def _refuse_timed_rows(table: Table, source: str) -> None:

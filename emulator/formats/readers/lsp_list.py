@@ -1,5 +1,7 @@
 """A CSV file or a sheet with one LSP a row."""
 
+from collections import Counter
+
 from emulator.formats.builder import Builder, DistinctNames, checked_name
 from emulator.formats.detection import Format
 from emulator.formats.draft import DraftLsp
@@ -34,6 +36,7 @@ def read_lsps(path: FileName, notes: list[str]) -> list[DraftLsp]:
     builder = Builder(source)
     with table.reading():
         rows = [(table.line, row) for row in table.records(fields | others, ("bandwidth",))]
+    _qualify_shared_names([row for _, row in rows], builder)
     distinct = DistinctNames(row["name"] for _, row in rows if "name" in row)
     named = {distinct(name) for name in {row["name"] for _, row in rows if "name" in row}}
     lines: dict[str, int] = {}
@@ -57,3 +60,13 @@ def read_lsps(path: FileName, notes: list[str]) -> list[DraftLsp]:
         raise InputError("this file holds no LSPs", source, 1)
     notes += builder.finish().notes
     return builder.draft.lsps
+
+
+def _qualify_shared_names(rows: list[dict[str, str]], builder: Builder) -> None:
+    """On a Cisco network, every head end has its own Tunnel1."""
+    named = [row for row in rows if "name" in row and "source" in row]
+    head_ends = Counter(name for name, _ in {(row["name"], row["source"]) for row in named})
+    for row in named:
+        if head_ends[row["name"]] > 1:
+            builder.tally("LSPs whose names repeat on other head ends were named as in A:Tunnel1")
+            row["name"] = f"{row['source']}:{row['name']}"

@@ -2,7 +2,6 @@
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -129,23 +128,20 @@ def _add_demands(model: _Model) -> None:
 def _add_lsps(model: _Model) -> None:
     builder = model.builder
     rows = [(row, builder.line) for row in model.rows("RSVP_LSP_TABLE")]
-    sharing = Counter((row["source"], row["dest"]) for row, _ in rows)
-    traffic: Counter[tuple[str, str]] = Counter()
-    for demand in builder.draft.demands:
-        traffic[demand.src, demand.dst] += demand.bandwidth
     distinct = DistinctNames(row["name"] for row, _ in rows)
     for row, line in rows:
         builder.line = line
         pair = builder.known(row["source"]), builder.known(row["dest"])
         if pair[0] == pair[1]:
             raise InputError(f"the LSP {row['name']!r} goes from {pair[0]!r} to itself")
-        if row.get("configured_setup_bw", "None") == "None":
+        if follows_demand := row.get("configured_setup_bw", "None") == "None":
             builder.tally("LSPs with no bandwidth were given an equal share of their pair's demand")
-            bandwidth = traffic[pair] // sharing[pair]
-        else:
-            bandwidth = builder.bandwidth(row["configured_setup_bw"])
+        bandwidth = 0 if follows_demand else builder.bandwidth(row["configured_setup_bw"])
         metric = row.get("manual_metric", "None")
         keys = {} if metric in ("None", "-1") else {"metric": to_units(parse_cost(metric))}
         if (name := distinct(checked_name(row["name"]))) != row["name"]:
             builder.tally("repeated LSP names were numbered, as in A, A.2, A.3")
-        builder.draft.lsps.append(DraftLsp(name, *pair, bandwidth, keys, builder.draft.source, line))
+        builder.draft.lsps.append(
+            DraftLsp(name, *pair, bandwidth, keys, builder.draft.source, line, follows_demand)
+        )
+    builder.draft.set_demands(builder.draft.demands)

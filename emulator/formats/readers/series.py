@@ -1,11 +1,13 @@
 """A CSV of demands over time, read as the run goes."""
 
 from collections.abc import Iterator
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from emulator.formats.readers.timed_rows import Row, parse_timed_row, read_timed_rows
 from emulator.formats.text.column_names import AMOUNT, SOURCE, TARGET, TIME, Vocabulary
-from emulator.formats.text.input_file import FileName
+from emulator.formats.text.input_file import FileName, InputFile
 from emulator.formats.text.times import Timeline
 from emulator.network.topology import Topology
 
@@ -22,9 +24,18 @@ class TimedDemand(NamedTuple):
 
 
 def read_series(path: FileName, topology: Topology, notes: list[str] | None = None) -> Iterator[TimedDemand]:
-    timeline = Timeline()
+    """Several rows of one pair at one time add up, as several demands of one pair do."""
+    timeline, have_added = Timeline(), False
 
     def parse(row: Row) -> TimedDemand:
         return TimedDemand(*parse_timed_row(row, topology, timeline, "demand"))
 
-    return read_timed_rows(path, _COLUMNS, "time,from,to,bandwidth", parse, notes)
+    rows = read_timed_rows(path, _COLUMNS, "time,from,to,bandwidth", parse, notes)
+    for at, simultaneous in groupby(rows, attrgetter("at")):
+        sums: dict[tuple[int, int], int] = {}
+        for _, src, dst, bandwidth in simultaneous:
+            have_added |= (src, dst) in sums
+            sums[src, dst] = sums.get((src, dst), 0) + bandwidth
+        yield from (TimedDemand(at, *ends, bandwidth) for ends, bandwidth in sums.items())
+    if have_added and notes is not None:
+        notes.append(f"{InputFile.of(path)}: several rows of one pair at one time were added up")

@@ -5,10 +5,10 @@ import itertools
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-from emulator.formats.text.column_names import Vocabulary
+from emulator.formats.text.column_names import Field, Vocabulary, squeezed
 from emulator.formats.text.input_file import FileName, InputFile
 from emulator.formats.text.table import find_table, having, require
-from emulator.formats.text.times import Timeline, day_number_note
+from emulator.formats.text.times import TIME_ON_A_CLOCK, Timeline, day_number_note
 from emulator.network.errors import InputError
 from emulator.network.topology import Topology
 from emulator.network.units import parse_bandwidth
@@ -30,20 +30,27 @@ def read_timed_rows(
             fix = f"start it with a line such as {example}"
             raise InputError("this file has no header that names its columns", source, 1, fix)
         fields = columns.match(tuple(table.header))
-        rows = table.records(fields, ("time", "bandwidth", "hold", "end"))
+        days = [
+            label for label in table.header if squeezed(label) == "date" and label != fields["time"].label
+        ]
+        dated = fields | {"date": Field(days[0], "")} if days else fields
+        rows = table.records(dated, ("time", "bandwidth", "hold", "end"))
         with table.reading():
             first = list(itertools.islice(rows, 1))
             if notes is not None:
                 doubts = (day_number_note(row.get("time", "")) for row in first)
-                notes += [f"{source}: {note}" for note in (table.unused(fields), *doubts) if note]
+                used = (
+                    dated if any(TIME_ON_A_CLOCK.fullmatch(row.get("time", "")) for row in first) else fields
+                )
+                notes += [f"{source}: {note}" for note in (table.unused(used), *doubts) if note]
             yield from map(parse, itertools.chain(first, rows))
 
 
 def parse_timed_row(row: Row, topology: Topology, timeline: Timeline, noun: str) -> tuple[int, int, int, int]:
     """A row's time, source, target and bandwidth. `noun` is what an error calls the row."""
     require(row, *_NEEDED)
-    at = timeline.next(row["time"])
-    src, dst = topology.node(row["source"]), topology.node(row["target"])
+    at = timeline.next(row["time"], row.get("date"))
+    src, dst = (topology.node_by_name_or_address(row[end]) for end in ("source", "target"))
     if src == dst:
         raise InputError(f"this {noun} goes from {row['source']!r} to itself")
     return at, src, dst, _bandwidth(row["bandwidth"])

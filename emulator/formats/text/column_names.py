@@ -109,12 +109,14 @@ def is_address(text: str) -> bool:
 
 SOURCE = (
     "source src from a ingress origin sourcenode srcnode fromnode nodea node1 routera router1 sitea aend "
-    "sourcerouter headend u node router local localnode sourceid srcid fromid fromrouter"
+    "sourcerouter headend u node router local localnode sourceid srcid fromid fromrouter "
+    "localdevice localrouter sourcedevice devicea"
 )
 TARGET = (
     "target dst to b dest destination egress targetnode dstnode destnode destinationnode tonode nodeb node2 "
     "nodez routerb router2 siteb sitez zend bend z targetrouter destinationrouter tailend v neighbor "
-    "neighbour remote remotenode peer targetid dstid destid destinationid toid torouter"
+    "neighbour remote remotenode peer targetid dstid destid destinationid toid torouter "
+    "remotedevice remoterouter targetdevice destinationdevice deviceb devicez"
 )
 AMOUNT = "bandwidth bw demand traffic rate volume size load amount value demandvalue"
 TIME = "at time t arrival arrivaltime timestamp start starttime datetime date when"

@@ -3,6 +3,7 @@
 import re
 from datetime import UTC, datetime, timedelta
 from fractions import Fraction
+from functools import lru_cache
 
 from emulator.network.errors import InputError
 from emulator.network.units import MAX_TIME, MILLISECOND, SECOND, parse_time
@@ -29,6 +30,8 @@ _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _ANY_DATE = re.compile(rf"\d+[-/.]\d+[-/.]\d|.{{0,16}}?{_MONTH}[-/, ]{{1,2}}\d", re.I)
 _DATE_FIX = "write it as 2024-03-01 12:00:00"
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
+TIME_ON_A_CLOCK = re.compile(r"\d\d?:[0-5]\d(:[0-5]\d(?:\.\d+)?)?", re.A)
+_COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])", re.A)
 _DAY_NUMBER = re.compile(r"([3-6]\d{4}(?:\.\d{1,20})?)( ?d)?", re.A)
 """A date between 1982 and 2091 as a spreadsheet stores it: the days since 30 December 1899."""
 _DAYS_TO_EPOCH = 25569
@@ -43,10 +46,15 @@ class Timeline:
     def __init__(self) -> None:
         self._origin: int | None = None
         self._last = 0
+        self._first_day: str | None = None
+        self._day_start = 0
 
-    def next(self, text: str) -> int:
-        """The time of the next row, counted from the start of the run."""
-        moment, is_date = _moment(text)
+    def next(self, text: str, day: str | None = None) -> int:
+        """The time of the next row, from the start of the run. `day` is its cell in a column of dates."""
+        if day and TIME_ON_A_CLOCK.fullmatch(text):
+            self._first_day = self._first_day or day
+            self._day_start = 0 if day == self._first_day else _day(day) - _day(self._first_day)
+        moment, is_date = self._moment(text)
         if moment < self._last:
             raise InputError(f"the time {text!r} is before the row above", fix="sort the rows by time")
         self._last = moment
@@ -56,11 +64,18 @@ class Timeline:
 
     def until(self, text: str) -> int:
         """The time from the last row to this moment."""
-        return _moment(text)[0] - self._last
+        return self._moment(text)[0] - self._last
+
+    def _moment(self, text: str) -> tuple[int, bool]:
+        if self._first_day and (clock := TIME_ON_A_CLOCK.fullmatch(text)):
+            return self._day_start + parse_duration(text if clock[1] else f"{text}:00"), False
+        return _moment(text)
 
 
 def day_number_note(text: str) -> str | None:
-    """A warning if a time with no unit looks like a spreadsheet's date."""
+    """A warning if a time with no unit looks like a date."""
+    if _COMPACT_DATE.fullmatch(text):
+        return f"times such as {text} look like dates, and were read as seconds; {_DATE_FIX}"
     if (found := _DAY_NUMBER.fullmatch(text)) and not found[2]:
         return (
             f"times such as {text} look like a spreadsheet's days, and were read as seconds; "
@@ -74,6 +89,17 @@ def parse_duration(text: str) -> int:
     if clock := _CLOCK.fullmatch(text):
         return (int(clock[1]) * 60 + int(clock[2])) * 60 * SECOND + parse_time(clock[3])
     return parse_time(text)
+
+
+@lru_cache(16)
+def _day(text: str) -> int:
+    """The start of the day in a column of dates, where a bare number can only be a date too."""
+    if _COMPACT_DATE.fullmatch(text):
+        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    moment, is_date = _moment(f"{text} d" if text.isdigit() and _DAY_NUMBER.fullmatch(text) else text)
+    if not is_date:
+        raise InputError(f"{text!r} is not a date", fix=_DATE_FIX)
+    return moment
 
 
 def _moment(text: str) -> tuple[int, bool]:

@@ -42,6 +42,11 @@ def read_ted(parse: Callable[[str, Builder], Ted], text: str, source: str) -> Dr
         builder.note(f"the dump looks truncated, so part of the network may be missing: {ted.truncated}")
     if all(link.forward.capacity is None for link in builder.draft.links):
         builder.note(f"this dump has no bandwidths; they are in the output of: {ted.command}")
+    elif bare := [arc for arc in arcs if arc.link.capacity is arc.link.reservable is None]:
+        builder.note(
+            f"directions that advertise no bandwidth may not run RSVP, but were read as TE links "
+            f"({len(bare)}, from line {bare[0].link.line}); set te: false on those that do not"
+        )
     _note_reservations([*arcs, *itertools.chain(*lans.values())], builder)
     return builder.finish()
 
