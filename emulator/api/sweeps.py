@@ -13,7 +13,7 @@ from emulator.network.errors import InputError, check_one_of
 from emulator.network.output import File, Output, picture_kind
 from emulator.network.units import Quantity, parse_share
 from emulator.reporting.display import Block, Grid
-from emulator.routing.registry import is_built_in, is_defined_in
+from emulator.routing.registry import is_built_in, is_registered_by
 from emulator.scenario import ScenarioSource
 from emulator.scenario.loading import Source
 from emulator.scenario.overrides import Overrides
@@ -126,7 +126,7 @@ def sweep(
     path = None if out is None else Path(out)
     folder = path and ResultFolder(path, plan, parse_formats(",".join(listed(plots))), force=force)
     # A stored run's fingerprint covers plug-in files, and cannot cover a function of this program.
-    fresh = fresh or not all(is_built_in(name) or is_defined_in(name, files) for name in plan.algorithms)
+    fresh = fresh or not all(is_built_in(name) or is_registered_by(name, files) for name in plan.algorithms)
     store = Store(path, fresh=fresh, force=force)
     done = Sweep(plan, store, list(map(str, files)))
     local = Workers(run_trial, jobs) if jobs > 1 else InThisProcess(run_trial)

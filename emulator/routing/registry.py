@@ -23,7 +23,8 @@ ENTRY_POINTS = "mplsemu.algorithms"
 Code = TypeVar("Code", bound=Callable[..., Any])
 
 _known = {info.name: info for info in BUILT_IN}
-_sources: dict[str, bytes] = {}
+_sources: dict[str, tuple[bytes, list[AlgorithmInfo]]] = {}
+"""For each plug-in file, the text that was last run and the algorithms that it registered."""
 
 
 @overload
@@ -56,7 +57,7 @@ def load_plugin(path: str | PathLike[str]) -> None:
     if b"\0" in source:
         raise InputError("this plug-in is not text that Python can read", path, fix="save it as UTF-8")
     name = _module_name(file)
-    if _sources.get(name) == source:
+    if name in _sources and _sources[name][0] == source:
         return
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
@@ -66,15 +67,15 @@ def load_plugin(path: str | PathLike[str]) -> None:
     if registered() == before:
         fix = 'put @register_algorithm("my-name") above your function'
         raise InputError("this plug-in registers no algorithm", path, fix=fix)
-    _sources[name] = source
+    _sources[name] = source, [info for key, info in _known.items() if info is not before.get(key)]
 
 
 def is_built_in(name: str) -> bool:
     return any(info.name == name for info in BUILT_IN)
 
 
-def is_defined_in(name: str, plugins: Iterable[str | PathLike[str]]) -> bool:
-    return _known[name].origin in (_module_name(Path(plugin).resolve()) for plugin in plugins)
+def is_registered_by(name: str, plugins: Iterable[str | PathLike[str]]) -> bool:
+    return any(_known[name] in _sources[_module_name(Path(plugin).resolve())][1] for plugin in plugins)
 
 
 def _module_name(file: Path) -> str:

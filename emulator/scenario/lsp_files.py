@@ -12,7 +12,14 @@ from pathlib import PurePath
 from typing import Any, NamedTuple, get_args, get_origin
 
 from emulator.formats.draft import Draft, DraftLsp
-from emulator.formats.text.column_names import Field, Vocabulary, parse_flag, squeezed, with_unit
+from emulator.formats.text.column_names import (
+    Field,
+    Vocabulary,
+    names_nothing,
+    parse_flag,
+    squeezed,
+    with_unit,
+)
 from emulator.formats.text.location import SourceLocation
 from emulator.formats.text.section import Section, keys_of
 from emulator.formats.text.table import Cells, plain_number
@@ -125,7 +132,7 @@ def with_scenario_keys(lsps: Sequence[DraftLsp], notes: list[str]) -> list[Draft
     # Routers list an LSP's two priorities as "setup" and "hold".
     if "hold_priority" not in fields and "hold" in fields:
         label = fields["hold"].label
-        cells = {lsp.keys[label] for lsp in lsps} - {""}
+        cells = {lsp.keys[label].removesuffix(".0") for lsp in lsps} - {""}
         if squeezed(label) in ("hold", "holding") and cells <= set("01234567"):
             if "setup_priority" in fields:
                 fields["hold_priority"] = fields.pop("hold")
@@ -148,8 +155,8 @@ def with_scenario_keys(lsps: Sequence[DraftLsp], notes: list[str]) -> list[Draft
 def _keys_of_row(cells: Mapping[str, str], fields: dict[str, Field], separator: str) -> dict[str, Any]:
     keys: dict[str, Any] = {}
     for name in sorted(fields, key=lambda name: name.count(".")):  # A section comes before its own keys.
-        if text := cells[fields[name].label]:
-            key = _keys()[name]
+        text, key = cells[fields[name].label], _keys()[name]
+        if text and not (key.types & {list, tuple} and names_nothing(text)):
             _put(keys, key.steps, _value(text, key, fields[name].unit, separator))
     return keys
 

@@ -7,6 +7,7 @@ from typing import Any
 from emulator.formats.draft import Draft
 from emulator.formats.readers.native import check_distinct
 from emulator.formats.text.location import SourceLocation
+from emulator.formats.text.yaml_tree import FileLine
 from emulator.formats.text.yaml_values import write_time
 from emulator.network.document import topology_from_data, topology_to_data
 from emulator.network.topology import Topology
@@ -207,7 +208,12 @@ class ScenarioResolver:
 
     def _note_unit_of_lsps(self) -> None:
         """Routers list an LSP's bandwidth in bare kbit/s. With demands, it may be a token amount."""
-        largest = 0 if self._spec.demands else max((lsp.bandwidth for lsp in self._listed), default=0)
+        from_tables = (
+            lsp.bandwidth
+            for index, lsp in enumerate(self._listed)
+            if index in self._lsp_locations or isinstance((self._location / "lsps" / index).origin, FileLine)
+        )
+        largest = 0 if self._spec.demands else max(from_tables, default=0)
         if note := unlike_scales("LSP", largest, self._topology.largest_capacity):
             self._notes.append((self._location / "lsps").note(note))
 

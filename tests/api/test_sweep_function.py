@@ -25,6 +25,14 @@ def test_it_gives_the_commands_results_and_tables_and_writes_nothing():
         pd.testing.assert_frame_equal(table.to_pandas(), pd.read_csv(f"results/s/{file}"), check_dtype=False)
 
 
+def test_a_plug_in_file_that_registers_an_imported_function_resumes():
+    code = "import emulator, tests.support.sweeps as s\nemulator.register_algorithm('mine', s.cheapest)"
+    Path("mine.py").write_text(code)
+    for _ in range(2):
+        sweep("s.yaml", "routing.algorithm=mine", plugins="mine.py", out="o", plots=())
+    assert len(stored("o")) == 2
+
+
 def test_a_function_of_the_program_is_run_again_even_beside_a_plug_in_file():
     plugin("filed", "pass")
     options = {

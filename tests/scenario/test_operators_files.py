@@ -51,7 +51,17 @@ def test_a_link_with_no_te_metric_takes_its_igp_metric():
 def test_srlgs_are_read_as_routers_print_them(cell, groups):
     file = table("from,to,capacity,srlg", f"A,B,1G,{cell}")
     assert load_topology(file).circuits[0].srlgs == groups
-    assert ("read as one name" in command("topology", file).stderr) == (cell == "Old duct")
+    assert "read as one name" not in command("topology", file).stderr
+
+
+def test_two_colours_with_only_a_space_between_them_get_a_note():
+    file = table("from,to,capacity,colors", "A,B,1G,gold silver", "B,C,1G,gold")
+    assert "'gold silver' was read as one name" in command("topology", file).stderr
+
+
+def test_a_small_lsp_that_is_typed_and_an_empty_list_in_a_table_get_no_note():
+    assert not notes(lsps=[{"from": "A", "to": "B", "name": "x", "bandwidth": "1k"}])
+    assert not notes(lsps=table("from,to,bandwidth,exclude", "A,B,1G,-", "B,A,1G,none"))
 
 
 def test_a_colour_on_one_end_leaves_a_link_whole():
@@ -74,6 +84,41 @@ def test_a_date_beside_a_time_of_day_counts(days):
     scenario = load_scenario({"topology": NETWORK, "traffic": {"trace": trace}})
     assert [arrival[0] for arrival in arrivals(scenario)] == [10 * HOUR, 33.5 * HOUR]
     assert not scenario.notes
+
+
+@pytest.mark.parametrize(
+    ("rows", "hours"),
+    [
+        (("2024-03-01 23:00:00,0:00:00", "2024-03-02 00:00:00,1:00:00"), [0, 1]),
+        (("2024-03-01,23:00:00", "2024-03-02,25:00:00"), [23, 25]),
+        (("2024-03-01 00:00:00,0:00:00", "2024-03-01 01:00:00,1:00:00"), [0, 1]),
+    ],
+)
+def test_an_elapsed_time_beside_a_date_does_not_count_twice(rows, hours):
+    trace = table("date,time,from,to,bandwidth", *(f"{row},A,B,1G" for row in rows))
+    scenario = load_scenario({"topology": NETWORK, "traffic": {"trace": trace}})
+    assert [arrival[0] / HOUR for arrival in arrivals(scenario)] == hours
+
+
+@pytest.mark.parametrize("end", ["2024-03-02 01:00:00", "01:00"])
+def test_a_request_may_end_after_midnight(end):
+    trace = table("date,time,from,to,bandwidth,end", f"2024-03-01,23:00:00,A,B,1G,{end}")
+    [arrival] = arrivals(load_scenario({"topology": NETWORK, "traffic": {"trace": trace}}))
+    assert arrival[5] == 2 * HOUR
+
+
+def test_the_hours_of_a_series_are_never_added():
+    series = table("date,hour,from,to,bandwidth", "2024-03-01,10,A,B,4G", "2024-03-01,11,A,B,4G")
+    with pytest.raises(InputError, match=r"table\.csv:3: the column 'hour' holds a part of the time"):
+        notes(demands={"series": series})
+
+
+@pytest.mark.parametrize("cells", [("acme,2021", "beta,2023"), ("acme,2021", "acme,")])
+def test_demands_that_only_mention_a_year_add_up(cells):
+    demands = table("from,to,bandwidth,customer,year", *(f"A,B,1G,{each}" for each in cells))
+    assert (
+        run({"topology": NETWORK | {"demands": demands}, "demands": True})["demands"][0]["bandwidth"] == 2 * G
+    )
 
 
 @pytest.mark.parametrize("column", ["date", "Month"])

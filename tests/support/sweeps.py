@@ -41,3 +41,7 @@ def plugin(name, body, head="", first=-1):
         f"    return view.shortest_path(view.cost)\n"
     )
     return "--plugin", f"{name}.py", "--set", f"routing.algorithm={name}"
+
+
+def cheapest(view, request):
+    return view.shortest_path(view.cost)

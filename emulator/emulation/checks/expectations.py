@@ -57,9 +57,10 @@ def misleading_outages(
 ) -> Iterator[str]:
     """A limit on outages is met however many LSPs stay broken, since it counts only those that came back."""
     by_key = {each.key: each for each in expectations if isinstance(each, SummaryExpectation)}
+    states = {each.state for each in expectations if isinstance(each, LspExpectation)}
     for section, reason in (("failures", "failure"), ("preemption", "preempted"), ("pppo.breaks", "pppo")):
         limit = next((each for key, each in by_key.items() if key.startswith(f"{section}.outage.")), None)
-        for fate in ("lost", "down"):
+        for fate in (fate for fate in ("lost", "down") if fate not in states):
             if limit and (count := getattr(fold.breaks[reason], fate)) and f"{section}.{fate}" not in by_key:
                 yield (
                     f"{limit.place}: {limit.key} counts only the LSPs that came back, and {count:,} did not; "

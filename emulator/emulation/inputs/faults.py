@@ -63,12 +63,14 @@ class Faults:
 
     def make(self, change: ScriptedDrain | ScriptedLinkChange) -> None:
         self.last_change = max(self._clock.now, self.last_change or 0)
-        if not change.drained if isinstance(change, ScriptedDrain) else change.capacity:
-            self.last_repair = self._clock.now
         if isinstance(change, ScriptedDrain):
+            may_open_a_way = not change.drained
             self._planned.drain(change.element, change.targets, change.drained)
         else:
+            may_open_a_way = bool(change.capacity)
             self._planned.change_link(change.targets, change.cost, change.igp_cost, change.capacity)
+        if may_open_a_way:
+            self.last_repair = self._clock.now
 
     def set_up(self, element: Element, targets: Sequence[str], up: bool, reason: int = BY_HAND) -> None:
         if reason == BY_HAND:

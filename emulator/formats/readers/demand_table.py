@@ -4,15 +4,14 @@ from collections.abc import Container
 
 from emulator.formats.builder import Builder
 from emulator.formats.draft import Draft
-from emulator.formats.text.column_names import DEMAND_COLUMNS, Field, rate_unit_in, squeezed
+from emulator.formats.text.calendar_columns import CalendarColumns
+from emulator.formats.text.column_names import DEMAND_COLUMNS, rate_unit_in
 from emulator.formats.text.table import Table, find_table, having, require
 from emulator.network.errors import InputError
 from emulator.network.units import unlike_scales
 
 _NO_DEMAND = ("", "-", "–", "—", "x", "n/a")
 _SUMS = ("total", "sum", "grand total")
-_CALENDAR = ("date", "day", "hour", "week", "month", "quarter", "year")
-"""Columns that may hold a part of the time, beside the column of the time itself."""
 
 
 def add_demand_table(text: str, builder: Builder) -> None:
@@ -38,19 +37,12 @@ def add_demand_table(text: str, builder: Builder) -> None:
 
 def _add_list(table: Table, builder: Builder) -> None:
     fields = DEMAND_COLUMNS.match(tuple(table.header))
-    calendar = {f"_{label}": Field(label, "") for label in table.header if squeezed(label) in _CALENDAR}
+    calendar = CalendarColumns(table.header, fields)
     times: set[str | None] = set()
-    first_seen: dict[tuple[str | None, ...], str | None] = {}
-    for row in table.records(fields | calendar, ("bandwidth",)):
+    for row in table.records(fields | calendar.fields, ("bandwidth",)):
         times.add(row.get("time"))
-        varying = [fields["time"]] if len(times) > 1 else []
-        for key, field in calendar.items():
-            if first_seen.setdefault((row.get("source"), row.get("target"), key), row.get(key)) != row.get(
-                key
-            ):
-                varying.append(field)
-        if varying:
-            cause = f"the column {varying[0].label!r} shows that these are demands at several times"
+        if label := fields["time"].label if len(times) > 1 else calendar.that_varies(row):
+            cause = f"the column {label!r} shows that these are demands at several times"
             raise InputError(cause, fix="give the file as demands.series, or keep the rows of one time")
         builder.line = table.line
         require(row, "source", "target", "bandwidth")

@@ -4,12 +4,11 @@ import re
 
 from emulator.formats.builder import Builder
 from emulator.formats.draft import Draft
-from emulator.formats.text.column_names import DEMAND_COLUMNS, LINK_COLUMNS
+from emulator.formats.text.column_names import DEMAND_COLUMNS, LINK_COLUMNS, names_nothing
 from emulator.formats.text.table import Table, find_table, having, require
 from emulator.network.errors import InputError
 
 _NUMERIC = ("capacity", "reservable", "delay", "cost", "igp_cost", "length", "loss")
-_NO_GROUP = ("-", "–", "—", "none", "<none>", "n/a")
 
 
 def find_link_list(text: str, source: str) -> Table | None:
@@ -29,6 +28,7 @@ def read_link_list(table: Table, source: str) -> Draft:
     if any(fields[end].label in builder.draft.nodes for end in ("source", "target")):
         cause = f"{','.join(table.header)!r} could be the header or a link"
         raise InputError(cause, source, header_line, "start the file with a header such as source,target")
+    _note_joined_names(builder)
     if unused := table.unused(fields):
         builder.note(unused)
     if "one_way" not in fields and not builder.pair_if_listed_both_ways():
@@ -46,15 +46,20 @@ def _groups(row: dict[str, str], builder: Builder) -> dict[str, str]:
     """The cells of SRLGs and colours, which people fill as their routers print them."""
     cells: dict[str, str] = {field: row[field] for field in ("srlgs", "colors") if field in row}
     for field, text in cells.items():
-        if text.casefold() in _NO_GROUP:
+        if names_nothing(text):
             cells[field] = ""
         elif re.fullmatch(r"[\d\s,;|]+", text):
             cells[field] = ",".join(text.split())
-        elif re.search(r"[^\s,;|]\s+[^\s,;|]", text):
-            builder.tally("SRLGs or colours with a space were read as one name; separate names by a comma")
         elif field == "colors" and re.fullmatch(r"0x[\da-f]+", text, re.I):
             builder.tally("colours such as 0x5 were read as names and not as masks; list the bits by name")
     return cells
+
+
+def _note_joined_names(builder: Builder) -> None:
+    """`Duct 7` is one name. `gold silver` is probably two, if one of them also stands alone."""
+    names = dict.fromkeys(name for link in builder.draft.links for name in (*link.srlgs, *link.colors))
+    if joined := [name for name in names if " " in name and not names.keys().isdisjoint(name.split())]:
+        builder.note(f"{joined[0]!r} was read as one name; separate SRLGs or colours by a comma")
 
 
 def _refuse_timed_rows(table: Table, source: str) -> None:

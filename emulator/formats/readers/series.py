@@ -30,7 +30,7 @@ def read_series(path: FileName, topology: Topology, notes: list[str] | None = No
     def parse(row: Row) -> TimedDemand:
         return TimedDemand(*parse_timed_row(row, topology, timeline, "demand"))
 
-    rows = read_timed_rows(path, _COLUMNS, "time,from,to,bandwidth", parse, notes)
+    rows = read_timed_rows(path, _COLUMNS, "time,from,to,bandwidth", parse, notes, add_up=True)
     for at, simultaneous in groupby(rows, attrgetter("at")):
         sums: dict[tuple[int, int], int] = {}
         for _, src, dst, bandwidth in simultaneous:

@@ -5,10 +5,11 @@ import itertools
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
+from emulator.formats.text.calendar_columns import CalendarColumns
 from emulator.formats.text.column_names import Field, Vocabulary, squeezed
 from emulator.formats.text.input_file import FileName, InputFile
 from emulator.formats.text.table import find_table, having, require
-from emulator.formats.text.times import TIME_ON_A_CLOCK, Timeline, day_number_note
+from emulator.formats.text.times import Timeline, day_number_note, is_day_and_time
 from emulator.network.errors import InputError
 from emulator.network.topology import Topology
 from emulator.network.units import parse_bandwidth
@@ -20,9 +21,17 @@ _NEEDED = ("time", "source", "target", "bandwidth")
 
 
 def read_timed_rows(
-    path: FileName, columns: Vocabulary, example: str, parse: Callable[[Row], Parsed], notes: list[str] | None
+    path: FileName,
+    columns: Vocabulary,
+    example: str,
+    parse: Callable[[Row], Parsed],
+    notes: list[str] | None,
+    add_up: bool = False,
 ) -> Iterator[Parsed]:
-    """An error of `parse` gets the row's line. `notes` is complete once the first row has been read."""
+    """An error of `parse` gets the row's line. `notes` is complete once the first row has been read.
+
+    If the caller will `add_up` the rows of one time, no other column may show that their times differ.
+    """
     file, source = InputFile.of(path).stream("timed rows", notes)
     with file:
         table = find_table(file, source, having(columns, *_NEEDED))
@@ -34,16 +43,23 @@ def read_timed_rows(
             label for label in table.header if squeezed(label) == "date" and label != fields["time"].label
         ]
         dated = fields | {"date": Field(days[0], "")} if days else fields
-        rows = table.records(dated, ("time", "bandwidth", "hold", "end"))
+        calendar = CalendarColumns(table.header if add_up else (), dated)
+        rows = table.records(dated | calendar.fields, ("time", "bandwidth", "hold", "end"))
         with table.reading():
             first = list(itertools.islice(rows, 1))
             if notes is not None:
                 doubts = (day_number_note(row.get("time", "")) for row in first)
                 used = (
-                    dated if any(TIME_ON_A_CLOCK.fullmatch(row.get("time", "")) for row in first) else fields
+                    dated
+                    if any(is_day_and_time(row.get("date"), row.get("time", "")) for row in first)
+                    else fields
                 )
                 notes += [f"{source}: {note}" for note in (table.unused(used), *doubts) if note]
-            yield from map(parse, itertools.chain(first, rows))
+            for row in itertools.chain(first, rows):
+                if label := calendar.that_varies(row):
+                    cause = f"the column {label!r} holds a part of the time, which is not read"
+                    raise InputError(cause, fix="give the whole time in one column, as 2024-03-01 12:00")
+                yield parse(row)
 
 
 def parse_timed_row(row: Row, topology: Topology, timeline: Timeline, noun: str) -> tuple[int, int, int, int]:

@@ -90,6 +90,11 @@ def with_unit(text: str, unit: str) -> str:
     return f"{text} {unit}" if unit and bare else text
 
 
+def names_nothing(text: str) -> bool:
+    """Whether a cell that could list names says that there are none."""
+    return text.casefold() in ("-", "–", "—", "none", "<none>", "null", "n/a")
+
+
 def parse_flag(text: str) -> bool:
     if text.casefold() in ("true", "t", "yes", "y", "1", "1.0", "x", "on", "enabled"):
         return True

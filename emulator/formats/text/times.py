@@ -30,11 +30,12 @@ _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _ANY_DATE = re.compile(rf"\d+[-/.]\d+[-/.]\d|.{{0,16}}?{_MONTH}[-/, ]{{1,2}}\d", re.I)
 _DATE_FIX = "write it as 2024-03-01 12:00:00"
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
-TIME_ON_A_CLOCK = re.compile(r"\d\d?:[0-5]\d(:[0-5]\d(?:\.\d+)?)?", re.A)
+_TIME_ON_A_CLOCK = re.compile(r"(?:[01]?\d|2[0-3]):[0-5]\d(:[0-5]\d(?:\.\d+)?)?", re.A)
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])", re.A)
 _DAY_NUMBER = re.compile(r"([3-6]\d{4}(?:\.\d{1,20})?)( ?d)?", re.A)
 """A date between 1982 and 2091 as a spreadsheet stores it: the days since 30 December 1899."""
 _DAYS_TO_EPOCH = 25569
+_DAY_LENGTH = 86_400 * SECOND
 _UNIX_TIME = 10**9 * SECOND
 """No run is meant to wait 31 years for its first row, so a time from here on is a Unix time."""
 _EPOCH = datetime.fromtimestamp(0, UTC)
@@ -51,9 +52,10 @@ class Timeline:
 
     def next(self, text: str, day: str | None = None) -> int:
         """The time of the next row, from the start of the run. `day` is its cell in a column of dates."""
-        if day and TIME_ON_A_CLOCK.fullmatch(text):
-            self._first_day = self._first_day or day
-            self._day_start = 0 if day == self._first_day else _day(day) - _day(self._first_day)
+        if self._origin is None and is_day_and_time(day, text):
+            self._first_day = day
+        if day and self._first_day:
+            self._day_start = 0 if day == self._first_day else _midnight(day) - _midnight(self._first_day)
         moment, is_date = self._moment(text)
         if moment < self._last:
             raise InputError(f"the time {text!r} is before the row above", fix="sort the rows by time")
@@ -64,12 +66,22 @@ class Timeline:
 
     def until(self, text: str) -> int:
         """The time from the last row to this moment."""
-        return self._moment(text)[0] - self._last
+        time = self._moment(text)[0] - self._last
+        return time % _DAY_LENGTH if self._first_day and _TIME_ON_A_CLOCK.fullmatch(text) else time
 
     def _moment(self, text: str) -> tuple[int, bool]:
-        if self._first_day and (clock := TIME_ON_A_CLOCK.fullmatch(text)):
+        """With a column of dates, times count from the first row's midnight."""
+        if self._first_day is None:
+            return _moment(text)
+        if clock := _TIME_ON_A_CLOCK.fullmatch(text):
             return self._day_start + parse_duration(text if clock[1] else f"{text}:00"), False
-        return _moment(text)
+        moment, is_date = _moment(text)
+        return moment - _midnight(self._first_day) if is_date else moment, False
+
+
+def is_day_and_time(day: str | None, time: str) -> bool:
+    """Whether the cells are a date and a time of day. Beside a whole time stamp, a time is a duration."""
+    return bool(day and ":" not in day.removesuffix("00:00:00") and _TIME_ON_A_CLOCK.fullmatch(time))
 
 
 def day_number_note(text: str) -> str | None:
@@ -92,14 +104,14 @@ def parse_duration(text: str) -> int:
 
 
 @lru_cache(16)
-def _day(text: str) -> int:
+def _midnight(text: str) -> int:
     """The start of the day in a column of dates, where a bare number can only be a date too."""
     if _COMPACT_DATE.fullmatch(text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     moment, is_date = _moment(f"{text} d" if text.isdigit() and _DAY_NUMBER.fullmatch(text) else text)
     if not is_date:
         raise InputError(f"{text!r} is not a date", fix=_DATE_FIX)
-    return moment
+    return moment - moment % _DAY_LENGTH
 
 
 def _moment(text: str) -> tuple[int, bool]:

@@ -1,6 +1,7 @@
 """Runs the trials of a plan that are not stored yet, until each point has enough."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from emulator.emulation.api.shortfalls import SHORTFALLS
@@ -114,7 +115,7 @@ class Sweep:
     def _check_files(self, files: Iterable[str]) -> None:
         """Runs of two versions of a plug-in or a trace must not end up in one mean."""
         for file in files:
-            if self._digests.setdefault(file, found := digest(file)) != found:
+            if not Path(file).exists() or self._digests.setdefault(file, digest(file)) != digest(file):
                 fix = "run the sweep again; the finished runs count only if you undo the change"
                 raise InputError("this file was changed while the sweep ran", file, fix=fix)
 

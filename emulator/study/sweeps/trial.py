@@ -11,6 +11,8 @@ import orjson
 
 from emulator.emulation.engine import Engine
 from emulator.formats.text.input_file import split_sheet
+from emulator.network.document import topology_from_data, topology_to_data
+from emulator.network.topology import Circuit, Topology
 from emulator.routing.registry import load_plugin
 from emulator.scenario import load_scenario
 from emulator.study.sweeps.metrics import Metrics, measure
@@ -67,19 +69,33 @@ class Trial:
         if algorithm := document["routing"].get("algorithm"):
             later = _LATER_OPTIONS.get(algorithm["name"], {}).items()
             document["routing"]["algorithm"] = {k: v for k, v in algorithm.items() if (k, v) not in later}
-        if not any("link_cost" in fault for fault in document["faults"]):
-            links = list(map(_without_idle_igp_cost, document["topology"]["links"]))
-            document["topology"] = document["topology"] | {"links": links}
+        if not any("link_cost" in fault and "cost" in fault for fault in document["faults"]):
+            document["topology"] = _with_igp_costs_as_first_stored(document["topology"])
         content = orjson.dumps([document, trial.plugins], option=orjson.OPT_SORT_KEYS)
         return hashlib.sha256(content).hexdigest()[:32]
 
 
-def _without_idle_igp_cost(link: dict[str, Any]) -> dict[str, Any]:
-    """IGP metrics that equal the TE metrics matter only to `link_cost`. Releases up to 1.3 left them out."""
-    if any(way.get("igp_cost", way["cost"]) != way["cost"] for way in (link, link.get("reverse", link))):
-        return link
-    kept = {key: value for key, value in link.items() if key != "igp_cost"}
-    return kept | {"reverse": _without_idle_igp_cost(link["reverse"])} if "reverse" in link else kept
+def _with_igp_costs_as_first_stored(data: dict[str, Any]) -> dict[str, Any]:
+    """Releases up to 1.3 gave both directions an IGP metric if one differed from its TE metric, else neither.
+
+    Only a change of the TE metric can tell that from what the scenario said.
+    """
+    if not any("igp_cost" in way for link in data["links"] for way in (link, link.get("reverse", ()))):
+        return data
+
+    def stored(circuit: Circuit) -> Circuit:
+        ways = [way for way in (circuit.forward, circuit.backward) if way]
+        costs = [way.cost if way.igp_cost is None else way.igp_cost for way in ways]
+        differs = costs != [way.cost for way in ways]
+        ways = [
+            replace(way, igp_cost=cost if differs else None) for way, cost in zip(ways, costs, strict=True)
+        ]
+        return replace(circuit, forward=ways[0], backward=circuit.backward and ways[-1])
+
+    topology = topology_from_data(data)
+    return data | {
+        "links": topology_to_data(Topology(topology.nodes, map(stored, topology.circuits)))["links"]
+    }
 
 
 def run_trial(trial: Trial) -> Metrics:

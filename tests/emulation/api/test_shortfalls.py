@@ -123,6 +123,7 @@ def test_a_limit_on_outages_says_that_it_leaves_out_a_lost_lsp():
         finished(cut | {"expect": [limit]}).check_expectations()
     with warnings.catch_warnings(action="error"):
         finished(cut | {"expect": [limit, {"key": "failures.lost", "max": 1}]}).check_expectations()
+        finished(cut | {"expect": [limit, {"lsp": "gold", "state": "lost"}]}).check_expectations()
 
 
 def test_going_beyond_a_logs_end_is_named(tmp_path):

@@ -138,7 +138,15 @@ def test_a_changed_series_of_demands_takes_no_stored_run(name):
         assert stored()[-1]["metrics"]["forwarding.loss_ratio"] == lost
 
 
-def test_an_igp_cost_that_equals_the_cost_is_no_change_as_in_earlier_releases():
-    points("--trials", "1")
-    points("--trials", "1", "--set", "topology.defaults.igp_cost=1")
+@pytest.mark.parametrize(
+    ("given", "first_stored"),
+    [
+        ("igp_cost: 1", "cost: 1"),
+        ("reverse: {igp_cost: 1}", "cost: 1"),
+        ("reverse: {igp_cost: 9}", "igp_cost: 1, reverse: {igp_cost: 9}"),
+    ],
+)
+def test_igp_costs_have_the_fingerprint_that_earlier_releases_gave_them(given, first_stored):
+    for keys in (first_stored, given):
+        points("--trials", "1", scenario=ONE_LINK.replace("capacity: 5", f"capacity: 5, {keys}"))
     assert len(stored()) == 1
