@@ -5,6 +5,7 @@ from pathlib import Path
 
 from emulator.journal.reader import LogReader
 from emulator.network.errors import printable
+from emulator.network.garbage import seldom_collecting
 from emulator.network.output import Output
 from emulator.reporting.page.bundle import PAGE, bundle
 from emulator.reporting.page.contents import read_run
@@ -25,7 +26,8 @@ def write_page(
     """
     readers = [LogReader(path) for path in logs]
     output = Output(out or default_page(logs, readers[0].piped), PAGE, force=force, inputs=logs)
-    runs = [read_run(reader, views) for reader in readers]
+    with seldom_collecting:
+        runs = [read_run(reader, views) for reader in readers]
     warn(note for run in runs for note in run.parts["run"]["notes"])
     parts = {f"{number}/{name}": part for number, run in enumerate(runs) for name, part in run.parts.items()}
     parts["comparison"] = {
