@@ -55,7 +55,8 @@ def topology(
     if (default := read_capacity(capacity)) is not None:
         draft.fill_capacities(default)
     description = describe_network(draft)
-    check_draft_lsps(draft, outline(draft))
+    if draft.lsps:
+        check_draft_lsps(draft, outline(draft))
     warn(draft.notes)
     if network_file:
         save(network_file, _converted(draft, file_format).encode())

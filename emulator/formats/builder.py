@@ -159,9 +159,11 @@ class Builder:
 
     def _router(self, text: str) -> str:
         """The name of the node that has this name or this router ID."""
-        if text not in self.draft.nodes and text not in self._by_address:
+        if text in self.draft.nodes:
+            return text
+        if text not in self._by_address:  # Nodes may have been added since it was made.
             self._by_address = {node.address: name for name, node in self.draft.nodes.items() if node.address}
-        return text if text in self.draft.nodes else self.known(self._by_address.get(text, text))
+        return self.known(self._by_address.get(text, text))
 
     def pair_directions(self, *, by_id_only: bool = False) -> None:
         """Treat the links added so far as directed arcs, and join the opposite ones."""

@@ -111,9 +111,11 @@ class Draft:
     def set_demands(self, demands: list[Demand]) -> None:
         """Replace the demands, and give their sizes to the LSPs that follow them."""
         self.demands = demands
+        if not any(lsp.follows_demand for lsp in self.lsps):
+            return
         sharing = Counter((lsp.src, lsp.dst) for lsp in self.lsps)
         traffic: Counter[tuple[str, str]] = Counter()
-        for demand in demands if self.lsps else ():
+        for demand in demands:
             traffic[demand.src, demand.dst] += demand.bandwidth
         shares = {pair: traffic[pair] // count for pair, count in sharing.items()}
         self.lsps = [

@@ -247,7 +247,7 @@ class Topology(Displayed):
         """The two ports of the circuit with this id."""
         if id not in self._circuit_ports:
             named = (c.id for c in self.circuits if id in (f"{c.a}-{c.b}", f"{c.b}-{c.a}"))
-            fix = next((f"did you mean {meant!r}?" for meant in named), suggest(id, self._circuit_ports))
+            fix = suggest(next(named, id), self._circuit_ports)
             raise InputError(f"there is no link with the id {id!r}", fix=fix)
         return self._circuit_ports[id]
 

@@ -129,18 +129,8 @@ def with_scenario_keys(lsps: Sequence[DraftLsp], notes: list[str]) -> list[Draft
         return list(lsps)
     labels, separator, name = tuple(lsps[0].keys), lsps[0].keys.separator, PurePath(str(lsps[0].source)).name
     fields = dict(_vocabulary().match(labels))
-    # Routers list an LSP's two priorities as "setup" and "hold".
-    if "hold_priority" not in fields and "hold" in fields:
-        label = fields["hold"].label
-        cells = {lsp.keys[label].removesuffix(".0") for lsp in lsps} - {""}
-        if squeezed(label) in ("hold", "holding") and cells <= set("01234567"):
-            if "setup_priority" in fields:
-                fields["hold_priority"] = fields.pop("hold")
-                notes.append(
-                    f"{name}: the column {label} was read as the hold priority; write a holding time as 7s"
-                )
-            elif cells:
-                notes.append(f"{name}: the column {label} was read as seconds; call a priority hold_priority")
+    if note := _settle_hold_column(fields, lsps):
+        notes.append(f"{name}: {note}")
     if ignored := [repr(label) for label in labels if label not in {each.label for each in fields.values()}]:
         notes.append(f"{name}: ignored columns: {', '.join(ignored)}")
     converted = []
@@ -150,6 +140,20 @@ def with_scenario_keys(lsps: Sequence[DraftLsp], notes: list[str]) -> list[Draft
         except InputError as error:
             raise InputError(error.cause, lsp.source, lsp.line, error.fix) from None
     return converted
+
+
+def _settle_hold_column(fields: dict[str, Field], lsps: Sequence[DraftLsp]) -> str | None:
+    """Routers list an LSP's two priorities as "setup" and "hold". Returns a note on how it was read."""
+    if "hold_priority" in fields or "hold" not in fields:
+        return None
+    label = fields["hold"].label
+    cells = {lsp.keys[label].removesuffix(".0") for lsp in lsps} - {""}
+    if squeezed(label) not in ("hold", "holding") or not cells <= set("01234567"):
+        return None
+    if "setup_priority" in fields:
+        fields["hold_priority"] = fields.pop("hold")
+        return f"the column {label} was read as the hold priority; write a holding time as 7s"
+    return f"the column {label} was read as seconds; call a priority hold_priority" if cells else None
 
 
 def _keys_of_row(cells: Mapping[str, str], fields: dict[str, Field], separator: str) -> dict[str, Any]:

@@ -76,8 +76,10 @@ class TopologySpec(NetworkSpec):
             else:
                 draft = generate(self.generate, seed) if self.generate else self.inline(location)
         draft = self.amend(draft, location)
-        from_file = isinstance(self.demands, str) and files.demands(self.demands, draft, location / "demands")
-        draft.set_demands(from_file or draft.demands)
+        demands = draft.demands  # `amend` has put in those that the section lists.
+        if isinstance(self.demands, str):
+            demands = files.demands(self.demands, draft, location / "demands")
+        draft.set_demands(demands)
         if isinstance(self.lsps, str):
             draft.lsps = files.lsps(self.lsps, location / "lsps", draft.notes)
         if (forced := self.force.direction()) != NOTHING_GIVEN:

@@ -96,10 +96,8 @@ def _set(node: Any, parent: str, steps: tuple[str, ...], override: Override) -> 
     if not steps:
         return override.value
     if parent in _LISTS and not isinstance(node, list | tuple):
-        names_it = steps[0] not in (node if isinstance(node, Mapping) else ()) and steps[0] == _name(
-            node, parent
-        )
-        if _index(steps[0]) is not None or (names_it and steps[1:]):
+        names_it = len(steps) > 1 and steps[0] == _name(node, parent) and steps[0] not in node
+        if names_it or _index(steps[0]) is not None:
             node = [node] if isinstance(node, Mapping) else []
     if isinstance(node, list | tuple):
         return _set_in_list(node, parent, steps, override)

@@ -208,14 +208,16 @@ class ScenarioResolver:
 
     def _note_unit_of_lsps(self) -> None:
         """Routers list an LSP's bandwidth in bare kbit/s. With demands, it may be a token amount."""
+        if self._spec.demands:
+            return
+        location = self._location / "lsps"
         from_tables = (
             lsp.bandwidth
             for index, lsp in enumerate(self._listed)
-            if index in self._lsp_locations or isinstance((self._location / "lsps" / index).origin, FileLine)
+            if index in self._lsp_locations or isinstance((location / index).origin, FileLine)
         )
-        largest = 0 if self._spec.demands else max(from_tables, default=0)
-        if note := unlike_scales("LSP", largest, self._topology.largest_capacity):
-            self._notes.append((self._location / "lsps").note(note))
+        if note := unlike_scales("LSP", max(from_tables, default=0), self._topology.largest_capacity):
+            self._notes.append(location.note(note))
 
     def _note_tiny_reservable(self) -> None:
         """`reservable: 75` on a 10G link is 75 bit/s, and was surely meant as a share."""

@@ -137,6 +137,7 @@ def test_demands_of_several_days_are_never_added(column):
         (("date,from,to,bandwidth", "20240301,A,C,1G"), "series", "look like dates"),
         (("date,time,from,to,bandwidth", "2024-03-01,5,A,C,1G"), "series", "ignored columns: 'date'"),
         (("from,to,bandwidth,hold", "A,C,1G,7"), "lsps", "hold was read as seconds"),
+        (("from,to,bandwidth,setup,hold", "A,C,1G,3.0,3.0"), "lsps", "hold was read as the hold priority"),
         (("from,to,bandwidth,setup,Holding", "A,C,1G,3,3"), "lsps", "Holding was read as the hold priority"),
     ],
 )

@@ -379,9 +379,9 @@ def run(
 
 def replay(log: File, *, at: Quantity | None = None) -> RunSummary:
     """The summary of a logged run, at its end or at a time. A log that is cut short gives a warning."""
-    reader = LogReader(log)
-    fold = reader.fold(None if at is None else parse_time(at))
-    _warn(reader.notes if at is None else [*reader.notes, *ends_before(parse_time(at), fold.now)])
+    reader, until = LogReader(log), None if at is None else parse_time(at)
+    fold = reader.fold(until)
+    _warn([*reader.notes, *ends_before(until or 0, fold.now)])
     return RunSummary(summarize(fold), reader.scenario)
 
 

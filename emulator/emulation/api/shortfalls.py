@@ -56,7 +56,7 @@ def _random_faults(engine: Engine) -> Iterator[tuple[str, str]]:
 
 
 def _waiting_for_server(engine: Engine) -> Iterator[tuple[str, str]]:
-    """A run with no `until` can end before the dead timer hands a head end over to another route server."""
+    """A run with no `until` ends although LSPs are down, if their head ends find no route server."""
     scenario, fold = engine.scenario, engine.fold
     if scenario.until is not None or scenario.routing.mode != "centralized":
         return

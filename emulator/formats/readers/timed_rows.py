@@ -49,12 +49,9 @@ def read_timed_rows(
             first = list(itertools.islice(rows, 1))
             if notes is not None:
                 doubts = (day_number_note(row.get("time", "")) for row in first)
-                used = (
-                    dated
-                    if any(is_day_and_time(row.get("date"), row.get("time", "")) for row in first)
-                    else fields
-                )
-                notes += [f"{source}: {note}" for note in (table.unused(used), *doubts) if note]
+                reads_date = any(is_day_and_time(row.get("date"), row.get("time", "")) for row in first)
+                unused = table.unused(dated if reads_date else fields)
+                notes += [f"{source}: {note}" for note in (unused, *doubts) if note]
             for row in itertools.chain(first, rows):
                 if label := calendar.that_varies(row):
                     cause = f"the column {label!r} holds a part of the time, which is not read"
@@ -66,7 +63,8 @@ def parse_timed_row(row: Row, topology: Topology, timeline: Timeline, noun: str)
     """A row's time, source, target and bandwidth. `noun` is what an error calls the row."""
     require(row, *_NEEDED)
     at = timeline.next(row["time"], row.get("date"))
-    src, dst = (topology.node_by_name_or_address(row[end]) for end in ("source", "target"))
+    src = topology.node_by_name_or_address(row["source"])
+    dst = topology.node_by_name_or_address(row["target"])
     if src == dst:
         raise InputError(f"this {noun} goes from {row['source']!r} to itself")
     return at, src, dst, _bandwidth(row["bandwidth"])

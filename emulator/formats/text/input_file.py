@@ -26,7 +26,7 @@ class InputFile(os.PathLike[str]):
 
     def __init__(self, name: FileName) -> None:
         self._name = os.fspath(name)
-        self.path, self.sheet = split_sheet(self._name)
+        self.path, self.sheet = _split_sheet(self._name)
 
     @staticmethod
     def of(name: FileName) -> "InputFile":
@@ -173,7 +173,7 @@ def _exists(path: Path) -> bool:
         return False
 
 
-def split_sheet(name: str) -> tuple[Path, str | None]:
+def _split_sheet(name: str) -> tuple[Path, str | None]:
     """Split `FILE#SHEET`, unless the whole is the name of a file."""
     if not _exists(Path(name)):
         for at, character in enumerate(name):

@@ -112,14 +112,12 @@ class PathComputer:
         configuration, ends = self._configuration, (query.request.src, query.request.dst)
         if drained := configuration.drained():
             residual = without_drains(residual, configuration, *ends)
-            # The request may use the links of its own drained routers, but no LSP may be moved through them.
-            routers = {
-                self._topology.owner(port) for port in drained if configuration.of(port).router_drained
-            }
-            placed = _keeping_out_of(routers.intersection(ends), placed)
-            held = (self._topology.resources(lsp.path, lsp.request.service.symmetric) for lsp in placed)
             barred = set(configuration.drained(*ends))
+            held = (self._topology.resources(lsp.path, lsp.request.service.symmetric) for lsp in placed)
             placed = [lsp for lsp, each in zip(placed, held, strict=True) if barred.isdisjoint(each)]
+            # The request may use the links of its own drained routers, but no LSP may be moved through them.
+            if own_routers := {self._topology.owner(port) for port in drained if port not in barred}:
+                placed = _keeping_out_of(own_routers, placed)
         return self._rerouter.search(residual, query.request, placed, query.avoid)
 
     def _salt(self, request: Request, number: int) -> int:

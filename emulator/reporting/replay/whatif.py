@@ -80,11 +80,14 @@ def what_if(
 def _other_causes(log: LogReader, scenario: Scenario) -> Iterator[str]:
     """The emulator or a plug-in may have changed since the log was written."""
     algorithm = log.scenario["routing"]["algorithm"]["name"]
-    if not is_built_in(algorithm) and scenario.routing.algorithm != algorithm:
+    is_plugin, is_older = not is_built_in(algorithm), other_release(log) is not None
+    if is_plugin and scenario.routing.algorithm != algorithm:
         return  # The plug-in may not even be loaded.
-    if (other_release(log) or not is_built_in(algorithm)) and (difference := verify(log)):
-        cause = f"the plug-in {algorithm!r} does not repeat this log from line {difference.line:,} on"
-        cause = differs_from_release(log, difference.line) if other_release(log) else cause
+    if (is_older or is_plugin) and (difference := verify(log)):
+        if is_older:
+            cause = differs_from_release(log, difference.line)
+        else:
+            cause = f"the plug-in {algorithm!r} does not repeat this log from line {difference.line:,} on"
         yield f"{cause}, so not every change is due to --set"
 
 

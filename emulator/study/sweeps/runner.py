@@ -115,7 +115,8 @@ class Sweep:
     def _check_files(self, files: Iterable[str]) -> None:
         """Runs of two versions of a plug-in or a trace must not end up in one mean."""
         for file in files:
-            if not Path(file).exists() or self._digests.setdefault(file, digest(file)) != digest(file):
+            found = digest(file) if Path(file).exists() else None
+            if found is None or self._digests.setdefault(file, found) != found:
                 fix = "run the sweep again; the finished runs count only if you undo the change"
                 raise InputError("this file was changed while the sweep ran", file, fix=fix)
 

@@ -10,7 +10,7 @@ from typing import Any
 import orjson
 
 from emulator.emulation.engine import Engine
-from emulator.formats.text.input_file import split_sheet
+from emulator.formats.text.input_file import InputFile
 from emulator.network.document import topology_from_data, topology_to_data
 from emulator.network.topology import Circuit, Topology
 from emulator.routing.registry import load_plugin
@@ -37,7 +37,7 @@ class Trial:
         """The plug-ins, the traces and the series of demands that the trial reads."""
         traces = [block["trace"] for block in self.document["traffic"] if "trace" in block]
         tables = filter(None, [*traces, self.document.get("demands", {}).get("series")])
-        return [*self.plugins, *(str(split_sheet(table)[0]) for table in tables)]
+        return [*self.plugins, *(str(InputFile(table).path) for table in tables)]
 
     def with_files(self, names: Mapping[str, str]) -> "Trial":
         """The same trial, with another name for each of its files."""
@@ -45,8 +45,8 @@ class Trial:
         def renamed(section: dict[str, Any], key: str) -> dict[str, Any]:
             if not section.get(key):
                 return section
-            file, sheet = split_sheet(section[key])
-            return section | {key: names[str(file)] + ("" if sheet is None else f"#{sheet}")}
+            file = InputFile(section[key])
+            return section | {key: names[str(file.path)] + ("" if file.sheet is None else f"#{file.sheet}")}
 
         document = {
             **self.document,
