@@ -17,6 +17,7 @@ from emulator.protocol.pcep.lsp_database import LspDatabase
 from emulator.protocol.pcep.messages import LspReport, PcepSessions, PcRep, PcRpt, PcSync, PcUpd
 from emulator.protocol.pcep.pppo import PppoCoordinator
 from emulator.protocol.settings import ServerSettings
+from emulator.routing.caller import OutcomeListener
 
 
 class StatelessPce:
@@ -38,6 +39,8 @@ class StatelessPce:
         self._observer = observer
         self._computer = computer
         self._sessions = sessions
+        self._untold: dict[OutcomeListener, int] = {}
+        """For each path whose outcome an algorithm that learns has yet to hear, the PCC that was given it."""
         computer.follow(self.ted.configuration, lambda priority: clock.now - self.view(priority)[1])
 
     @property
@@ -62,10 +65,18 @@ class StatelessPce:
         """It keeps no LSPs."""
 
     def on_session(self, ingress: int, opened: bool) -> None:
-        """It keeps no LSPs."""
+        """The replies and reports that were under way are lost with the old connection."""
+        for listener in [listener for listener, pcc in self._untold.items() if pcc == ingress]:
+            self._tell(listener, "session_lost", None)
 
     def crash(self) -> None:
-        """It keeps no LSPs."""
+        for listener in list(self._untold):
+            self._tell(listener, "session_lost", None)
+
+    def _tell(self, listener: OutcomeListener, reason: str | None, resource: int | None) -> None:
+        if listener in self._untold:
+            del self._untold[listener]
+            listener(reason, resource)
 
     def _own_freed(self, view: Ints, query: PathQuery) -> Ints:
         return with_own_freed(self.ted.configuration.topology, view, query.reservations)
@@ -82,6 +93,9 @@ class StatelessPce:
 
     def _reply(self, query: PathQuery, answer: PathAnswer) -> None:
         self._observer.decided(None, query.request, query.purpose, answer.path, self._name)
+        if listener := answer.on_outcome:
+            self._untold[listener] = query.request.src
+            answer.on_outcome = partial(self._tell, listener)
         self._send(query, PcRep(query.request.id, query.number, answer))
 
     def _send(self, query: PathQuery, reply: PcRep) -> None:
@@ -168,6 +182,7 @@ class StatefulPce(StatelessPce):
             self.on_query(message.query)
 
     def on_session(self, ingress: int, opened: bool) -> None:
+        super().on_session(ingress, opened)
         if opened:
             self._unsynced[ingress] = now = self._clock.now
             self._clock.after(self._timeout, self._on_synced, ingress, now)
@@ -178,6 +193,7 @@ class StatefulPce(StatelessPce):
             self._on_synced(ingress, self._unsynced.get(ingress))
 
     def crash(self) -> None:
+        super().crash()
         self.lsps.forget()
         self._unsynced.clear()
         self._waiting.clear()

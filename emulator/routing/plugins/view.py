@@ -53,7 +53,7 @@ class Outcome:
 
     accepted: bool
     link: int | None
-    """The number of the link that refused it; None if it came up, timed out or went unused."""
+    """The number of the link that refused it; None if it came up, or if no link is to blame."""
     reason: str | None
 
 

@@ -91,6 +91,18 @@ def test_a_path_that_is_kept_dropped_or_never_signalled_has_its_outcome_too(mode
     assert len(told) == len(returned)
 
 
+@pytest.mark.parametrize("stateful", [True, False])
+@pytest.mark.parametrize("at", ["1015ms", "1030ms", "1045ms"], ids=["reply", "set-up", "report"])
+@pytest.mark.parametrize(("kind", "target"), [("server", True), ("node", "A")])
+def test_a_server_that_loses_the_session_first_hears_that_once(heard, stateful, at, kind, target):
+    faults = [{"at": at, f"{kind}_down": target}, {"at": "1.1s", f"{kind}_up": target}]
+    server = {"node": "D", "stateful": stateful, "fallback": "none"}
+    keys = {"lsps": RACE["lsps"][1:], "faults": faults, "route_server": server, "until": 100}
+    run(RACE | keys, "routing.mode=centralized")
+    assert heard[1] == ("told", heard[0][1], ["A", "B", "D"], False, None, "session_lost")
+    assert [each[0] for each in heard] == ["asked", "told"] * (len(heard) // 2)
+
+
 def test_a_learner_outlasts_a_change_of_metric(heard):
     net = Emulation(RACE | {"lsps": RACE["lsps"][1:]})
     net.run(until=2)
