@@ -50,7 +50,7 @@ class BruteForce:
 
     def with_room(self, id, as_backup=False):
         lsp, truth = self.engine.fold.lsps[id], self.engine.truth
-        service, own = lsp.request.service, self.engine.network.observer.data_plane.admission
+        service, own = lsp.request.service, self.engine.truth.admission
         free = truth.residual(service.setup_priority)
         drained = truth.configuration.drained(lsp.request.ingress, lsp.request.egress)
         size = lsp.bandwidth if lsp.state == "up" else self.wanted_size(id)
@@ -60,7 +60,7 @@ class BruteForce:
             if len(path) <= (service.max_hops or len(path))
             if as_backup or not service.route or path == service.route
             if all(
-                free[each] + own(each).held(id) >= size and each not in drained
+                free[each] + own[each].held(id) >= size and each not in drained
                 for each in self.topology.resources(path, service.symmetric)
             )
         ]

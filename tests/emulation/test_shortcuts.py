@@ -135,6 +135,11 @@ def stale_reservations_case(rng):
         for lsp in kept:
             stale.on_change(lsp)
         assert kept == {lsp: stale.of(lsp) for lsp in kept}
+        for lsp, suspects in stale.suspects.items():
+            for each in suspects.values():
+                record, symmetric = engine.fold.lsps.get(lsp), each.path.request.service.symmetric
+                links = record.path if engine.network.observer.active.get(lsp) is each.path else ()
+                assert each.in_use == engine.truth.topology.resources(links, symmetric)
         found = [each for of_one in kept.values() for each in of_one]
         totals = stale.of_others("no such LSP", 7)
         assert sum(each.bandwidth for each in found) == (0 if totals is None else totals.sum())

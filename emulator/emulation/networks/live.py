@@ -182,5 +182,6 @@ class LiveNetwork:
             context = RouterContext(number, self._topology, clock, self.transport, self.observer, jitter)
             ted = flooding.new_ted(number)
             router = Router(clock, context, settings, flooding, ted, policy, self._computer())
+            self._truth.admission.update(context.admission)
             self.transport.attach(context.adjacent, router.inbox)
             yield router

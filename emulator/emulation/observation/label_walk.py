@@ -1,12 +1,11 @@
 """Following a packet through the label tables."""
 
 from collections.abc import Container, Sequence
-from typing import Any, Protocol
+from typing import Protocol
 
 from msgspec import Struct
 
 from emulator.network.topology import Path, Topology
-from emulator.protocol.admission import Admission
 from emulator.protocol.lsp_path import LspPath
 from emulator.protocol.rsvp.labels import IMPLICIT_NULL, NO_LABEL
 from emulator.protocol.rsvp.path_state import PathState
@@ -27,16 +26,10 @@ class LabelWalk(Struct):
     """The keys of the bypasses that it enters."""
 
 
-_Trail = tuple[list[int], list[tuple[int, ...]], list[int]]
-"""The links, label stacks and bypasses of a walk so far."""
-
-
 class DataPlane(Protocol):
-    """What the observer may look at: where packets go, and who holds which bandwidth."""
+    """What the observer may look at: where packets go, and where they could go in a failure."""
 
     def walk(self, path: LspPath, /) -> LabelWalk: ...
-
-    def admission(self, resource: int, /) -> Admission[Any]: ...
 
     def links_without_bypass(self, path: LspPath, /) -> Path: ...
 
@@ -54,32 +47,23 @@ class LabelTables:
 
     def __init__(self, topology: Topology, routers: Sequence[RsvpSpeaker], down: Container[int]) -> None:
         self._topology = topology
-        self._admission = {
-            resource: each for rsvp in routers for resource, each in rsvp.context.admission.items()
-        }
         self._far_end = [port.dst for port in topology.ports]
         self._routers = routers
         self._down = down
-
-    def admission(self, resource: int) -> Admission[Any]:
-        return self._admission[resource]
 
     def links_without_bypass(self, path: LspPath) -> Path:
         hops = (self._routers[self._topology.owner(link)].plr.protected.get(path.key) for link in path.route)
         return tuple(link for link, hop in zip(path.route, hops, strict=True) if hop and hop.lacks_bypass)
 
     def walk(self, path: LspPath) -> LabelWalk:
-        trail: _Trail = ([], [], [])
-        delivered = self._follow(self._routers[path.request.src].states.get(path.key), (), trail)
-        links, labels, tunnels = trail
-        dead_link = links.pop() if links and links[-1] in self._down else None
-        return LabelWalk(tuple(links), delivered, tuple(labels[: len(links)]), dead_link, tuple(tunnels))
+        walk = LabelWalk((), False)
+        walk.delivered = self._follow(self._routers[path.request.src].states.get(path.key), (), walk)
+        return walk
 
-    def _follow(self, state: PathState | None, inner: tuple[int, ...], trail: _Trail) -> bool:
+    def _follow(self, state: PathState | None, inner: tuple[int, ...], walk: LabelWalk) -> bool:
         """Follow an LSP or a bypass from its first router. `inner` are the labels below its own."""
         if state is None or not self._routers[state.request.src].holds(state):
             return False
-        links, labels, tunnels = trail
         routers, far_end, down = self._routers, self._far_end, self._down
         key, router, egress = state.path.key, state.request.src, state.request.dst
         for _ in far_end:  # No LSP has more hops than there are links, even if its labels form a loop.
@@ -87,18 +71,19 @@ class LabelTables:
             if label == NO_LABEL:
                 return False
             stack = inner if label == IMPLICIT_NULL else (label, *inner)
-            if isinstance(exit, int):
-                links.append(exit)
-                labels.append(stack)
-                if exit in down:
-                    return False
-            else:
+            if not isinstance(exit, int):
                 tunnel = routers[router].plr.tunnel_of(state)
                 if tunnel:
-                    tunnels.append(tunnel.path.key)
-                if not self._follow(tunnel, stack, trail):
+                    walk.tunnels += (tunnel.path.key,)
+                if not self._follow(tunnel, stack, walk):
                     return False
-            router = far_end[links[-1]]
+            elif exit in down:
+                walk.dead_link = exit
+                return False
+            else:
+                walk.path += (exit,)
+                walk.labels += (stack,)
+            router = far_end[walk.path[-1]]
             if label == IMPLICIT_NULL:
                 return router == egress and key in routers[router].states
             state = routers[router].states.get(key)

@@ -37,8 +37,10 @@ class NetworkObserver:
         self._lsps = recorder.fold.lsps
         self._reservable = truth.table.reservable[: len(truth.topology.links)]
         self._staleness = (0, 0.0)
-        self._verdicts = Verdicts(truth)
-        self._stale = StaleReservations(truth.topology, lambda r: self.data_plane.admission(r), self._in_use)
+        self._viewed: tuple[Ints, Ints, tuple[int, ...]]
+        """What the next decision is made on."""
+        self._stale = StaleReservations(truth)
+        self._verdicts = Verdicts(truth, self._stale, views_are_true)
         self.record = recorder.record
         self._backups: dict[LspId, LspPath] = {}
         self._bypasses_changed: dict[LspId, None] = {}
@@ -66,8 +68,7 @@ class NetworkObserver:
 
     def viewed(self, view: Ints, priority: int, residual: Ints, avoid: tuple[int, ...]) -> None:
         self._staleness = staleness(view, self._truth.residual(priority), self._reservable, self._clock.now)
-        if self._recorder.explains:
-            self._verdicts.on_view(view, residual, avoid)
+        self._viewed = view, residual, avoid
 
     def decided(
         self,
@@ -80,7 +81,7 @@ class NetworkObserver:
         now = self._clock.now
         self.record(ev.Decided(now, request.id, router, purpose, path or (), *self._staleness, server))
         if self._recorder.explains and request.id in self._lsps:
-            self._verdicts.on_decision(request, path, now)
+            self._verdicts.on_decision(request, path, now, *self._viewed)
 
     def refused(self, router: int, request: Request, key: int, resource: int, reason: ev.Refusal) -> None:
         event = ev.Refused(self._clock.now, request.id, router, resource, reason)
@@ -134,7 +135,7 @@ class NetworkObserver:
         else:
             own = backup.resources(self._topology) if backup else ()
             residual, primary = self._residual_for(request, own), self.active[request.id].current_route()
-            reason = self._truth.why_no_backup(residual, request, primary, failure, self._views_are_true)
+            reason = self._verdicts.why_no_backup(residual, request, primary, failure)
         if reason and reason != self._lsps[request.id].no_backup:
             self.record(ev.NoBackup(self._clock.now, request.id, reason))
 
@@ -146,7 +147,7 @@ class NetworkObserver:
     def gave_up(self, request: Request, failure: Failure, retrying: bool) -> None:
         lsp, now = self._lsps[request.id], self._clock.now
         residual = self._residual_for(request, tuple(each.resource for each in self._stale.of(request.id)))
-        cause = self._truth.cause(residual, request, failure, self._views_are_true)
+        cause = self._verdicts.cause(residual, request, failure)
         event: ev.GivenUp
         if lsp.setup_time is None:
             event = ev.Rejected(now, request.id, cause, retrying=retrying)
@@ -155,7 +156,7 @@ class NetworkObserver:
         else:
             event = ev.Lost(now, request.id, cause)
         if cause == "no_capacity":
-            self._verdicts.blame_stale_reservation(event, residual, request, self._stale)
+            self._verdicts.blame_stale_reservation(event, residual, request)
         if request.bandwidth != lsp.bandwidth:
             event.bandwidth = request.bandwidth
         if self._recorder.explains:
@@ -188,7 +189,6 @@ class NetworkObserver:
         """Follow a packet along the LSP, and record whatever has changed."""
         active, lsp, now = self.active[id], self._lsps[id], self._clock.now
         walk = self.data_plane.walk(active)
-        self._stale.on_change(id)
         if id in self._detoured:
             self._detoured[id] = walk.tunnels
         if not walk.delivered:
@@ -203,7 +203,7 @@ class NetworkObserver:
             return
         if on_bypass := walk.path != active.route:
             self._detoured[id] = walk.tunnels
-            self._let_go(active)
+            self._let_go(active, self._topology.resources(walk.path, active.request.service.symmetric))
         else:
             self._stale.clear(active)
         bandwidth = active.request.bandwidth
@@ -227,19 +227,12 @@ class NetworkObserver:
 
     def _forget(self, lsp: LspId) -> None:
         self._let_go(self.active.pop(lsp, None))
-        self._verdicts.forget(lsp)
+        self._verdicts.beliefs.pop(lsp, None)
         self._detoured.pop(lsp, None)
 
-    def _let_go(self, path: LspPath | None) -> None:
+    def _let_go(self, path: LspPath | None, in_use: tuple[int, ...] = ()) -> None:
         if path and not self._views_are_true:
-            self._stale.suspect(path, self._clock.now)
-
-    def _in_use(self, path: LspPath) -> tuple[int, ...]:
-        """The resources that a path's traffic crosses now."""
-        request = path.request
-        if self.active.get(request.id) is not path:
-            return ()
-        return self._topology.resources(self._lsps[request.id].path, request.service.symmetric)
+            self._stale.suspect(path, self._clock.now, in_use)
 
     def _residual_for(self, request: Request, also: tuple[int, ...] = ()) -> Ints:
         """The truth, with what is drained counted as down.
@@ -251,7 +244,7 @@ class NetworkObserver:
         if also or id in self.active:
             active = self.active.get(id)
             resources = self._topology.resources(active.route, request.service.symmetric) if active else ()
-            own = {resource: self.data_plane.admission(resource).held(id) for resource in resources + also}
+            own = {resource: truth.admission[resource].held(id) for resource in resources + also}
             residual = credit(residual, truth.reservable, own)
         return residual
 

@@ -1,15 +1,15 @@
 """Finds the bandwidth that routers still hold for paths that no traffic will use again."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
+from msgspec import Struct
 
+from emulator.emulation.observation.truth import Truth
 from emulator.graph.compiled import Ints
 from emulator.network.request import PRIORITIES, LspId
-from emulator.network.topology import Topology
-from emulator.protocol.admission import Admission
 from emulator.protocol.lsp_path import LspPath
 
 _LEAST_BETWEEN_SWEEPS = 64
@@ -27,12 +27,14 @@ class StaleReservation(NamedTuple):
     since: int
 
 
-class _Suspect(NamedTuple):
+class _Suspect(Struct):
     """A path, when it was let go, and its place among all that were."""
 
     path: LspPath
     since: int
     serial: int
+    in_use: tuple[int, ...] = ()
+    """The resources on which it still carries traffic."""
 
 
 class StaleReservations:
@@ -42,32 +44,25 @@ class StaleReservations:
     are worked out again only after `on_change` has been called for it.
     """
 
-    def __init__(
-        self,
-        topology: Topology,
-        admission: Callable[[int], Admission[Any]],
-        in_use: Callable[[LspPath], tuple[int, ...]],
-    ) -> None:
-        """`in_use` gives the resources on which a path still carries traffic."""
+    def __init__(self, truth: Truth) -> None:
         self.suspects: dict[LspId, dict[int, _Suspect]] = {}
         """Each LSP's suspect paths, by their keys."""
-        self._topology = topology
-        self._admission = admission
-        self._in_use = in_use
+        self._topology = truth.topology
+        self._admission = truth.admission
         self._serial = 0
         self._next_sweep = _LEAST_BETWEEN_SWEEPS
         self._changed: set[LspId] = set()
         self._by_lsp: dict[LspId, list[StaleReservation]] = {}
         self._by_resource: defaultdict[int, set[StaleReservation]] = defaultdict(set)
-        self._totals = np.zeros((PRIORITIES, topology.resource_count), np.int64)
+        self._totals = np.zeros((PRIORITIES, truth.topology.resource_count), np.int64)
         """By holding priority and resource."""
 
-    def suspect(self, path: LspPath, now: int) -> None:
+    def suspect(self, path: LspPath, now: int, in_use: tuple[int, ...] = ()) -> None:
         self._serial += 1
         if self._serial > self._next_sweep:
             self._sweep()
         suspects = self.suspects.setdefault(path.request.id, {})
-        suspects.setdefault(path.key, _Suspect(path, now, self._serial))
+        suspects.setdefault(path.key, _Suspect(path, now, self._serial)).in_use = in_use
         self._changed.add(path.request.id)
 
     def clear(self, path: LspPath) -> None:
@@ -76,7 +71,7 @@ class StaleReservations:
             self._changed.add(path.request.id)
 
     def on_change(self, lsp: LspId) -> None:
-        """One of the LSP's reservations, or the way that its traffic takes, may have changed."""
+        """One of the LSP's reservations has changed."""
         if lsp in self.suspects:
             self._changed.add(lsp)
 
@@ -106,7 +101,7 @@ class StaleReservations:
     def _sweep(self) -> None:
         """Forget the paths that have gone. The more are left, the later the next sweep comes."""
         for lsp in list(self._changed):
-            held = {key: each for key, each in self.suspects[lsp].items() if self._is_held(each.path)}
+            held = {key: each for key, each in self.suspects[lsp].items() if self._holding(each.path)}
             if held or lsp in self._by_lsp:
                 self.suspects[lsp] = held
             else:
@@ -128,24 +123,23 @@ class StaleReservations:
     def _find(self, lsp: LspId) -> Iterator[StaleReservation]:
         dead: dict[int, list[_Suspect]] = {}
         for key, suspect in self.suspects.pop(lsp).items():
-            if holding := set(self._holding(suspect.path)):
+            if holding := self._holding(suspect.path):
                 self.suspects.setdefault(lsp, {})[key] = suspect
-                for resource in holding.difference(self._in_use(suspect.path)):
+                for resource in holding.difference(suspect.in_use):
                     dead.setdefault(resource, []).append(suspect)
         for resource, suspects in dead.items():
-            admission, keys = self._admission(resource), [each.path.key for each in suspects]
+            admission, keys = self._admission[resource], [each.path.key for each in suspects]
             live = (each.request.bandwidth for each in admission.paths_of(lsp) if each.path.key not in keys)
             if stale := admission.held(lsp) - max(live, default=0):
-                path, since, _ = suspects[-1]
-                priority = path.request.service.hold_priority
-                yield StaleReservation(stale, -suspects[0].serial, resource, lsp, priority, since)
+                first, last = suspects[0], suspects[-1]
+                priority = last.path.request.service.hold_priority
+                yield StaleReservation(stale, -first.serial, resource, lsp, priority, last.since)
 
-    def _is_held(self, path: LspPath) -> bool:
-        return next(self._holding(path), None) is not None
-
-    def _holding(self, path: LspPath) -> Iterator[int]:
+    def _holding(self, path: LspPath) -> set[int]:
         """The resources on which a router still has a reservation for the path."""
-        for resource in self._topology.resources(path.route, path.request.service.symmetric):
-            for state in self._admission(resource).paths_of(path.request.id):
-                if state.path.key == path.key:
-                    yield resource
+        return {
+            resource
+            for resource in self._topology.resources(path.route, path.request.service.symmetric)
+            for state in self._admission[resource].paths_of(path.request.id)
+            if state.path.key == path.key
+        }

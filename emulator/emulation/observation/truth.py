@@ -1,32 +1,31 @@
-"""The true state of the links, and the cause of a rejection as judged against it."""
+"""The true state of the links."""
 
-from typing import Literal
+from typing import Any
 
 import numpy as np
-from msgspec.structs import replace
 
-from emulator.graph.arcs import UNBOUNDED
 from emulator.graph.compiled import Ints
-from emulator.graph.dijkstra import nodes_that_reach
-from emulator.journal.events import Cause, NoBackupReason
 from emulator.network.configuration import Configuration
-from emulator.network.request import Request
-from emulator.network.topology import DOWN, Path, Topology
-from emulator.protocol.lsp_path import Failure
+from emulator.network.topology import DOWN, Topology
+from emulator.protocol.admission import Admission
 from emulator.protocol.reservations import ReservationTable, without_drains
 from emulator.routing.finder import PathFinder
-from emulator.routing.search import Search
 from emulator.routing.settings import RoutingSettings
 
-_DESPITE_ROOM: dict[Failure, Literal["stale_view", "policy", "setup_failed"]] = {
-    "no_path": "stale_view",
-    "declined": "policy",
-    "refused": "setup_failed",
-}
+
+class _Admissions(dict[int, Admission[Any]]):
+    """Routers put their own here. In `ideal` mode each is made when first needed, and many runs need none."""
+
+    def __init__(self, configuration: Configuration) -> None:
+        self._configuration = configuration
+
+    def __missing__(self, resource: int) -> Admission[Any]:
+        admission = self[resource] = Admission(self._configuration.reservable(resource))
+        return admission
 
 
 class Truth:
-    """Which links are really up, and what is really free on them."""
+    """Which links are really up, what is really free on them, and who holds the rest."""
 
     def __init__(self, topology: Topology) -> None:
         self.topology = topology
@@ -38,6 +37,7 @@ class Truth:
         self.configuration.on_change.append(
             lambda port, _: self.table.set_reservable(port, self.configuration.reservable(port))
         )
+        self.admission = _Admissions(self.configuration)
 
     @property
     def reservable(self) -> tuple[int, ...]:
@@ -61,37 +61,3 @@ class Truth:
     def usable(self, priority: int, *ends: int) -> Ints:
         """What a new path between these routers can get now. What has failed or is drained is down."""
         return without_drains(self.residual(priority), self.configuration, *ends)
-
-    def cause(self, residual: Ints, request: Request, failure: Failure, view_was_true: bool) -> Cause:
-        if failure == "control_plane":
-            return failure
-        had_room = failure == "declined" if view_was_true else self.finder.feasible(residual, request)
-        return _DESPITE_ROOM[failure] if had_room else "no_capacity"
-
-    def why_no_backup(
-        self, residual: Ints, request: Request, primary: Path, failure: Failure, view_was_true: bool
-    ) -> NoBackupReason:
-        if not self.finder.backup(residual, replace(request, bandwidth=0), primary):
-            return "no_other_path"
-        if not self.finder.backup(residual, request, primary):
-            return "no_capacity"
-        if failure == "control_plane":
-            return failure
-        return _DESPITE_ROOM["declined" if view_was_true else failure]
-
-    def cut(self, residual: Ints, request: Request) -> tuple[int, ...]:
-        """The full resources that border what the ingress can reach, and lead on to the egress.
-
-        There are none if a bound on hops or delay is to blame.
-        """
-        search = Search.of(self.topology)
-        usable = self.finder.usable(residual, request).astype(np.int64) - 1
-        reached = search.distances(usable, search.no_weight, request.src) != UNBOUNDED
-        if reached[request.dst]:
-            return ()
-        allowed = search.allowed(request.service)
-        leads_on = nodes_that_reach(search.graph, allowed & ~reached[search.tail], request.dst)
-        border = allowed & reached[search.tail] & leads_on[search.head]
-        links, symmetric = np.flatnonzero(border).tolist(), request.service.symmetric
-        needed = (resource for link in links for resource in self.topology.resources((link,), symmetric))
-        return tuple(dict.fromkeys(r for r in needed if residual[r] < request.bandwidth))

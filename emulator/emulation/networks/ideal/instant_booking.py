@@ -30,17 +30,6 @@ class Booking:
     resources: tuple[int, ...] = ()
 
 
-class _Admissions(dict[int, Admission[LspPath]]):
-    """Each resource's admission control, made when it is first needed. Many runs need none."""
-
-    def __init__(self, truth: Truth) -> None:
-        self._truth = truth
-
-    def __missing__(self, resource: int) -> Admission[LspPath]:
-        admission = self[resource] = Admission(self._truth.configuration.reservable(resource))
-        return admission
-
-
 class InstantBooking:
     """Reserves a whole path in one step, and repairs or breaks it the moment that a link fails."""
 
@@ -52,7 +41,7 @@ class InstantBooking:
         self._topology = truth.topology
         self._observer = observer
         self._bookings: dict[LspPath, Booking] = {}
-        self._admission = _Admissions(truth)
+        self._admission = truth.admission
         self._last_key = 0
         self._before_faults = truth.residual(LOWEST_PRIORITY).copy()
         """Which links were up before this instant's faults. Bypasses would have been set up over those."""
@@ -136,9 +125,6 @@ class InstantBooking:
 
     def walk(self, path: LspPath) -> LabelWalk:
         return walk_route(path.current_route() if path in self._bookings else (), self._truth.down)
-
-    def admission(self, resource: int) -> Admission[LspPath]:
-        return self._admission[resource]
 
     def _refusal(self, path: LspPath) -> tuple[Refusal, int] | None:
         """A route that an operator gave was not computed on the truth."""
