@@ -8,6 +8,7 @@ from typing import Any
 
 from emulator.agents.clock import Clock
 from emulator.base.garbage import seldom_collecting
+from emulator.base.units import MAX_TIME
 from emulator.emulation.checks.expectations import allow_for_down, lsp_differences, summary_differences
 from emulator.emulation.checks.invariants import Checker
 from emulator.emulation.inputs.arrivals import Arrival, arrivals
@@ -61,8 +62,9 @@ class Engine:
             clock.start(watch_black_holes(clock, recorder))
             changes = demand_changes(scenario, series)
             self._demands = clock.start(offer_demands(scenario.demands, changes, clock, recorder))
+        freeze = MAX_TIME if scenario.freeze is None else scenario.freeze
         samplers = [
-            Sampler(lsp, lsp.auto_bandwidth, clock, self.network, recorder, scenario.freeze)
+            Sampler(lsp, lsp.auto_bandwidth, clock, self.network, recorder, freeze)
             for lsp in scenario.lsps
             if lsp.auto_bandwidth
         ]
@@ -79,7 +81,7 @@ class Engine:
         """What differed for each timed expectation that has had its turn."""
         for lsp in scenario.lsps:
             for at, bandwidth in lsp.resizes:
-                if scenario.freeze is None or at <= scenario.freeze:
+                if at <= freeze:
                     self._script(at, self._resize, lsp.src, lsp.name, bandwidth)
         if scenario.demands:
             for at in scenario.demands.adjust_at:
@@ -124,11 +126,10 @@ class Engine:
             clock.run_to(max(clock.now, self.last_scripted_input))
             self.network.await_answers()
             self._await_retries()
-            self._let_messages_land()
+            self.network.let_messages_land()
             if self.fold.counts["soft_preempted"]:
                 self._await_soft_preemptions()
-            self._await_spf()
-            self._await_spf()  # A run may have begun a local delay.
+            self.network.await_spf()
 
     @property
     def last_scripted_input(self) -> int:
@@ -165,18 +166,6 @@ class Engine:
     def close(self, complete: bool = True) -> None:
         self.recorder.close(complete)
 
-    def _let_messages_land(self) -> None:
-        self.clock.hold_routines()
-        try:
-            self.network.let_messages_land()
-        finally:
-            self.clock.resume_routines()
-
-    def _await_spf(self) -> None:
-        if (last_spf := self.network.last_spf()) > self.clock.now:
-            self.clock.run_to(last_spf)
-            self._let_messages_land()
-
     def _await_retries(self) -> None:
         """After the last fault or repair, give each LSP that keeps trying a turn at which that is known."""
         signaling, faults = self.scenario.signaling, self.faults
@@ -203,7 +192,7 @@ class Engine:
             time = (lsp.request.service.soft_preemption or 0) + self.scenario.signaling.timeout
             self.clock.run_while(lsp.is_soft_preempted, self.clock.now + time)
             self.network.await_answers()
-        self._let_messages_land()
+        self.network.let_messages_land()
 
     def _lacks_a_path(self, id: LspId) -> bool:
         lsp = self.fold.lsps.get(id)

@@ -21,16 +21,14 @@ SHORTFALLS = {
 
 def shortfalls(engine: Engine) -> dict[str, str]:
     """For a run that is over: a sentence for each kind of shortfall that it had."""
-    found: dict[str, str] = {}
-    for kind, sentence in (
-        *_random_faults(engine),
-        *(("unmatched", sentence) for sentence in unmatched_interceptions(engine)),
-        *_waiting_for_server(engine),
-        *_requests(engine),
-        *_plugin(engine),
-    ):
-        found[kind] = f"{found[kind]}; {sentence}" if kind in found else sentence
-    return found
+    sentences = {
+        "no_random_faults": _random_faults(engine),
+        "unmatched": unmatched_interceptions(engine),
+        "waiting_for_server": _waiting_for_server(engine),
+        "few_requests": _requests(engine),
+        "no_plugin_path": _plugin(engine),
+    }
+    return {kind: text for kind, each in sentences.items() if (text := "; ".join(each))}
 
 
 def unmatched_interceptions(engine: Engine) -> Iterator[str]:
@@ -45,16 +43,16 @@ def unmatched_interceptions(engine: Engine) -> Iterator[str]:
         yield f"{method} never matched: no {order.kind or 'message'}{on}{about} was sent after it"
 
 
-def _random_faults(engine: Engine) -> Iterator[tuple[str, str]]:
+def _random_faults(engine: Engine) -> Iterator[str]:
     now, scenario = engine.clock.now, engine.scenario
     end = f"the run ended at {format_time(to_seconds(now))}"
     fix = "; set until to run on" if scenario.until is None else ""
     for number, block in enumerate(scenario.faults):
         if isinstance(block, RandomFaults) and number not in engine.faults.have_struck:
-            yield "no_random_faults", f"the random faults of faults.{number} never struck before {end}{fix}"
+            yield f"the random faults of faults.{number} never struck before {end}{fix}"
 
 
-def _waiting_for_server(engine: Engine) -> Iterator[tuple[str, str]]:
+def _waiting_for_server(engine: Engine) -> Iterator[str]:
     """A run with no `until` ends although LSPs are down, if their head ends find no route server."""
     scenario, fold = engine.scenario, engine.fold
     if scenario.until is not None or scenario.routing.mode != "centralized":
@@ -63,13 +61,10 @@ def _waiting_for_server(engine: Engine) -> Iterator[tuple[str, str]]:
     if count := sum(lsp.request.ingress not in fold.crashed for lsp in unanswered):
         end = format_time(to_seconds(engine.clock.now))
         lsps = "1 broken LSP" if count == 1 else f"{count:,} broken LSPs"
-        yield (
-            "waiting_for_server",
-            f"the run ended at {end}, while {lsps} waited for a route server; set until to run on",
-        )
+        yield f"the run ended at {end}, while {lsps} waited for a route server; set until to run on"
 
 
-def _requests(engine: Engine) -> Iterator[tuple[str, str]]:
+def _requests(engine: Engine) -> Iterator[str]:
     scenario = engine.scenario
     for number, block in enumerate(scenario.traffic):
         if not isinstance(block, RandomTraffic) or block.requests is None:
@@ -81,14 +76,14 @@ def _requests(engine: Engine) -> Iterator[tuple[str, str]]:
             key = min(given, key=given.__getitem__)
             if (count := counted_requests(scenario, number, given[key])) < block.requests:
                 made = f"traffic.{number} made {count:,} of its {block.requests:,} requests"
-                yield "few_requests", f"{made}, because {key} came first"
+                yield f"{made}, because {key} came first"
 
 
-def _plugin(engine: Engine) -> Iterator[tuple[str, str]]:
+def _plugin(engine: Engine) -> Iterator[str]:
     name, fold = engine.scenario.routing.algorithm, engine.fold
     if fold.causes["policy"] and not is_built_in(name):
         explicit = sum(
             bool(lsp.request.service.route and lsp.setup_time is not None) for lsp in fold.lsps.values()
         )
         if fold.accepted == explicit:
-            yield "no_plugin_path", f"the plug-in {name!r} never returned a path; does it lack a `return`?"
+            yield f"the plug-in {name!r} never returned a path; does it lack a `return`?"

@@ -560,13 +560,10 @@ class Finished(Event):
 
 PlannedChange = Drained | LinkChanged
 
-
-def _concrete(base: type[Event]) -> list[type[Event]]:
-    return [
-        c for c in globals().values() if isinstance(c, type) and issubclass(c, base) and hasattr(c, "name")
-    ]
-
-
-EVENTS = {kind.name: kind for kind in _concrete(Event)}
+EVENTS = {
+    kind.name: kind
+    for kind in list(globals().values())
+    if isinstance(kind, type) and issubclass(kind, Event) and hasattr(kind, "name")
+}
 DETAILS = (Learned.name, FloodedByHop.name, Sent.name, Dropped.name)
 """The events that the default level leaves out."""

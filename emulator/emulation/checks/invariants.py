@@ -1,6 +1,7 @@
 """What is always true of a network, whatever happens to it."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
 from emulator.agents.clock import Clock
 from emulator.agents.router import Router
@@ -12,9 +13,6 @@ from emulator.journal.events import Event, Reserved
 from emulator.journal.state.fold import Fold
 from emulator.network.request import LspId
 from emulator.protocol.rsvp.labels import FIRST_LABEL
-
-_EFFORT = 2_000_000
-"""After this many LSPs and links have been looked at, the checks of a run become less frequent."""
 
 
 class InvariantError(AssertionError):
@@ -74,8 +72,7 @@ def _check_router(router: Router, crossing: list[int]) -> Iterator[str]:
     for (resource, _), bandwidth in shared.items():
         crossing[resource] += bandwidth
     for resource, admission in context.admission.items():
-        if admission.reservable - admission.unreserved[-1] != crossing[resource]:
-            reserved = admission.reservable - admission.unreserved[-1]
+        if (reserved := admission.reservable - admission.unreserved[-1]) != crossing[resource]:
             yield _unexplained(topology.resource_names[resource], reserved, crossing[resource])
     labels = [state.in_label for state in router.rsvp.states.values() if state.in_label >= FIRST_LABEL]
     if len(set(labels)) < len(labels):
@@ -91,6 +88,7 @@ def _unexplained(name: str, reserved: int, crossing: int) -> str:
     return f"{name} has {to_units(reserved)} reserved, but the LSPs on it add up to {to_units(crossing)}"
 
 
+@dataclass(slots=True)
 class Checker:
     """Checks the invariants during a run.
 
@@ -98,33 +96,32 @@ class Checker:
     then often enough to cost about as much as the run. A leak or a broken chain lasts, so it is still found.
     """
 
-    def __init__(
-        self, clock: Clock, truth: Truth, fold: Fold, violations: Callable[[], Iterator[str]]
-    ) -> None:
-        self._clock = clock
-        self._truth = truth
-        self._fold = fold
-        self._violations = violations
-        self.effort = _EFFORT
-        self._spent = self._skip = 0
-        self._changed = True
+    clock: Clock
+    truth: Truth
+    fold: Fold
+    violations: Callable[[], Iterator[str]]
+    effort: int = 2_000_000
+    """After this many LSPs and links have been looked at, the checks become less frequent."""
+    _spent: int = 0
+    _skip: int = 0
+    _changed: bool = True
 
     def check(self) -> None:
-        self._raise(list(dict.fromkeys(self._violations())))
+        self._raise(list(dict.fromkeys(self.violations())))
 
     def on_event(self, event: Event) -> None:
         self._changed = True
         if isinstance(event, Reserved) and event.change > 0:
-            reserved, capacities = self._fold.reserved, self._truth.reservable
+            reserved, capacities = self.fold.reserved, self.truth.reservable
             self._raise(
-                [_overbooked(self._truth, r, reserved[r]) for r in event.links if reserved[r] > capacities[r]]
+                [_overbooked(self.truth, r, reserved[r]) for r in event.links if reserved[r] > capacities[r]]
             )
 
     def after_step(self) -> None:
         self._skip -= 1
-        if self._skip <= 0 and (self._changed or self._clock.idle):
+        if self._skip <= 0 and (self._changed or self.clock.idle):
             self._changed = False
-            size = len(self._fold.lsps) * 5 + len(self._fold.reserved)
+            size = len(self.fold.lsps) * 5 + len(self.fold.reserved)
             self._spent += size
             self._skip = size if self._spent > self.effort else 0
             self.check()
@@ -133,5 +130,5 @@ class Checker:
         if found:
             more = [f"and {len(found) - 5} more"] if len(found) > 5 else []
             raise InvariantError(
-                printable(f"at {to_seconds(self._clock.now):g} s: " + "; ".join(found[:5] + more))
+                printable(f"at {to_seconds(self.clock.now):g} s: " + "; ".join(found[:5] + more))
             )

@@ -49,13 +49,23 @@ class Ending:
     def let_messages_land(self) -> None:
         """Deliver the signaling, with all that it sets off, and then the LSAs that were made by then."""
         clock, limit = self.clock, self.clock.now + self.settings.timeout
-        clock.run_while(self._is_working, limit)
-        while self._land(_is_signaling, limit, retransmitted=True):
+        clock.hold_routines()
+        try:
             clock.run_while(self._is_working, limit)
-        closing = clock.now
-        with self.flooding.hop_by_hop():
-            while self._land(lambda message: isinstance(message, Lsa) and message.time <= closing, limit):
-                pass
+            while self._land(_is_signaling, limit, retransmitted=True):
+                clock.run_while(self._is_working, limit)
+            closing = clock.now
+            with self.flooding.hop_by_hop():
+                while self._land(lambda message: isinstance(message, Lsa) and message.time <= closing, limit):
+                    pass
+        finally:
+            clock.resume_routines()
+
+    def await_spf(self) -> None:
+        for _ in range(2):  # A run of SPF may begin a local delay.
+            if (due := max(router.spf.last_due for router in self.routers)) > self.clock.now:
+                self.clock.run_to(due)
+                self.let_messages_land()
 
     def is_at_rest(self) -> bool:
         """Whether every failure has been detected, and all signaling has landed and been handled."""

@@ -73,8 +73,8 @@ class Network(Protocol):
     def let_messages_land(self) -> None:
         return
 
-    def last_spf(self) -> int:
-        """When the last router will forward by what it has learned so far. This may be in the past."""
-        return 0
+    def await_spf(self) -> None:
+        """Run until each router forwards by what it has learned so far."""
+        return
 
     def violations(self) -> Iterator[str]: ...

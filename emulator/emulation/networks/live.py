@@ -67,7 +67,8 @@ class LiveNetwork:
         parts = self.routers, list(self.servers), self.transport, self.flooding, self._adjacencies
         self._ending = ending = Ending(clock, recorder.fold, scenario.signaling, *parts)
         self.await_answers, self.let_messages_land = ending.await_answers, ending.let_messages_land
-        self.has_traces_of, self.time_to_find_a_server = ending.has_traces_of, self.servers.time_to_find_one
+        self.await_spf, self.has_traces_of = ending.await_spf, ending.has_traces_of
+        self.time_to_find_a_server = self.servers.time_to_find_one
 
     def log_details(self, level: Level = "messages") -> None:
         """From now on, report the messages and the changes of TEDs that this level of log holds."""
@@ -106,7 +107,8 @@ class LiveNetwork:
         else:
             self._adjacencies.on_router_crash(self._topology.ports_of[router])
             self.routers[router].context.alive = False
-            self.servers.on_router_crash(router)
+            if server := self.servers.by_host.get(router):
+                server.on_host_crash()
             self.routers[router].crash()
         self.servers.review()
 
@@ -134,9 +136,6 @@ class LiveNetwork:
     def igp_view(self, router: int) -> IgpLinks:
         return self.routers[router].spf.view()
 
-    def last_spf(self) -> int:
-        return max(router.spf.last_due for router in self.routers)
-
     def violations(self) -> Iterator[str]:
         yield from router_violations(self.routers, self._truth, self._recorder.fold)
         yield from path_violations(self._recorder.fold, self.walk)
@@ -153,8 +152,8 @@ class LiveNetwork:
         ends = [(self.routers[self._topology.owner(port)], port) for port in ports]
         for router, port in [(router, port) for router, port in ends if router.set_adjacent(port, up)]:
             router.on_adjacency(port, up)
-            if up:
-                self.servers.on_adjacency_up(router.context.router)
+            if up and (server := self.servers.by_host.get(router.context.router)):
+                server.on_host_adjacency()
         self.servers.review()
 
     def _computer(self) -> PathComputer:

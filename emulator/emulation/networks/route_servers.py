@@ -35,29 +35,29 @@ class RouteServers:
         self._flooding = flooding
         self._routers = routers
         self._sessions: list[Session] = []
-        self._by_host: dict[int, RouteServer] = {}
+        self.by_host: dict[int, RouteServer] = {}
         if scenario.routing.mode == "centralized":
             for host in server_hosts(scenario.topology, scenario.route_server.nodes):
-                self._by_host[host] = self._make_server(host, computer())
+                self.by_host[host] = self._make_server(host, computer())
         for ingress in sorted({each.src for each in scenario.pairs} | {each.src for each in scenario.lsps}):
             self.serve(ingress)
 
     def __iter__(self) -> Iterator[RouteServer]:
-        return iter(self._by_host.values())
+        return iter(self.by_host.values())
 
     def at(self, host: int | None) -> RouteServer:
         """The server at this router, or else the first."""
-        if not self._by_host:
+        if not self.by_host:
             raise InputError(
                 "there is no route server", fix="set routing.mode to centralized, or name a router"
             )
-        return next(iter(self)) if host is None else self._by_host[host]
+        return next(iter(self)) if host is None else self.by_host[host]
 
     def serve(self, ingress: int) -> None:
         """Give a head end its sessions, unless it has them."""
         router = self._routers[ingress]
         if router.pcc and not router.pcc.sessions:
-            for host, server in self._by_host.items():
+            for host, server in self.by_host.items():
                 connection = server.connections.add(ingress)
                 session = Session(self._clock, router, host, self._scenario.route_server, connection)
                 self._sessions.append(session)
@@ -79,16 +79,8 @@ class RouteServers:
         return 0
 
     def set_running(self, host: int | None, running: bool) -> None:
-        if self._by_host:
+        if self.by_host:
             self.at(host).set_running(running)
-
-    def on_router_crash(self, router: int) -> None:
-        if router in self._by_host:
-            self._by_host[router].on_host_crash()
-
-    def on_adjacency_up(self, router: int) -> None:
-        if router in self._by_host:
-            self._by_host[router].on_host_adjacency()
 
     def _make_server(self, host: int, computer: PathComputer) -> RouteServer:
         scenario, router = self._scenario, self._routers[host]

@@ -22,7 +22,7 @@ class Recorder:
 
     def __init__(self, topology: Topology, clock: Clock, log: Sink | None, level: Level) -> None:
         self.fold = Fold(topology)
-        self.tally: Callable[[], Tally] = lambda: Tally(clock.now, {})
+        self.tally: Callable[[], Tally]
         self._clock = clock
         self._log = log
         self._levels = _LEVELS[: _LEVELS.index(level) + 1]

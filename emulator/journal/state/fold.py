@@ -28,7 +28,7 @@ ERROR_SCALE = 10**9
 _ONLY_COUNTED = (
     *(ev.Refused, ev.TimedOut, ev.NoSession, ev.Adjusted, ev.ResizeFailed, ev.CapacityRequested),
     *(ev.RolledBack, ev.LossChanged, ev.Detected, ev.Delegated, ev.Advertised, ev.BlackHole),
-    *(ev.Learned, ev.FloodedByHop, ev.Sent, ev.Dropped, ev.Called, ev.Triggered),
+    *(ev.Learned, ev.FloodedByHop, ev.Sent, ev.Dropped, ev.Called, ev.Triggered, ev.Finished),
 )
 
 
@@ -110,7 +110,6 @@ class Fold:
     def __init__(self, topology: Topology) -> None:
         self.topology = topology
         self.now = 0
-        self.complete = False
         self.lsps: dict[LspId, LspRecord] = {}
         self.reserved = [0] * topology.resource_count
         self.down: set[int] = set()
@@ -172,7 +171,6 @@ class Fold:
             ev.IpRepairBegan: self.traffic_fold.on_repair,
             ev.IpRepairEnded: self.traffic_fold.on_repair_end,
             ev.Tally: self._on_tally,
-            ev.Finished: self._on_end,
             **dict.fromkeys(_ONLY_COUNTED, self._count),
         }
 
@@ -359,7 +357,6 @@ class Fold:
         self.lsps[event.lsp].no_bypass = event.links
 
     def _on_preempted(self, event: ev.Preempted) -> None:
-        self.counts["preempted"] += 1
         if event.soft:
             self.counts["soft_preempted"] += 1
 
@@ -427,9 +424,6 @@ class Fold:
 
     def _on_tally(self, event: ev.Tally) -> None:
         self.tally = event
-
-    def _on_end(self, event: ev.Finished) -> None:
-        self.complete = True
 
 
 def _after(fault: ev.Fault, down: set[Element], hit: Iterable[Element]) -> set[Element]:

@@ -38,9 +38,9 @@ def lsp_figures() -> Iterator[Figure]:
         yield Figure(f"lsps.NAME.{name}", hint.__metadata__[0], name.replace("_", " ").capitalize())
 
 
-def status_of(fold: Fold, lsp: LspRecord, now: int) -> LspStatus:
+def describe_lsp(fold: Fold, lsp: LspRecord, now: int) -> dict[str, object]:
     topology, is_up, bandwidth = fold.topology, lsp.state == "up", to_units(lsp.size)
-    return LspStatus(
+    status = LspStatus(
         state=lsp.state,
         path=topology.router_names(lsp.path),
         links=topology.circuit_ids(lsp.path),
@@ -54,8 +54,4 @@ def status_of(fold: Fold, lsp: LspRecord, now: int) -> LspStatus:
         on_bypass=lsp.on_bypass,
         unprotected=lsp.unprotected(topology),
     )
-
-
-def describe_lsp(fold: Fold, lsp: LspRecord, now: int) -> dict[str, object]:
-    """The status as a dict. Those of one class share their keys, and so take half the memory."""
-    return vars(status_of(fold, lsp, now))
+    return vars(status)  # The dicts of one class share their keys, and so take half the memory.

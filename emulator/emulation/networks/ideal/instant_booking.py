@@ -71,10 +71,10 @@ class InstantBooking:
             self._admission[resource].add(path)
 
     def shrink(self, lsp: Lsp, path: LspPath, request: Request) -> None:
-        larger = path.copy()
+        larger = path.request
 
         def resize(admission: Admission[LspPath], path: LspPath) -> int:
-            path.request = larger.request
+            path.request = larger
             released = admission.remove(path)
             path.request = request
             return released + admission.add(path)

@@ -1,7 +1,7 @@
 """The network that the papers assume: every decision is made on the truth, at once, with no messages."""
 
 from collections import ChainMap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from msgspec.structs import replace
@@ -50,7 +50,7 @@ class IdealNetwork(Network):
             HeadEnd(topology, clock, observer, paths, booking, scenario.signaling, routing.reoptimize, usage)
             for _ in topology.nodes
         ]
-        self.fast_lane = FastLane(clock, truth, recorder, observer, computer, booking, self.head_ends)
+        self.fast_lane = FastLane(clock, truth, observer, computer, booking, self.head_ends)
         self.fast_lane.open = not (usage or computer.finder.learns or self._may_move_lsps())
 
     def request(self, request: Request) -> None:
@@ -122,8 +122,12 @@ class IdealNetwork(Network):
 
     def violations(self) -> Iterator[str]:
         crossing = [0] * self._truth.topology.resource_count
-        for resource, bandwidth in self._reservations():
-            crossing[resource] += bandwidth
+        for request, _, resources in self.fast_lane.lsps.values():
+            for resource in resources:
+                crossing[resource] += request.bandwidth
+        for lsp in (lsp for head_end in self.head_ends for lsp in head_end.lsps.values()):
+            for resource, bandwidth in footprint(lsp.reservations(self._truth.topology)).items():
+                crossing[resource] += bandwidth
         yield from reservation_violations(self._truth, self._fold, crossing)
         yield from path_violations(self._fold, self.walk)
 
@@ -135,10 +139,3 @@ class IdealNetwork(Network):
             truth = self._truth
             links = dict(ChainMap(*(igp_links(port, truth.configuration, truth.down) for port in ports)))
             self.observer.record(spf_run(self._clock.now, None, truth.topology, links))
-
-    def _reservations(self) -> Iterable[tuple[int, int]]:
-        for request, _, resources in self.fast_lane.lsps.values():
-            yield from ((resource, request.bandwidth) for resource in resources)
-        for head_end in self.head_ends:
-            for lsp in head_end.lsps.values():
-                yield from footprint(lsp.reservations(self._truth.topology)).items()
