@@ -14,7 +14,7 @@ def without_opposites(arcs: Sequence[DraftLink]) -> list[DraftLink]:
     return [arc for arc in arcs if uses[arc.a, arc.b] > uses[arc.b, arc.a]]
 
 
-def kind_of_rows(arcs: Sequence[DraftLink], source: str) -> str:
+def kind_of_rows(arcs: Sequence[DraftLink]) -> str:
     """`directions` if every row has its opposite, and `links` if none has. Anything between is refused."""
     ends = {(arc.a, arc.b) for arc in arcs}
     paired = [arc for arc in arcs if (arc.b, arc.a) in ends and arc.a != arc.b]
@@ -25,7 +25,7 @@ def kind_of_rows(arcs: Sequence[DraftLink], source: str) -> str:
         return "directions"
     odd, has = (single[-1], "no opposite") if len(single) <= len(paired) else (paired[-1], "an opposite")
     cause = f"unlike other rows, {odd.a} to {odd.b} has {has}, so a row could be a link or one direction"
-    raise InputError(cause, source, odd.line, "mend it, or give rows: links or rows: directions (--rows)")
+    raise InputError(cause, line=odd.line, fix="mend it, or give rows: links or rows: directions (--rows)")
 
 
 def pair_arcs(arcs: Sequence[DraftLink], *, by_id_only: bool = False) -> list[DraftLink]:

@@ -225,7 +225,7 @@ class Builder:
 
     def settle_rows(self, rows: str | None) -> None:
         """Join opposite entries if each is one direction. `rows` says so, or else the entries do."""
-        if (rows or kind_of_rows(self.draft.links, self.draft.source)) == "directions":
+        if (rows or kind_of_rows(self.draft.links)) == "directions":
             if rows is None:
                 self.note("every link is listed both ways, so each entry was read as one direction")
             self.pair_directions()

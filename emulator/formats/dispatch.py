@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from emulator.base.errors import InputError
 from emulator.base.garbage import seldom_collecting
-from emulator.formats.builder import numbered_lines
+from emulator.formats.builder import Builder, numbered_lines
 from emulator.formats.detection import Format, detect
 from emulator.formats.draft import Draft
 from emulator.formats.readers.containerlab import read_containerlab
@@ -40,7 +40,6 @@ _READERS = {
     Format.PYNTM: read_pyntm,
     Format.GML: read_gml,
     Format.CONTAINERLAB: read_containerlab,
-    Format.YAML: read_native,
 }
 _DUMPS = {
     Format.JUNOS_XML: junos.parse_junos_xml,
@@ -81,11 +80,19 @@ def read_topology(path: FileName, layout: Layout = AS_FOUND) -> Draft:
 def parse_network(text: str, source: str, layout: Layout = AS_FOUND) -> Draft:
     format = detect(text)
     check_format(text, format, source, layout)
-    if format is Format.TABLE:
-        return _read_table(text, source, layout)
-    if format in _DUMPS:
-        return read_ted(_DUMPS[format], format.pattern, text, source)
-    return _read_xml(text, source) if format is Format.XML else _READERS[format](text, source)
+    if format is Format.YAML:
+        return read_native(text, source)
+    builder = Builder(source)
+    with builder.reading():
+        if format is Format.TABLE:
+            _read_table(text, builder, layout)
+        elif format in _DUMPS:
+            read_ted(_DUMPS[format], format.pattern, text, builder)
+        elif format is Format.XML:
+            _read_xml(text, builder)
+        else:
+            _READERS[format](text, builder)
+    return builder.finish()
 
 
 def check_format(text: str, format: Format, source: str, layout: Layout) -> None:
@@ -98,33 +105,37 @@ def check_format(text: str, format: Format, source: str, layout: Layout) -> None
     check_size(text, format, source)
 
 
-def _read_xml(text: str, source: str) -> Draft:
-    root = parse_xml(text, source)
+def _read_xml(text: str, builder: Builder) -> None:
+    root = parse_xml(text)
     if root.tag == "graphml":
-        return read_graphml(root, source)
-    if root.tag == "network":
-        return read_net2plan(root, source) if is_net2plan(root) else read_sndlib_xml(root, source)
-    raise InputError(f"this XML starts with <{root.tag}>: neither GraphML nor SNDlib", source, root.line)
+        read_graphml(root, builder)
+    elif root.tag != "network":
+        raise InputError(f"this XML starts with <{root.tag}>: neither GraphML nor SNDlib", line=root.line)
+    elif is_net2plan(root):
+        read_net2plan(root, builder)
+    else:
+        read_sndlib_xml(root, builder)
 
 
-def _read_table(text: str, source: str, layout: Layout) -> Draft:
+def _read_table(text: str, builder: Builder, layout: Layout) -> None:
     first_line = next((number for number, _ in numbered_lines(text)), None)
     if first_line is None:
-        raise InputError("the file is empty", source, 1)
-    head = Head(text, source, layout)
+        raise InputError("the file is empty", line=1)
+    head = Head(text, builder.draft.source, layout)
     if head.is_matrix():
         fix = f"give a traffic matrix as the demands of a network, and list links {_AS_CSV}"
-        raise InputError("this is a matrix, and not a list of links", source, first_line, fix)
+        raise InputError("this is a matrix, and not a list of links", line=first_line, fix=fix)
     table = head.find(LINK_COLUMNS, "source", "target")
     has_header = layout.columns or (table is None and _USUAL_HEADER.search(text))
     separator = None if has_header else edge_list_separator(text)
     if table and not (separator and _header_is_a_link(table, text, separator, first_line)):
-        return read_link_list(table, layout.rows)
-    if separator:
-        return read_edge_list(text, source, separator, layout.rows)
-    error = head.error(LINK_COLUMNS, "source", "target")
-    cause = error.cause if has_header else f"this is in no other known format, and {error.cause}"
-    raise InputError(cause, source, error.line, error.fix)
+        read_link_list(table, builder, layout.rows)
+    elif separator:
+        read_edge_list(text, builder, separator, layout.rows)
+    else:
+        error = head.error(LINK_COLUMNS, "source", "target")
+        cause = error.cause if has_header else f"this is in no other known format, and {error.cause}"
+        raise InputError(cause, line=error.line, fix=error.fix)
 
 
 def _header_is_a_link(table: Table, text: str, separator: str, first_line: int) -> bool:

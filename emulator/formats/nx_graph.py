@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from emulator.base.units import Quantity, to_units
 from emulator.formats.builder import Builder
 from emulator.formats.loading import complete_with_defaults
-from emulator.formats.readers.attributed import AttributedGraph, Edge, Vertex, as_text, draft_from_graph
+from emulator.formats.readers.attributed import AttributedGraph, Edge, Vertex, add_graph, as_text
 from emulator.network.document import circuit_extras, direction_to_data, mean_times
 from emulator.network.topology import Topology
 
@@ -29,8 +29,10 @@ def from_networkx(
     attributed.edges = [
         Edge(str(a), str(b), _named(data), graph.is_directed()) for a, b, data in graph.edges(data=True)
     ]
-    draft = draft_from_graph(attributed, Builder("the NetworkX graph"), use_labels=False)
-    return complete_with_defaults(draft, capacity, delay, cost)
+    builder = Builder("the NetworkX graph")
+    with builder.reading():
+        add_graph(attributed, builder, use_labels=False)
+    return complete_with_defaults(builder.finish(), capacity, delay, cost)
 
 
 def _named(data: dict[Any, Any]) -> dict[str, Any]:

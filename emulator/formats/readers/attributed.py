@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from emulator.base.errors import InputError
 from emulator.formats.builder import Builder, checked_name, parse_number, parse_point
-from emulator.formats.draft import DistinctNames, Draft
+from emulator.formats.draft import DistinctNames
 from emulator.formats.geography import Point
 from emulator.formats.readers.speed_labels import speed_in_label
 from emulator.formats.tables.column_names import (
@@ -56,19 +56,17 @@ class AttributedGraph:
     edges: list[Edge] = field(default_factory=list)
 
 
-def draft_from_graph(graph: AttributedGraph, builder: Builder, *, use_labels: bool = True) -> Draft:
-    with builder.reading():
-        names = _add_nodes(graph.vertices, builder, use_labels)
-        _add_links(graph, names, builder)
-        builder.line = graph.line
-        for src, dst, amount in _demands(_unpacked(graph.attributes.get("demands")), names, builder):
-            builder.add_demand(src, dst, builder.bandwidth(amount))
-        builder.draft.pairs = [
-            (builder.known(src), builder.known(dst))
-            for src, dst in _rows(_unpacked(graph.attributes.get("pairs")), ("from", "to"))
-        ]
-        _note_ignored_keys(graph, builder)
-        return builder.finish()
+def add_graph(graph: AttributedGraph, builder: Builder, *, use_labels: bool = True) -> None:
+    names = _add_nodes(graph.vertices, builder, use_labels)
+    _add_links(graph, names, builder)
+    builder.line = graph.line
+    for src, dst, amount in _demands(_unpacked(graph.attributes.get("demands")), names, builder):
+        builder.add_demand(src, dst, builder.bandwidth(amount))
+    builder.draft.pairs = [
+        (builder.known(src), builder.known(dst))
+        for src, dst in _rows(_unpacked(graph.attributes.get("pairs")), ("from", "to"))
+    ]
+    _note_ignored_keys(graph, builder)
 
 
 def _note_ignored_keys(graph: AttributedGraph, builder: Builder) -> None:

@@ -13,8 +13,8 @@ from pathlib import PurePath
 from emulator.base.errors import InputError
 from emulator.formats.arcs import kind_of_rows
 from emulator.formats.builder import Builder, numbered_lines
-from emulator.formats.draft import Draft, DraftLink
-from emulator.formats.readers.attributed import AttributedGraph, Edge, Vertex, draft_from_graph
+from emulator.formats.draft import DraftLink
+from emulator.formats.readers.attributed import AttributedGraph, Edge, Vertex, add_graph
 from emulator.formats.tables.header import split_cells
 from emulator.formats.tables.numbers import plain_number
 
@@ -50,31 +50,29 @@ def _is_an_edge(row: list[str]) -> bool:
     return len(row) > 1 and all(row[:2]) and row[0][-1] not in ",;" and all(map(_field, row[2:]))
 
 
-def read_edge_list(text: str, source: str, separator: str, row_kind: str | None) -> Draft:
+def read_edge_list(text: str, builder: Builder, separator: str, row_kind: str | None) -> None:
     rows = [(number, _cells(line, separator)) for number, line in _filled_lines(text)]
     # Rocketfuel's two kinds of file look the same inside.
-    has_latencies = separator.isspace() and "latenc" in PurePath(source).name.casefold()
-    builder = Builder(source)
-    with builder.reading():
-        for builder.line, row in rows:
-            if len(row) < 2 or not all(row[:2]):
-                raise InputError("this line does not start with two nodes", fix=f"remove it, or {_FIX}")
-        if any(_field(cell) == "attributes" for _, row in rows for cell in row[2:]):
-            return _read_networkx(rows, builder, row_kind)
-        found: dict[str, None] = {}
-        for builder.line, (a, b, *cells) in rows:
-            values = _values(cells, separator)
-            if has_latencies and values.keys() == {"cost"}:
-                values = {"delay": values["cost"] + "ms"}
-            found |= dict.fromkeys(values)
-            builder.add_link(a, b, values)
+    has_latencies = separator.isspace() and "latenc" in PurePath(builder.draft.source).name.casefold()
+    for builder.line, row in rows:
+        if len(row) < 2 or not all(row[:2]):
+            raise InputError("this line does not start with two nodes", fix=f"remove it, or {_FIX}")
+    if any(_field(cell) == "attributes" for _, row in rows for cell in row[2:]):
+        _read_networkx(rows, builder, row_kind)
+        return
+    found: dict[str, None] = {}
+    for builder.line, (a, b, *cells) in rows:
+        values = _values(cells, separator)
+        if has_latencies and values.keys() == {"cost"}:
+            values = {"delay": values["cost"] + "ms"}
+        found |= dict.fromkeys(values)
+        builder.add_link(a, b, values)
     builder.note(f"there is no header, so each line was read as {', '.join(['source', 'target', *found])}")
     uses = Counter(name for _, row in rows for name in row[:2])
     if len(rows) > 2 and len(rows[0][1]) == 2 and all(uses[name] == 1 for name in rows[0][1]):
         cause = f"no other line has {' or '.join(map(repr, rows[0][1]))}, so this could be a header or a link"
-        raise InputError(cause, source, rows[0][0], "start with the header source,target")
+        raise InputError(cause, line=rows[0][0], fix="start with the header source,target")
     builder.settle_rows(row_kind)
-    return builder.finish()
 
 
 def _filled_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -113,7 +111,7 @@ def _values(cells: list[str], separator: str) -> dict[str, str]:
     return values
 
 
-def _read_networkx(rows: list[tuple[int, list[str]]], builder: Builder, row_kind: str | None) -> Draft:
+def _read_networkx(rows: list[tuple[int, list[str]]], builder: Builder, row_kind: str | None) -> None:
     """NetworkX's `write_edgelist` ends each line with the edge's attributes as a Python dict."""
     graph = AttributedGraph({})
     for builder.line, (a, b, *rest) in rows:
@@ -128,6 +126,6 @@ def _read_networkx(rows: list[tuple[int, list[str]]], builder: Builder, row_kind
     lines = {name: edge.line for edge in graph.edges for name in (edge.source, edge.target)}
     graph.vertices = [Vertex(name, {}, line) for name, line in lines.items()]
     arcs = [DraftLink(edge.source, edge.target, line=edge.line) for edge in graph.edges]
-    directed = (row_kind or kind_of_rows(arcs, builder.draft.source)) == "directions"
+    directed = (row_kind or kind_of_rows(arcs)) == "directions"
     graph.edges = [edge._replace(directed=directed) for edge in graph.edges]
-    return draft_from_graph(graph, builder)
+    add_graph(graph, builder)

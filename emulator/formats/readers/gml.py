@@ -2,16 +2,16 @@
 
 import html
 import re
+import sys
+from collections.abc import Iterator
 from typing import Any
 
 from emulator.base.errors import InputError
 from emulator.formats.builder import Builder
-from emulator.formats.draft import Draft
 from emulator.formats.limits import MAX_DEPTH
-from emulator.formats.readers.attributed import AttributedGraph, Edge, Vertex, as_text, draft_from_graph
+from emulator.formats.readers.attributed import AttributedGraph, Edge, Vertex, add_graph, as_text
 
 _TOKEN = re.compile(r'\n|#.*|"[^"]*"?|[][]|[^][\s"]+')
-_KEY = re.compile(r"[^\W\d]\w*")
 _ENTITY = re.compile(r"&#?\w{1,10};")
 _LIST_START = "_networkx_list_start"
 
@@ -43,65 +43,54 @@ class _Block(dict[str, Any]):
         return as_text(self[key])
 
 
-def read_gml(text: str, source: str) -> Draft:
-    builder = Builder(source)
-    with builder.reading():
-        graphs = _parse(text).blocks("graph")
-        if len(graphs) != 1:
-            raise InputError(f"the file must hold one graph, not {len(graphs)}", line=1)
-        top = graphs[0]
-        graph = AttributedGraph(top, top.line)
-        for node in top.blocks("node"):
-            drawn = {axis: shape[axis] for shape in node.blocks("graphics") for axis in "xy" if axis in shape}
-            graph.vertices.append(Vertex(node.needed("id"), drawn | node, node.line))
-        directed = top.get("directed") == "1"
-        graph.edges = [
-            Edge(edge.needed("source"), edge.needed("target"), edge, directed, edge.line)
-            for edge in top.blocks("edge")
-        ]
-    return draft_from_graph(graph, builder)
+def read_gml(text: str, builder: Builder) -> None:
+    graphs = _block(_tokens(text), 1, 0).blocks("graph")
+    if len(graphs) != 1:
+        raise InputError(f"the file must hold one graph, not {len(graphs)}", line=1)
+    top = graphs[0]
+    graph = AttributedGraph(top, top.line)
+    for node in top.blocks("node"):
+        drawn = {axis: shape[axis] for shape in node.blocks("graphics") for axis in "xy" if axis in shape}
+        graph.vertices.append(Vertex(node.needed("id"), drawn | node, node.line))
+    directed = top.get("directed") == "1"
+    graph.edges = [
+        Edge(edge.needed("source"), edge.needed("target"), edge, directed, edge.line)
+        for edge in top.blocks("edge")
+    ]
+    add_graph(graph, builder)
 
 
-def _parse(text: str) -> _Block:
-    block = _Block()
-    block.line = line = 1
-    outer: list[_Block] = []
-    keys: dict[str, str] = {}
-    key = None
+def _tokens(text: str) -> Iterator[tuple[int, str]]:
+    line = 1
     for found in _TOKEN.finditer(text):
         token = found[0]
-        if token == "\n":
-            line += 1
-        elif token[0] == "#":
-            continue
-        elif key is None:
-            if token == "]" and outer:
-                block = outer.pop()
-            elif token in keys or _KEY.fullmatch(token):
-                key = keys.setdefault(token, token)
-            else:
-                raise InputError(f"a key should stand here, not {token[:40]!r}", line=line)
-        else:
-            if token == "[":
-                if len(outer) >= MAX_DEPTH:
-                    raise InputError(f"brackets are nested above the limit of {MAX_DEPTH}", line=line)
-                outer.append(block)
-                block = _Block()
-                block.line = line
-                outer[-1].add(key, block)
-            else:
-                block.add(key, _value(key, token, line))
-                line += token.count("\n")
-            key = None
-    if outer or key:
-        cause = "this bracket is never closed" if outer else f"{key!r} has no value"
-        raise InputError(cause, line=block.line if outer else line, fix="was the file cut short?")
+        if token[0] not in "\n#":
+            yield line, token
+        line += token.count("\n")
+
+
+def _block(tokens: Iterator[tuple[int, str]], start: int, depth: int) -> _Block:
+    """All up to the closing bracket, or at the top up to the end of the file."""
+    if depth > MAX_DEPTH:
+        raise InputError(f"brackets are nested above the limit of {MAX_DEPTH}", line=start)
+    block = _Block()
+    block.line = start
+    for line, key in tokens:
+        if key == "]" and depth:
+            return block
+        if not key.isidentifier():
+            raise InputError(f"a key should stand here, not {key[:40]!r}", line=line)
+        line, token = next(tokens, (line, ""))
+        value = _block(tokens, line, depth + 1) if token == "[" else _value(key, token, line)
+        block.add(sys.intern(key), value)
+    if depth:
+        raise InputError("this bracket is never closed", line=start, fix="was the file cut short?")
     return block
 
 
 def _value(key: str, token: str, line: int) -> str:
-    if token == "]":
-        raise InputError(f"{key!r} has no value", line=line)
+    if token in ("]", ""):
+        raise InputError(f"{key!r} has no value", line=line, fix=None if token else "was the file cut short?")
     if token[0] != '"':
         return token
     if len(token) == 1 or token[-1] != '"':

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 from emulator.base.errors import InputError
 from emulator.formats.builder import Builder
-from emulator.formats.draft import Draft
 from emulator.formats.limits import MAX_ELEMENTS
-from emulator.formats.readers.attributed import AttributedGraph, Edge, Vertex, draft_from_graph
+from emulator.formats.readers.attributed import AttributedGraph, Edge, Vertex, add_graph
 from emulator.formats.text.xml_tree import Element
 
 
@@ -50,16 +49,14 @@ def _drawn(element: Element) -> Iterator[tuple[str, str]]:
             yield from _drawn(child)
 
 
-def read_graphml(root: Element, source: str) -> Draft:
-    builder = Builder(source)
-    with builder.reading():
-        keys = _Keys(root)
-        tops = list(root.all("graph"))
-        if len(tops) != 1:
-            raise InputError(f"the file must hold one graph, not {len(tops)}", line=root.line)
-        graph = AttributedGraph(keys.of(tops[0]), tops[0].line)
-        _collect(tops[0], keys, graph, builder)
-    return draft_from_graph(graph, builder)
+def read_graphml(root: Element, builder: Builder) -> None:
+    keys = _Keys(root)
+    tops = list(root.all("graph"))
+    if len(tops) != 1:
+        raise InputError(f"the file must hold one graph, not {len(tops)}", line=root.line)
+    graph = AttributedGraph(keys.of(tops[0]), tops[0].line)
+    _collect(tops[0], keys, graph, builder)
+    add_graph(graph, builder)
 
 
 def _collect(top: Element, keys: _Keys, graph: AttributedGraph, builder: Builder) -> None:

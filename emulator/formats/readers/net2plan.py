@@ -2,7 +2,7 @@
 
 from emulator.base.errors import InputError
 from emulator.formats.builder import Builder, parse_point
-from emulator.formats.draft import DistinctNames, Draft
+from emulator.formats.draft import DistinctNames
 from emulator.formats.tables.column_names import rate_unit_in, with_unit
 from emulator.formats.text.xml_tree import Element
 
@@ -13,24 +13,19 @@ def is_net2plan(root: Element) -> bool:
     return any(child.tag in ("layer", "physicalTopology", "demandSet") for child in root.children)
 
 
-def read_net2plan(root: Element, source: str) -> Draft:
-    builder = Builder(source)
-    with builder.reading():
-        layers = list(root.all("layer"))
-        nodes = list(root.all("node"))
-        if not layers or not all("id" in node.attributes for node in nodes):
-            fix = "open it in a current Net2Plan and save it again"
-            raise InputError("this is a Net2Plan file of an old version", line=root.line, fix=fix)
-        layer = next((each for each in layers if each.attributes.get("isDefaultLayer") == "true"), layers[0])
-        if len(layers) > 1:
-            builder.note(
-                f"of {len(layers)} layers, only {layer.attributes.get('name', 'the first')!r} was read"
-            )
-        names = _add_nodes(nodes, builder)
-        _add_layer(layer, names, builder)
-        if others := {child.tag for child in layer.children} - {*_READ}:
-            builder.note(f"ignored elements: {', '.join(sorted(others))}")
-        return builder.finish()
+def read_net2plan(root: Element, builder: Builder) -> None:
+    layers = list(root.all("layer"))
+    nodes = list(root.all("node"))
+    if not layers or not all("id" in node.attributes for node in nodes):
+        fix = "open it in a current Net2Plan and save it again"
+        raise InputError("this is a Net2Plan file of an old version", line=root.line, fix=fix)
+    layer = next((each for each in layers if each.attributes.get("isDefaultLayer") == "true"), layers[0])
+    if len(layers) > 1:
+        builder.note(f"of {len(layers)} layers, only {layer.attributes.get('name', 'the first')!r} was read")
+    names = _add_nodes(nodes, builder)
+    _add_layer(layer, names, builder)
+    if others := {child.tag for child in layer.children} - {*_READ}:
+        builder.note(f"ignored elements: {', '.join(sorted(others))}")
 
 
 def _add_nodes(nodes: list[Element], builder: Builder) -> dict[str, str]:

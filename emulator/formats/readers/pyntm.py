@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from emulator.base.errors import InputError, suggest
 from emulator.base.units import parse_cost, to_units
 from emulator.formats.builder import Builder, checked_name, numbered_lines
-from emulator.formats.draft import DistinctNames, Draft, DraftLsp
+from emulator.formats.draft import DistinctNames, DraftLsp
 from emulator.formats.geography import on_the_globe
 from emulator.formats.tables.header import split_cells
 from emulator.formats.tables.numbers import plain_number
@@ -46,19 +46,16 @@ def _rows(tables: Tables, title: str, builder: Builder) -> Iterator[Row]:
         yield row | {name: plain_number(row[name], separator) for name in _NUMERIC if name in row}
 
 
-def read_pyntm(text: str, source: str) -> Draft:
-    builder = Builder(source)
-    with builder.reading():
-        tables = _split(text)
-        for row in _rows(tables, "NODES_TABLE", builder):
-            builder.add_listed_node(row, "lon", "lat")
-        if on_the_globe(node.position for node in builder.draft.nodes.values() if node.position):
-            builder.forget_origin()
-        _add_interfaces(tables, builder)
-        builder.locate(geographic=True)
-        add_pyntm_demands(text, builder)
-        _add_lsps(tables, builder)
-        return builder.finish()
+def read_pyntm(text: str, builder: Builder) -> None:
+    tables = _split(text)
+    for row in _rows(tables, "NODES_TABLE", builder):
+        builder.add_listed_node(row, "lon", "lat")
+    if on_the_globe(node.position for node in builder.draft.nodes.values() if node.position):
+        builder.forget_origin()
+    _add_interfaces(tables, builder)
+    builder.locate(geographic=True)
+    add_pyntm_demands(text, builder)
+    _add_lsps(tables, builder)
 
 
 def add_pyntm_demands(text: str, builder: Builder) -> None:

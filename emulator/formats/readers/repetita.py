@@ -8,7 +8,7 @@ from dataclasses import replace
 from emulator.base.errors import InputError
 from emulator.base.units import DELAY_PER_KM, MILLISECOND
 from emulator.formats.builder import Builder, numbered_lines, parse_point
-from emulator.formats.draft import DistinctNames, Draft
+from emulator.formats.draft import DistinctNames
 
 _KILOBITS = "k"
 _COLUMNS = {"NODES": "label x y", "EDGES": "label src dest weight bw delay", "DEMANDS": "label src dest bw"}
@@ -21,25 +21,22 @@ _PLACEHOLDER_DELAY = 10_000
 Rows = list[tuple[int, list[str]]]
 
 
-def read_repetita(text: str, source: str) -> Draft:
-    builder = Builder(source)
-    with builder.reading():
-        nodes, arcs = _sections(text, "NODES", "EDGES")
-        distinct = DistinctNames(cells[0] for _, cells in nodes)
-        for line, (label, x, y) in nodes:
-            builder.line = line
-            builder.add_numbered(label, distinct, parse_point(x, y))
-        names = list(builder.draft.nodes)
-        for line, (_, src, dst, weight, bandwidth, delay) in arcs:
-            builder.line = line
-            values = {"cost": weight, "capacity": bandwidth + _KILOBITS, "delay": f"{delay}us"}
-            builder.add_link(_node(src, names), _node(dst, names), values)
-        builder.note("capacities were converted from kbit/s to bit/s; demands are in a file of their own")
-        builder.forget_origin()
-        builder.locate(geographic=True)
-        _settle_delay_unit(builder)
-        builder.pair_directions()
-        return builder.finish()
+def read_repetita(text: str, builder: Builder) -> None:
+    nodes, arcs = _sections(text, "NODES", "EDGES")
+    distinct = DistinctNames(cells[0] for _, cells in nodes)
+    for line, (label, x, y) in nodes:
+        builder.line = line
+        builder.add_numbered(label, distinct, parse_point(x, y))
+    names = list(builder.draft.nodes)
+    for line, (_, src, dst, weight, bandwidth, delay) in arcs:
+        builder.line = line
+        values = {"cost": weight, "capacity": bandwidth + _KILOBITS, "delay": f"{delay}us"}
+        builder.add_link(_node(src, names), _node(dst, names), values)
+    builder.note("capacities were converted from kbit/s to bit/s; demands are in a file of their own")
+    builder.forget_origin()
+    builder.locate(geographic=True)
+    _settle_delay_unit(builder)
+    builder.pair_directions()
 
 
 def _settle_delay_unit(builder: Builder) -> None:

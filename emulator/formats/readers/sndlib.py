@@ -9,7 +9,6 @@ from typing import NamedTuple
 from emulator.base.errors import InputError
 from emulator.formats.arcs import without_opposites
 from emulator.formats.builder import Builder, numbered_lines, parse_number, parse_point
-from emulator.formats.draft import Draft
 from emulator.formats.text.xml_tree import Element
 
 _UNITS = {"BITPERSEC": "bps", "KBITPERSEC": "k", "MBITPERSEC": "M", "GBITPERSEC": "G", "TBITPERSEC": "T"}
@@ -42,26 +41,23 @@ class _Link(NamedTuple):
     modules: list[str]
 
 
-def read_sndlib_native(text: str, source: str) -> Draft:
-    builder = Builder(source)
-    with builder.reading():
-        sections: dict[str, list[tuple[int, str]]] = defaultdict(list)
-        for section, line, entry in _entries(text):
-            sections[section].append((line, entry))
-        meta = (entry.partition("=") for _, entry in sections["META"])
-        unit = _unit({key.strip(): value.strip() for key, _, value in meta}.get("unit"), builder)
-        for name, x, y in _parsed(sections, "NODES", builder):
-            builder.add_node(name, parse_point(x, y) if x else None)
-        links = [
-            _Link(builder.line, id, a, b, installed, routing_cost, modules.split()[::2])
-            for id, a, b, installed, routing_cost, modules in _parsed(sections, "LINKS", builder)
-        ]
-        _add_links(links, unit, None, builder)
-        for _, src, dst, value, hops in _parsed(sections, "DEMANDS", builder):
-            _add_demand(src, dst, builder.bandwidth(value, unit), hops, builder)
-        if sections["ADMISSIBLE_PATHS"]:
-            builder.note(_NO_PATHS)
-        return builder.finish()
+def read_sndlib_native(text: str, builder: Builder) -> None:
+    sections: dict[str, list[tuple[int, str]]] = defaultdict(list)
+    for section, line, entry in _entries(text):
+        sections[section].append((line, entry))
+    meta = (entry.partition("=") for _, entry in sections["META"])
+    unit = _unit({key.strip(): value.strip() for key, _, value in meta}.get("unit"), builder)
+    for name, x, y in _parsed(sections, "NODES", builder):
+        builder.add_node(name, parse_point(x, y) if x else None)
+    links = [
+        _Link(builder.line, id, a, b, installed, routing_cost, modules.split()[::2])
+        for id, a, b, installed, routing_cost, modules in _parsed(sections, "LINKS", builder)
+    ]
+    _add_links(links, unit, None, builder)
+    for _, src, dst, value, hops in _parsed(sections, "DEMANDS", builder):
+        _add_demand(src, dst, builder.bandwidth(value, unit), hops, builder)
+    if sections["ADMISSIBLE_PATHS"]:
+        builder.note(_NO_PATHS)
 
 
 def _entries(text: str) -> Iterator[tuple[str, int, str]]:
@@ -94,36 +90,33 @@ def _parsed(
         yield found.groups()
 
 
-def read_sndlib_xml(root: Element, source: str) -> Draft:
-    builder = Builder(source)
+def read_sndlib_xml(root: Element, builder: Builder) -> None:
     unit, coordinates = _unit(root.text_at("meta", "unit"), builder), None
-    with builder.reading():
-        for nodes in root.all("networkStructure", "nodes"):
-            coordinates = nodes.attributes.get("coordinatesType")
-            for node in nodes.all("node"):
-                builder.line = node.line
-                points = (parse_point(at.needed("x"), at.needed("y")) for at in node.all("coordinates"))
-                builder.add_node(node.needed("id"), next(points, None))
-        links = [
-            _Link(
-                link.line,
-                link.needed("id"),
-                link.needed("source"),
-                link.needed("target"),
-                link.text_at("preInstalledModule", "capacity") or "0",
-                link.text_at("routingCost") or "0",
-                [module.needed("capacity") for module in link.all("additionalModules", "addModule")],
-            )
-            for link in root.all("networkStructure", "links", "link")
-        ]
-        _add_links(links, unit, coordinates, builder)
-        for demand in root.all("demands", "demand"):
-            builder.line = demand.line
-            src, dst, value = map(demand.needed, ("source", "target", "demandValue"))
-            _add_demand(src, dst, builder.bandwidth(value, unit), demand.text_at("maxPathLength"), builder)
-        if any(root.all("demands", "demand", "admissiblePaths", "admissiblePath")):
-            builder.note(_NO_PATHS)
-        return builder.finish()
+    for nodes in root.all("networkStructure", "nodes"):
+        coordinates = nodes.attributes.get("coordinatesType")
+        for node in nodes.all("node"):
+            builder.line = node.line
+            points = (parse_point(at.needed("x"), at.needed("y")) for at in node.all("coordinates"))
+            builder.add_node(node.needed("id"), next(points, None))
+    links = [
+        _Link(
+            link.line,
+            link.needed("id"),
+            link.needed("source"),
+            link.needed("target"),
+            link.text_at("preInstalledModule", "capacity") or "0",
+            link.text_at("routingCost") or "0",
+            [module.needed("capacity") for module in link.all("additionalModules", "addModule")],
+        )
+        for link in root.all("networkStructure", "links", "link")
+    ]
+    _add_links(links, unit, coordinates, builder)
+    for demand in root.all("demands", "demand"):
+        builder.line = demand.line
+        src, dst, value = map(demand.needed, ("source", "target", "demandValue"))
+        _add_demand(src, dst, builder.bandwidth(value, unit), demand.text_at("maxPathLength"), builder)
+    if any(root.all("demands", "demand", "admissiblePaths", "admissiblePath")):
+        builder.note(_NO_PATHS)
 
 
 def _unit(name: str | None, builder: Builder) -> str:

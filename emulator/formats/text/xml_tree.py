@@ -39,58 +39,41 @@ class Element:
         return value.strip()
 
 
-class _TreeBuilder:
-    """Builds the tree of elements from expat's events."""
+def parse_xml(text: str) -> Element:
+    first = text.find("<")  # Nothing may stand before the XML declaration.
+    lines_above = text.count("\n", 0, first)
+    top = Element("", {}, 1, [])
+    opened: list[tuple[Element, list[str]]] = [(top, [])]
 
-    def __init__(self, lines_above: int) -> None:
-        self.top = Element("", {}, 1, [])
-        self._open: list[tuple[Element, list[str]]] = [(self.top, [])]
-        self._lines_above = lines_above
-        self.parser = parser = expat.ParserCreate()
-        parser.buffer_text = True
-        parser.StartElementHandler = self._start
-        parser.EndElementHandler = self._end
-        parser.CharacterDataHandler = self._characters
-        parser.StartDoctypeDeclHandler = self._doctype
-        parser.SkippedEntityHandler = self._refuse_entities
+    def line() -> int:
+        return parser.CurrentLineNumber + lines_above
 
-    @property
-    def line(self) -> int:
-        return self.parser.CurrentLineNumber + self._lines_above
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        if len(opened) > MAX_DEPTH:
+            raise InputError(f"elements are nested above the limit of {MAX_DEPTH}", line=line())
+        element = Element(sys.intern(tag.rpartition(":")[2]), attributes, line(), [])
+        opened[-1][0].children.append(element)
+        opened.append((element, []))
 
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        if len(self._open) > MAX_DEPTH:
-            raise InputError(f"elements are nested above the limit of {MAX_DEPTH}", line=self.line)
-        element = Element(sys.intern(tag.rpartition(":")[2]), attributes, self.line, [])
-        self._open[-1][0].children.append(element)
-        self._open.append((element, []))
-
-    def _end(self, _: str) -> None:
-        element, pieces = self._open.pop()
+    def end(_: str) -> None:
+        element, pieces = opened.pop()
         element.text = "".join(pieces).strip()
 
-    def _characters(self, text: str) -> None:
-        self._open[-1][1].append(text)
-
-    def _doctype(self, name: str, system: str | None, public: str | None, has_declarations: bool) -> None:
-        if has_declarations:
-            self._refuse_entities()
-
-    def _refuse_entities(self, *_: object) -> None:
+    def refuse_entities(*_: object) -> None:
         cause = "XML entities and other DOCTYPE declarations are not read"
-        raise InputError(cause, line=self.line, fix="remove the DOCTYPE, and write the values out")
+        raise InputError(cause, line=line(), fix="remove the DOCTYPE, and write the values out")
 
+    def doctype(name: str, system: str | None, public: str | None, has_declarations: bool) -> None:
+        if has_declarations:
+            refuse_entities()
 
-def parse_xml(text: str, source: str) -> Element:
-    start = text.find("<")
-    builder = _TreeBuilder(text.count("\n", 0, start))
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler = lambda piece: opened[-1][1].append(piece)
+    parser.StartDoctypeDeclHandler, parser.SkippedEntityHandler = doctype, refuse_entities
     try:
-        builder.parser.Parse(text[start:], True)
+        parser.Parse(text[first:], True)
     except expat.ExpatError as error:
-        cause = f"the XML is broken: {expat.ErrorString(error.code)}"
-        raise InputError(cause, source, builder.line) from None
-    except InputError as error:
-        raise error.at(source) from None
-    finally:
-        del builder.parser  # The handlers refer back to the builder, and would keep the tree alive.
-    return builder.top.children[0]
+        raise InputError(f"the XML is broken: {expat.ErrorString(error.code)}", line=line()) from None
+    return top.children.pop()  # The parser and its handlers are a cycle, which would keep the tree alive.

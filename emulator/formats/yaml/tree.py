@@ -1,11 +1,13 @@
 """YAML as maps, lists and text, each entry with its line.
 
 Scalars stay as they were typed, as only the reader of a key knows whether `NO`, `010` or `1.10` is a name.
-The tree is built from the parser's events, without recursion, so no file can exhaust the stack.
+The tree is built from the parser's events, so that its depth and size are limited while it grows.
 """
 
+import itertools
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import yaml
@@ -56,135 +58,130 @@ def parse_yaml(text: str, source: str) -> Any:
     if "\xa0" in text and (found := re.search(r"^[ -]*(\w+:)?\xa0", text, re.M)):
         line = text.count("\n", 0, found.start()) + 1
         raise InputError("a no-break space stands beside a key", source, line, "use plain spaces")
-    builder = _Builder(source)
     try:
-        for event in yaml.parse(text, _Loader):
-            builder.take(event)
+        return _Composer(text).document()
+    except InputError as error:
+        raise error.at(source) from None
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, source) from None
-    except (yaml.YAMLError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
+    except (yaml.YAMLError, ValueError):
         found = yaml.reader.Reader.NON_PRINTABLE.search(text)
         if not found:
             raise InputError("this is not valid YAML", source) from None
         line = text.count("\n", 0, found.start()) + 1
         raise InputError(f"YAML does not allow the character {found[0]!r}", source, line) from None
-    return builder.root
 
 
 @dataclass(slots=True)
-class _Open:
-    """A map or a list that has not ended yet."""
+class _Node:
+    """A value, with the size and the height that it has once its aliases are expanded."""
 
     value: Any
     line: int
-    anchor: str | None
     size: int = 1
-    height: int = 1
-    key: str | None = None
-    key_line: int = 0
-    merged: tuple[Map, ...] = ()
+    height: int = 0
 
 
-class _Builder:
-    """Builds the tree from the parser's events, and resolves anchors and merge keys."""
+class _Composer:
+    """Builds the tree from the parser's events, and resolves aliases."""
 
-    def __init__(self, source: str) -> None:
-        self.root: Any = ""
-        self._source = source
-        self._open: list[_Open] = []
-        self._anchors: dict[str, tuple[Any, int, int]] = {}
+    def __init__(self, text: str) -> None:
+        self._events = yaml.parse(text, _Loader)
+        self._anchors: dict[str, _Node] = {}
         self._expansion = 0
 
-    def take(self, event: Any) -> None:
+    def document(self) -> Any:
+        nodes = (self._node(event, 0) for event in self._events if isinstance(event, yaml.NodeEvent))
+        filled = list(itertools.islice((node for node in nodes if node.value != ""), 2))
+        if len(filled) > 1:
+            raise InputError("a second document starts here", line=filled[1].line, fix="keep one in a file")
+        return filled[0].value if filled else ""
+
+    def _node(self, event: Any, depth: int) -> _Node:
         kind, line = type(event), event.start_mark.line + 1
-        if getattr(event, "tag", None) not in _PLAIN_TAGS:
-            raise InputError(f"the tag {event.tag!r} is not allowed", self._source, line, "remove it")
+        if kind is yaml.AliasEvent:
+            return self._repeat(event.anchor, line, depth)
+        if event.tag not in _PLAIN_TAGS:
+            raise InputError(f"the tag {event.tag!r} is not allowed", line=line, fix="remove it")
         if kind is yaml.ScalarEvent:
-            self._add(event.value, line, event.anchor, 1, 0)
-        elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
-            self._check_depth(1, line)
-            value = Map() if kind is yaml.MappingStartEvent else Seq()
-            value.origins = {}
-            self._open.append(_Open(value, line, event.anchor))
-        elif kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
-            self._close(self._open.pop())
-        elif kind is yaml.AliasEvent:
-            self._repeat(event.anchor, line)
+            node = _Node(event.value, line)
+        else:
+            _check_depth(depth + 1, line)
+            node = _Node(None, line, height=1)
+            children = self._children(node, depth + 1)
+            node.value = _map(children) if kind is yaml.MappingStartEvent else _seq(list(children))
+        if event.anchor is not None:
+            self._anchors[event.anchor] = node
+        return node
 
-    def _check_depth(self, height: int, line: int) -> None:
-        if len(self._open) + height > MAX_DEPTH:
-            raise InputError(f"this is nested more than {MAX_DEPTH} deep", self._source, line)
+    def _children(self, parent: _Node, depth: int) -> Iterator[_Node]:
+        while isinstance(event := next(self._events), yaml.NodeEvent):
+            child = self._node(event, depth)
+            parent.size += child.size
+            if child.height >= parent.height:
+                parent.height = child.height + 1
+            yield child
 
-    def _close(self, done: _Open) -> None:
-        for merged in done.merged:
-            for key, value in merged.items():
-                if key not in done.value:
-                    done.value[key], done.value.origins[key] = value, merged.origins[key]
-        self._add(done.value, done.line, done.anchor, done.size, done.height)
-
-    def _repeat(self, anchor: str, line: int) -> None:
+    def _repeat(self, anchor: str, line: int, depth: int) -> _Node:
         if anchor not in self._anchors:
             cause = f"*{anchor} refers to no anchor that is complete before it"
-            raise InputError(cause, self._source, line, suggest(anchor, self._anchors))
-        value, size, height = self._anchors[anchor]
-        self._expansion += size
+            raise InputError(cause, line=line, fix=suggest(anchor, self._anchors))
+        node = self._anchors[anchor]
+        self._expansion += node.size
         if self._expansion > MAX_ALIAS_EXPANSION:
             cause = f"aliases expand to more than the limit of {MAX_ALIAS_EXPANSION:,} values"
-            raise InputError(cause, self._source, line)
-        self._check_depth(height, line)
-        self._add(value, line, None, size, height)
+            raise InputError(cause, line=line)
+        _check_depth(depth + node.height, line)
+        return replace(node, line=line)
 
-    def _add(self, value: Any, line: int, anchor: str | None, size: int, height: int) -> None:
-        if anchor is not None:
-            self._anchors[anchor] = value, size, height
-        if not self._open:
-            if self.root != "" and value != "":
-                raise InputError("a second document starts here", self._source, line, "keep one in a file")
-            self.root = self.root if value == "" else value
-            return
-        parent = self._open[-1]
-        parent.size += size
-        if height >= parent.height:
-            parent.height = height + 1
-        if type(parent.value) is Seq:
-            parent.value.origins[len(parent.value)] = line
-            parent.value.append(value)
-        elif parent.key is None:
-            self._check_key(parent.value, value, line)
-            parent.key, parent.key_line = value, line
-        elif parent.key == "<<":
-            parent.merged += self._maps(value, line)
-            parent.key = None
-        else:
-            if value == "":
-                self._check_comma(parent.value, parent.key, parent.key_line)
-            parent.value[parent.key], parent.value.origins[parent.key] = value, parent.key_line
-            parent.key = None
 
-    def _check_key(self, parent: Map, key: Any, line: int) -> None:
-        if not isinstance(key, str):
-            raise InputError("a key must be text, not a list or a map", self._source, line)
-        if key in parent:
-            cause = f"the key {key!r} is given twice, first on line {parent.origins[key]}"
-            raise InputError(cause, self._source, line, "keep one of them")
+def _check_depth(depth: int, line: int) -> None:
+    if depth > MAX_DEPTH:
+        raise InputError(f"this is nested more than {MAX_DEPTH} deep", line=line)
 
-    def _check_comma(self, parent: Map, bare_key: str, line: int) -> None:
-        """To YAML, `{capacity: 1,5G}` is a capacity of 1 and a key `5G`."""
-        last = next(reversed(parent), "")
-        before = parent.get(last)
-        split = isinstance(before, str) and before[-1:].isdigit() and bare_key[:1].isdigit()
-        if split and parent.origins[last] == line:
-            cause = f"the comma in '{before},{bare_key}' could mark decimals, thousands or the next key"
-            fix = "write decimals with a point, and thousands with _ or nothing"
-            raise InputError(cause, self._source, line, fix)
 
-    def _maps(self, value: Any, line: int) -> tuple[Map, ...]:
-        maps = tuple(value) if isinstance(value, Seq) else (value,)
-        if not all(isinstance(each, Map) for each in maps):
-            raise InputError("<< merges a map, or a list of maps", self._source, line)
-        return maps
+def _seq(items: list[_Node]) -> Seq:
+    made = Seq(item.value for item in items)
+    made.origins = {index: item.line for index, item in enumerate(items)}
+    return made
+
+
+def _map(nodes: Iterator[_Node]) -> Map:
+    """From keys and values in turn. Its own keys win over those that `<<` merges in."""
+    made, merged = Map(), list[Map]()
+    made.origins = {}
+    for key in nodes:
+        if not isinstance(key.value, str):
+            raise InputError("a key must be text, not a list or a map", line=key.line)
+        if key.value in made:
+            cause = f"the key {key.value!r} is given twice, first on line {made.origins[key.value]}"
+            raise InputError(cause, line=key.line, fix="keep one of them")
+        node = next(nodes)
+        if key.value == "<<":
+            maps = node.value if isinstance(node.value, Seq) else [node.value]
+            if not all(isinstance(each, Map) for each in maps):
+                raise InputError("<< merges a map, or a list of maps", line=node.line)
+            merged += maps
+            continue
+        if node.value == "":
+            _check_comma(made, key.value, key.line)
+        made[key.value], made.origins[key.value] = node.value, key.line
+    for other in merged:
+        for name, value in other.items():
+            if name not in made:
+                made[name], made.origins[name] = value, other.origins[name]
+    return made
+
+
+def _check_comma(parent: Map, bare_key: str, line: int) -> None:
+    """To YAML, `{capacity: 1,5G}` is a capacity of 1 and a key `5G`."""
+    last = next(reversed(parent), "")
+    before = parent.get(last)
+    split = isinstance(before, str) and before[-1:].isdigit() and bare_key[:1].isdigit()
+    if split and parent.origins[last] == line:
+        cause = f"the comma in '{before},{bare_key}' could mark decimals, thousands or the next key"
+        fix = "write decimals with a point, and thousands with _ or nothing"
+        raise InputError(cause, line=line, fix=fix)
 
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> InputError:

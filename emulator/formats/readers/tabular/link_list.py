@@ -30,8 +30,7 @@ _GIVEN_BY = {
 """The fields that fall back on a default, unless the table has one of these."""
 
 
-def read_link_list(table: Table, rows: str | None) -> Draft:
-    builder = Builder(table.source)
+def read_link_list(table: Table, builder: Builder, rows: str | None) -> None:
     _refuse_timed_rows(table)
     more_srlgs = [label for label in table.header if re.fullmatch(r"srlg(?:id)?\d+", squeezed(label))]
     lacking = _lacking(table)
@@ -60,7 +59,6 @@ def read_link_list(table: Table, rows: str | None) -> Draft:
     if rows or "one_way" not in table.fields:
         builder.settle_rows(rows)
     builder.draft.links = [link for link in builder.draft.links if not link.down]
-    return builder.finish()
 
 
 def _lacking(table: Table) -> set[str]:

@@ -89,7 +89,7 @@ def parse_junos_xml(text: str, builder: Builder) -> Ted:
         cause = f"the dump is truncated: <{_ROOT}> is never {'opened' if start < 0 else 'closed'}"
         raise InputError(cause, line=text.rstrip().count("\n") + 1, fix="copy the whole output")
     xml = "\n" * text.count("\n", 0, start) + text[start:end] + f"</{_ROOT}>"
-    return _from_tree(parse_xml(xml, builder.draft.source), builder)
+    return _from_tree(parse_xml(xml), builder)
 
 
 def _from_tree(root: Element, builder: Builder) -> Ted:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from emulator.base.errors import InputError
 from emulator.base.units import format_bandwidth, to_units
 from emulator.formats.builder import Builder, checked_name
-from emulator.formats.draft import DistinctNames, Draft, DraftDirection
+from emulator.formats.draft import DistinctNames, DraftDirection
 from emulator.formats.readers.ted.database import HALF_LINKS, Ted, TedLink
 from emulator.formats.readers.ted.terminal import outputs
 from emulator.formats.tables.column_names import is_address
@@ -26,21 +26,19 @@ class _Arc(NamedTuple):
     link: TedLink
 
 
-def read_ted(parse: Callable[[str, Builder], Ted], pattern: str, text: str, source: str) -> Draft:
+def read_ted(parse: Callable[[str, Builder], Ted], pattern: str, text: str, builder: Builder) -> None:
     """`pattern` tells the outputs that are databases from those of other commands."""
-    builder = Builder(source)
-    with builder.reading():
-        ted = _fullest(parse, pattern, text, builder)
-        arcs, lans = _arcs(ted, _add_routers(ted, builder), builder)
-        _add_links(arcs, ted, builder)
-        for lan, members in lans.items():
-            _add_lan(lan, members, ted, builder)
+    ted = _fullest(parse, pattern, text, builder)
+    arcs, lans = _arcs(ted, _add_routers(ted, builder), builder)
+    _add_links(arcs, ted, builder)
+    for lan, members in lans.items():
+        _add_lan(lan, members, ted, builder)
     if not builder.draft.links:
         ted.truncated = ted.truncated or "no link has both its ends in it"
     if ted.truncated:
         fix = f"turn the pager off, and copy the whole output of: {ted.command}"
         cause = f"the dump is truncated: {ted.truncated}"
-        raise InputError(cause, source, text.rstrip().count("\n") + 1, fix)
+        raise InputError(cause, line=text.rstrip().count("\n") + 1, fix=fix)
     areas = dict.fromkeys(link.area for node in ted.nodes for link in node.links if link.area)
     if len(areas) > 1:
         builder.note(f"these were merged into one area, which LSPs cross freely: {', '.join(areas)}")
@@ -52,7 +50,6 @@ def read_ted(parse: Callable[[str, Builder], Ted], pattern: str, text: str, sour
             f"({len(bare)}, from line {bare[0].link.line}); set te: false on those that do not"
         )
     _note_reservations([*arcs, *itertools.chain(*lans.values())], builder)
-    return builder.finish()
 
 
 def _fullest(parse: Callable[[str, Builder], Ted], pattern: str, text: str, builder: Builder) -> Ted:
