@@ -14,6 +14,10 @@ _FAULTS = {
     "srlg": ("Risk group", "failed"),
     "server": ("The route server", "crashed"),
 }
+_TRAPS = {
+    ev.DROPPED_BY_A_TEST: "dropped on purpose, by drop_next",
+    ev.DELAYED_BY_A_TEST: "delayed on purpose, by delay_next",
+}
 
 
 def lsp_name(lsp: LspId) -> str:
@@ -28,6 +32,11 @@ def is_called(lsp: LspId, typed: str) -> bool:
 def clock(time: int) -> str:
     """Rounded up to a microsecond, so that `replay --at` of this time includes the event."""
     return f"{-(-time // 1000) * 1000 / SECOND:.6f}".rstrip("0").rstrip(".") + " s"
+
+
+def timed(time: int) -> dict[str, Any]:
+    """How a step of a story begins, as JSON data."""
+    return {"t": to_seconds(time), "at": clock(time)}
 
 
 def describe_fault(fault: ev.Fault) -> str:
@@ -58,6 +67,11 @@ def describe_preemption(topology: Topology, event: ev.Preempted, victim: str, wi
     if event.by is None:
         return f"The link {link} had lost capacity, and {verb} {victim}"
     return f"{winner or lsp_name(event.by)} {verb} {victim} on {link}"
+
+
+def message_note(message: ev.Sent) -> str | None:
+    """The log says `by a test`, even where a scenario's faults or a program's call did it."""
+    return message.note and _TRAPS.get(message.note, message.note)
 
 
 def router_name(topology: Topology, router: int) -> str:

@@ -12,6 +12,7 @@ from emulator.reporting.phrases import (
     describe_change,
     describe_fault,
     lsp_name,
+    message_note,
     router_name,
     server_name,
     some,
@@ -59,7 +60,7 @@ def describe_event(topology: Topology, event: ev.Event) -> str:
         case ev.LossChanged():
             return f"The loss of control messages on link {event.target} became {100 * event.loss:g}%."
         case ev.Sent(kind=kind, link=link, note=note):
-            fate = note if event.is_trapped else f"lost ({note})"
+            fate = message_note(event) if event.is_trapped else f"lost ({note})"
             return f"A message ({kind}) on {links[link]} was {fate}."
         case ev.Triggered():
             return f"A user's trigger asked for an advert of {links[event.link]}."

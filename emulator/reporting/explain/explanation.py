@@ -6,22 +6,21 @@ from typing import Any
 
 from emulator.base.errors import InputError, suggest
 from emulator.base.units import to_seconds
-from emulator.emulation.observation.bulk_arrivals import logged_server_hosts
 from emulator.forwarding.figures import is_overloaded
 from emulator.journal import events as ev
 from emulator.journal.log.reader import LogReader
 from emulator.journal.state.fold import Fold
 from emulator.network.request import LspId, is_named
 from emulator.network.topology import Topology
+from emulator.reporting.explain.collector import HistoryCollector
 from emulator.reporting.explain.demand import explain_demand
 from emulator.reporting.explain.highlights import Highlights, deciding_event
-from emulator.reporting.explain.history import HistoryCollector, LspHistory
+from emulator.reporting.explain.history import LspHistory
 from emulator.reporting.explain.link import explain_link
 from emulator.reporting.explain.notable import NotableMoments
-from emulator.reporting.explain.outcome import outcome
 from emulator.reporting.explain.repeats import Repeat, fold_repeats
 from emulator.reporting.explain.story import Line, tell, title
-from emulator.reporting.phrases import clock, is_called
+from emulator.reporting.phrases import is_called, timed
 from emulator.reporting.replay.source import feed_events
 
 _MAX_LISTED = 5
@@ -55,53 +54,38 @@ def explain_log(
 
 def explain_lsp(log: LogReader, typed: str, folded: bool = True) -> dict[str, Any]:
     """Tell one LSP's story. If a name and a random request's number both match, the name wins."""
-    found: dict[LspId, LspHistory] = {}
-    names: list[str] = []
-
-    def wanted(lsp: LspId) -> bool:
-        if is_named(lsp):
-            names.append(lsp)
-        return is_called(lsp, typed)
-
     fold = Fold(log.topology)
     # The story tells nothing of demands, and forwarding them would take most of the time.
     fold.handlers |= dict.fromkeys(_OF_DEMANDS, lambda _: None)
-    hosts = logged_server_hosts(log.topology, log.scenario)
-    collector = HistoryCollector(
-        fold, hosts, lambda history: found.update({history.request.lsp: history}), wanted
-    )
+    histories: list[LspHistory] = []
+    collector = HistoryCollector(log, fold, histories.append, lambda lsp: is_called(lsp, typed))
     feed_events(log, fold, collector.listen)
     collector.close()
-    if not found:
+    if not (found := {history.request.lsp: history for history in histories}):
+        names = list(filter(is_named, fold.lsps))
         numbers = f"random requests are numbered by their place among all {fold.offered:,}"
         fix = suggest(typed, names) or (numbers if fold.offered > len(names) else None)
         where = " before it is cut short" if log.cut_short else ""
         raise InputError(f"there is no LSP {typed!r}{where}", log.path, fix=fix)
-    history = found.get(typed) or next(iter(found.values()))
+    history = found.get(typed, histories[0])
     lines = tell(log.topology, history)
     story = fold_repeats(lines) if folded else lines
-    return _heading(log.topology, history) | {"story": list(map(_line, story))}
+    return _heading(fold, history) | {"story": list(map(_line, story))}
 
 
 def explain_run(log: LogReader) -> dict[str, Any]:
     fold, highlights = Fold(log.topology), Highlights()
-    collector = HistoryCollector(fold, logged_server_hosts(log.topology, log.scenario), highlights.consider)
-    notable = NotableMoments(fold)
+    collector, notable = HistoryCollector(log, fold, highlights.consider), NotableMoments(fold)
     for event in log.folding(fold):
         collector.listen(event)
         notable.listen(event)
     collector.close()
-    topology = log.topology
+    found: dict[str, Any] = {"moments": [timed(t) | {"text": text} for t, text, *_ in notable.moments()]}
+    for group, histories in highlights.groups().items():
+        found[group] = [_heading(fold, history) | _gist(log.topology, history) for history in histories]
     blamed = highlights.blamed.most_common(_MAX_LISTED)
-    return (
-        {"moments": [{"t": to_seconds(t), "at": clock(t), "text": text} for t, text, *_ in notable.moments()]}
-        | {
-            group: [_heading(topology, history) | _gist(topology, history) for history in histories]
-            for group, histories in highlights.groups().items()
-        }
-        | {"links": [{"link": topology.resource_names[link], "rejections": count} for link, count in blamed]}
-        | _traffic_highlights(fold)
-    )
+    found["links"] = [{"link": log.topology.resource_names[link], "rejections": n} for link, n in blamed]
+    return found | _traffic_highlights(fold)
 
 
 def _traffic_highlights(fold: Fold) -> dict[str, Any]:
@@ -122,22 +106,17 @@ def _traffic_highlights(fold: Fold) -> dict[str, Any]:
 
 
 def _line(line: Line) -> dict[str, Any]:
-    data = {
-        "t": to_seconds(line.event.t),
-        "at": clock(line.event.t),
-        "event": line.event.name,
-        "text": line.text,
-    }
+    data = timed(line.event.t) | {"event": line.event.name, "text": line.text}
     if isinstance(line, Repeat):
         data |= {"event": "repeat", "steps": line.steps, "times": line.times, "until": to_seconds(line.until)}
     return data
 
 
-def _heading(topology: Topology, history: LspHistory) -> dict[str, Any]:
+def _heading(fold: Fold, history: LspHistory) -> dict[str, Any]:
     return {
         "lsp": history.request.lsp,
-        "title": title(topology, history.request),
-        "outcome": outcome(history),
+        "title": title(fold.topology, history.request),
+        "outcome": history.outcome(fold),
         "fate": history.fate,
         "cause": history.cause,
         "outage": to_seconds(history.outage),
@@ -147,4 +126,4 @@ def _heading(topology: Topology, history: LspHistory) -> dict[str, Any]:
 def _gist(topology: Topology, history: LspHistory) -> dict[str, Any]:
     event = deciding_event(history)
     text = next(line.text for line in tell(topology, history) if line.event is event)
-    return {"t": to_seconds(event.t), "at": clock(event.t), "text": text}
+    return timed(event.t) | {"text": text}

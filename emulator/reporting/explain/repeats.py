@@ -76,4 +76,4 @@ def _repeat(rounds: Sequence[Line], steps: int, times: int) -> Repeat:
     subject = "This" if steps == 1 else f"The last {steps} steps"
     text = f"{subject} happened {times:,} more times{every}, until {clock(until)}"
     text += ", with other figures." if varies else "."
-    return Repeat(rounds[steps].event, text, "plain", None, steps, times, until)
+    return Repeat(rounds[steps].event, text, None, steps, times, until)

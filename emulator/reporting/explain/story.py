@@ -2,26 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import singledispatchmethod
-from typing import Literal
 
 from emulator.journal import events as ev
 from emulator.journal.state.fold import lasted
+from emulator.network.request import LOWEST_PRIORITY, Service
 from emulator.network.topology import Path, Topology
-from emulator.reporting.explain.causes import SESSION_ENDS, describe_event
-from emulator.reporting.explain.history import Evidence, LspHistory
-from emulator.reporting.explain.reasons import Attempt, server_was_silent, why_given_up, why_refused
-from emulator.reporting.explain.service_terms import service_terms
+from emulator.reporting.explain.causes import describe_event
+from emulator.reporting.explain.history import Attempt, LspHistory, server_was_silent
 from emulator.reporting.phrases import (
     as_subject,
-    clock,
-    dated_fault,
+    counted,
     decider,
     describe_change,
     describe_fault,
     describe_preemption,
     listed,
     lsp_name,
+    message_note,
     route,
     router_name,
     server_name,
@@ -56,21 +53,10 @@ _MEANS = {
     "bypass": "through a local bypass, over",
     "repair": "after the repair, on",
 }
-_TONES: dict[type[ev.Event], Literal["good", "bad"]] = {
-    **dict.fromkeys((ev.Up, ev.Restored), "good"),
-    **dict.fromkeys(
-        (
-            ev.Refused,
-            ev.Rejected,
-            ev.Lost,
-            ev.RepairFailed,
-            ev.Down,
-            ev.TimedOut,
-            ev.ResizeFailed,
-            ev.NoBackup,
-        ),
-        "bad",
-    ),
+_SAMPLES = {
+    "interval": "the largest sample of the interval was {}",
+    "overflow": "samples of up to {} were far above its size (overflow)",
+    "underflow": "samples of at most {} were far below its size (underflow)",
 }
 
 
@@ -80,7 +66,6 @@ class Line:
 
     event: ev.Event
     text: str
-    tone: Literal["plain", "good", "bad"]
     misled: ev.Decided | None
     """The path computation whose stale view the text blames, if it blames one."""
 
@@ -100,7 +85,7 @@ class _Narrator:
     def __init__(self, topology: Topology, history: LspHistory) -> None:
         self._topology = topology
         self._history = history
-        self._evidence = Evidence()
+        self._ingress = as_subject(topology, history.request.ingress)
         self._bandwidth = history.request.bandwidth
         self._path: Path = ()
         self._broken: ev.Down | None = None
@@ -111,12 +96,13 @@ class _Narrator:
         self._switches = {(e.t, e.path) for e in history.events if isinstance(e, ev.Restored | ev.Moved)}
 
     def lines(self) -> Iterator[Line]:
+        decision = None
         for place, event in enumerate(self._history.events):
-            self._evidence = self._history.evidence.get(place) or Evidence()
-            if text := self._say(event):
+            if isinstance(event, ev.Decided):
+                decision = event
+            if text := self._say(event, self._history.reasons.get(place, "")):
                 blames = isinstance(event, ev.Refused | ev.GivenUp) and event.age is not None
-                misled = self._evidence.decision if blames else None
-                yield Line(event, text, _TONES.get(type(event), "plain"), misled)
+                yield Line(event, text.removesuffix(" "), decision if blames else None)
             self._remember(event)
 
     def _remember(self, event: ev.Event) -> None:
@@ -140,156 +126,139 @@ class _Narrator:
         elif isinstance(event, ev.Searched | ev.RolledBack):
             self._moving_back, self._failed_attempts = isinstance(event, ev.RolledBack), 0
 
-    @singledispatchmethod
-    def _say(self, event: ev.Event) -> str:
-        """Other events, such as messages, get no sentence."""
+    def _say(self, event: ev.Event, reason: str) -> str:
+        """`reason` is the witness's. Other events, such as most messages, get no sentence."""
+        match event:
+            case ev.LspEvent():
+                return self._of_set_up(event, reason) or self._of_life(event, reason) or self._of_pppo(event)
+            case ev.Sent() if event.is_trapped:
+                link = self._topology.resource_names[event.link]
+                return f"Its {event.kind} message on {link} was {message_note(event)}."
+            case ev.Detected():
+                return describe_event(self._topology, event)
+            case ev.Fault():  # A failure on the LSP's own path is told with its break.
+                return f"{describe_fault(event)}{'' if event.up else ', on the route of its backup'}."
+            case ev.Drained() | ev.LinkChanged():
+                return f"{describe_change(event)}."
         return ""
 
-    @_say.register
-    def _requested(self, event: ev.Requested) -> str:
-        hold = "" if event.hold is None else f" for {span(event.hold)}"
-        egress = router_name(self._topology, event.egress)
-        asked = f"{self._ingress} was asked for {units(event.bandwidth)} to {egress}{hold}"
-        if terms := ", ".join(service_terms(self._topology, event.service)):
-            asked += f" ({terms})"
-        return f"{asked}, during the warm-up." if event.warmup else f"{asked}."
+    def _of_set_up(self, event: ev.LspEvent, reason: str) -> str:
+        topology, ingress = self._topology, self._ingress
+        match event:
+            case ev.Requested():
+                return f"{ingress} was asked for {_asked(topology, event)}."
+            case ev.Decided() if not self._keeps_its_path(event):
+                return f"{self._decision(event)} {reason}"
+            case ev.Up():
+                wait = f", {span(event.setup_time)} after the request" if event.setup_time else ""
+                chosen = "" if self._attempt else ", chosen on the true state"
+                return f"It came up on {route(topology, event.path)}{_size(event.bandwidth)}{chosen}{wait}."
+            case ev.Refused(refresh=True):
+                refused = f"{as_subject(topology, event.router)} refused a refresh of the old path: {reason}"
+                return f"The news of the break had not got through. {refused}"
+            case ev.Refused():
+                return f"{as_subject(topology, event.router)} refused it: {reason}"
+            case ev.TimedOut(waiting_for="resv"):
+                return f"{ingress} timed out waiting for a Resv."
+            case ev.TimedOut():
+                return f"{ingress} timed out waiting for the {server_name(topology, event.server)}. {reason}"
+            case ev.NoSession():
+                return f"{ingress} had no session with a route server, so it did not wait for one. {reason}"
+            case ev.Rejected(retrying=True):
+                return f"It was rejected ({event.cause}): {reason} {ingress} keeps trying."
+            case ev.RepairFailed():
+                return f"It was still down ({event.cause}): {reason}"
+            case ev.GivenUp():
+                return f"It was {event.state} ({event.cause}): {reason}"
+        return ""
 
-    @_say.register
+    def _of_life(self, event: ev.LspEvent, reason: str) -> str:
+        topology = self._topology
+        match event:
+            case ev.Ended() if self._broken:
+                return f"Its holding time ended, still down after {span(lasted(self._broken, event.t))}."
+            case ev.Ended():
+                return "Its holding time ended."
+            case ev.Down():
+                return self._down(event, reason)
+            case ev.Restored():
+                way = f"{_MEANS[event.by]} {route(topology, event.path)}{_size(event.bandwidth)}"
+                return f"Its traffic flowed again {way}. The outage lasted {span(event.outage)}."
+            case ev.Moved():
+                return self._moved(event)
+            case ev.Preempted():
+                return self._preempted(event)
+            case ev.Adjusted():
+                why = _SAMPLES[event.why].format(units(event.sample))
+                return f"Auto-bandwidth asked for {units(event.bandwidth)}: {why}."
+            case ev.ResizeFailed():
+                return (
+                    f"It could not be resized to {units(event.bandwidth)}, and kept {units(self._bandwidth)}."
+                )
+            case ev.Protected() if event.path:
+                return f"A backup stood ready on {route(topology, event.path)}."
+            case ev.Protected() if (event.t, self._backup) not in self._switches:
+                return "No backup stood ready any more."
+            case ev.NoBackup():
+                return f"It was not protected: {WHY_UNPROTECTED[event.reason]}."
+            case ev.NoBypass() if event.links:
+                links = [topology.resource_names[link] for link in event.links]
+                return f"No bypass could be found around {listed(links)}."
+            case ev.NoBypass():
+                return "A bypass had been found around each of its links."
+        return ""
+
+    def _of_pppo(self, event: ev.LspEvent) -> str:
+        is_own = event.lsp == self._history.request.lsp
+        match event:
+            case ev.CapacityRequested():
+                path = route(self._topology, event.path)
+                return (
+                    f"PCIBR found {path} too critical (index {event.index:.3g}), and asked for more capacity."
+                )
+            case ev.Searched() if not is_own:
+                return f"PPPO chose to move it, so that {lsp_name(event.lsp)} would fit."
+            case ev.Searched() if event.moves:
+                return (
+                    f"PPPO found that it would fit if {listed([lsp_name(lsp) for lsp in event.moves])} moved."
+                )
+            case ev.Searched():
+                return f"PPPO found no LSPs to move{' within its budget' if event.exhausted else ''}."
+            case ev.RolledBack():
+                whom = "it" if is_own else lsp_name(event.lsp)
+                return f"The plan to make room for {whom} failed, so its moves were called back."
+        return ""
+
     def _decision(self, event: ev.Decided) -> str:
-        if self._keeps_its_path(event):
-            return ""
-        found = f"computed the path {self._route(event.path)}" if event.path else "found no path"
+        found = f"computed the path {route(self._topology, event.path)}" if event.path else "found no path"
         decided = f"{decider(self._topology, event)} {found}{_PURPOSES[event.purpose]}."
-        if turn := self._evidence.session:
-            decided += f" {self._ingress} had turned to that server at {clock(turn.t)}."
         if server_was_silent(self._attempt) and event.by is not None:
             return f"Fallback. {decided}"
         return f"Retry {self._failed_attempts}. {decided}" if self._failed_attempts else decided
 
-    @_say.register
-    def _refusal(self, event: ev.Refused) -> str:
-        if event.refresh:
-            why = why_refused(self._topology, event, Evidence(fault=self._evidence.fault))
-            refused = f"{self._subject(event.router)} refused a refresh of the old path: {why}"
-            return f"The news of the break had not got through. {refused}"
-        size = self._bandwidth if self._path or self._broken else 0
-        why = why_refused(self._topology, event, self._evidence, size)
-        return f"{self._subject(event.router)} refused it: {why}"
-
-    @_say.register
-    def _trapped(self, event: ev.Sent) -> str:
-        if not event.is_trapped:
-            return ""
-        verb = "dropped" if isinstance(event, ev.Dropped) else "delayed"
-        return f"A test {verb} its {event.kind} message on {self._link(event.link)}."
-
-    @_say.register
-    def _timeout(self, event: ev.TimedOut) -> str:
-        awaited = (
-            "a Resv" if event.waiting_for == "resv" else f"the {server_name(self._topology, event.server)}"
-        )
-        said = f"{self._ingress} timed out waiting for {awaited}."
-        if self._evidence.cut_off:
-            said += " No working path led there."
-        return f"{said} {dated_fault(self._evidence.fault)}" if self._evidence.fault else said
-
-    @_say.register
-    def _no_session(self, event: ev.NoSession) -> str:
-        said = f"{self._ingress} had no session with a route server, so it did not wait for one."
-        if isinstance(end := self._evidence.session, ev.SessionChanged):
-            said += f" Its last session had ended at {clock(end.t)}, when {SESSION_ENDS[end.why]}."
-        return said
-
-    @_say.register
-    def _up(self, event: ev.Up) -> str:
-        wait = f", {span(event.setup_time)} after the request" if event.setup_time else ""
-        chosen = "" if self._attempt else ", chosen on the true state"
-        return f"It came up on {self._route(event.path)}{self._size(event.bandwidth)}{chosen}{wait}."
-
-    @_say.register
-    def _given_up(self, event: ev.GivenUp) -> str:
-        verdict = "still down" if isinstance(event, ev.RepairFailed) else event.state
-        again = f" {self._ingress} keeps trying." if isinstance(event, ev.Rejected) and event.retrying else ""
-        service = self._history.request.service
-        why = why_given_up(self._topology, event, self._evidence, self._attempt, service, self._bandwidth)
-        return f"It was {verdict} ({event.cause}): {why}{again}"
-
-    @_say.register
-    def _down(self, event: ev.Down) -> str:
-        place = "" if event.link is None else f" at {self._link(event.link)}"
+    def _down(self, event: ev.Down, fault: str) -> str:
         if event.reason == "pppo":
             return "It was taken down, to be moved out of another LSP's way."
         if event.reason == "overload":
             return "It was taken down, since a router with the overload bit carries no transit traffic."
-        if event.reason == "failure" and (fault := self._evidence.fault):
-            return f"{describe_fault(fault)}, and its traffic stopped{place}."
+        place = "" if event.link is None else f" at {self._topology.resource_names[event.link]}"
+        if fault:
+            return f"{fault}, and its traffic stopped{place}."
         why = "it was preempted" if event.reason == "preempted" else "a router no longer had its labels"
         return f"Its traffic stopped{place}: {why}."
 
-    @_say.register
-    def _detected(self, event: ev.Detected) -> str:
-        return describe_event(self._topology, event)
-
-    @_say.register
-    def _fault(self, event: ev.Fault) -> str:
-        """A failure on the LSP's own path is told with its break."""
-        return f"{describe_fault(event)}{'' if event.up else ', on the route of its backup'}."
-
-    @_say.register
-    def _planned_change(self, event: ev.Drained | ev.LinkChanged) -> str:
-        return f"{describe_change(event)}."
-
-    @_say.register
-    def _restored(self, event: ev.Restored) -> str:
-        way = f"{_MEANS[event.by]} {self._route(event.path)}{self._size(event.bandwidth)}"
-        return f"Its traffic flowed again {way}. The outage lasted {span(event.outage)}."
-
-    @_say.register
     def _moved(self, event: ev.Moved) -> str:
-        way = self._route(event.path)
+        way = route(self._topology, event.path)
+        if event.bandwidth is not None and event.path == self._path:
+            return f"It was resized to {units(event.bandwidth)} on the same path."
         if event.bandwidth is not None:
-            where = (
-                " on the same path" if event.path == self._path else f", and moved to {way} without a break"
-            )
-            return f"It was resized to {units(event.bandwidth)}{where}."
+            return f"It was resized to {units(event.bandwidth)}, and moved to {way} without a break."
         if event.purpose == "pppo" and self._moving_back:
             return f"It moved back to {way} without a break."
         if event.path == self._path:
             return f"It was signalled anew on {way}, and so left its bypass."
         return f"It moved to {way}{_MOVES.get(event.purpose, '')} without a break."
 
-    @_say.register
-    def _adjusted(self, event: ev.Adjusted) -> str:
-        sample = units(event.sample)
-        why = {
-            "interval": f"the largest sample of the interval was {sample}",
-            "overflow": f"samples of up to {sample} were far above its size (overflow)",
-            "underflow": f"samples of at most {sample} were far below its size (underflow)",
-        }[event.why]
-        return f"Auto-bandwidth asked for {units(event.bandwidth)}: {why}."
-
-    @_say.register
-    def _resize_failed(self, event: ev.ResizeFailed) -> str:
-        return f"It could not be resized to {units(event.bandwidth)}, and kept {units(self._bandwidth)}."
-
-    @_say.register
-    def _protected(self, event: ev.Protected) -> str:
-        if event.path:
-            return f"A backup stood ready on {self._route(event.path)}."
-        taken = (event.t, self._backup) in self._switches
-        return "" if taken else "No backup stood ready any more."
-
-    @_say.register
-    def _no_backup(self, event: ev.NoBackup) -> str:
-        return f"It was not protected: {WHY_UNPROTECTED[event.reason]}."
-
-    @_say.register
-    def _no_bypass(self, event: ev.NoBypass) -> str:
-        if event.links:
-            return f"No bypass could be found around {listed(list(map(self._link, event.links)))}."
-        return "A bypass had been found around each of its links."
-
-    @_say.register
     def _preempted(self, event: ev.Preempted) -> str:
         if event.lsp != self._history.request.lsp:
             return f"{describe_preemption(self._topology, event, lsp_name(event.lsp), 'It')}."
@@ -298,47 +267,41 @@ class _Narrator:
         soft = f" It could go on forwarding for {grace}." if event.soft else ""
         return f"{describe_preemption(self._topology, event, 'it', winner)}.{soft}"
 
-    @_say.register
-    def _ended(self, event: ev.Ended) -> str:
-        down = f", still down after {span(lasted(self._broken, event.t))}" if self._broken else ""
-        return f"Its holding time ended{down}."
-
-    @_say.register
-    def _capacity_request(self, event: ev.CapacityRequested) -> str:
-        path = self._route(event.path)
-        return f"PCIBR found {path} too critical (index {event.index:.3g}), and asked for more capacity."
-
-    @_say.register
-    def _searched(self, event: ev.Searched) -> str:
-        if event.lsp != self._history.request.lsp:
-            return f"PPPO chose to move it, so that {lsp_name(event.lsp)} would fit."
-        if event.moves:
-            return f"PPPO found that it would fit if {listed([lsp_name(lsp) for lsp in event.moves])} moved."
-        limit = " within its budget" if event.exhausted else ""
-        return f"PPPO found no LSPs to move{limit}."
-
-    @_say.register
-    def _rolled_back(self, event: ev.RolledBack) -> str:
-        whom = "it" if event.lsp == self._history.request.lsp else lsp_name(event.lsp)
-        return f"The plan to make room for {whom} failed, so its moves were called back."
-
     def _keeps_its_path(self, event: ev.Decided) -> bool:
         standing = {"reoptimize": self._path, "drain": self._path, "backup": self._backup}
         return bool(event.path) and event.path == standing.get(event.purpose)
 
-    @property
-    def _ingress(self) -> str:
-        return self._subject(self._history.request.ingress)
 
-    def _subject(self, router: int) -> str:
-        return as_subject(self._topology, router)
+def _size(bandwidth: int | None) -> str:
+    return "" if bandwidth is None else f" with {units(bandwidth)}"
 
-    def _link(self, resource: int) -> str:
-        return self._topology.resource_names[resource]
 
-    def _route(self, path: Path) -> str:
-        return route(self._topology, path)
+def _asked(topology: Topology, request: ev.Requested) -> str:
+    asked = f"{units(request.bandwidth)} to {router_name(topology, request.egress)}"
+    if request.hold is not None:
+        asked += f" for {span(request.hold)}"
+    if terms := ", ".join(_terms(topology, request.service)):
+        asked += f" ({terms})"
+    return f"{asked}, during the warm-up" if request.warmup else asked
 
-    @staticmethod
-    def _size(bandwidth: int | None) -> str:
-        return "" if bandwidth is None else f" with {units(bandwidth)}"
+
+def _terms(topology: Topology, service: Service) -> Iterator[str]:
+    if service.hold_priority != LOWEST_PRIORITY:
+        yield f"set-up priority {service.setup_priority}, holding priority {service.hold_priority}"
+    if service.symmetric:
+        yield "in both directions"
+    if service.protection != "none":
+        yield f"{'path and local' if service.protection == 'both' else service.protection} protection"
+    if service.soft_preemption is not None:
+        yield f"soft preemption for {span(service.soft_preemption)}"
+    if service.max_hops is not None:
+        yield f"at most {counted(service.max_hops, 'hop')}"
+    if service.max_delay is not None:
+        yield f"at most {span(service.max_delay)} of delay"
+    for term in ("exclude_any", "include_any", "include_all"):
+        if colors := getattr(service, term):
+            yield f"{term} {' '.join(map(str, colors))}"
+    if service.avoid_nodes:
+        yield f"avoiding {listed([topology.names[router] for router in service.avoid_nodes])}"
+    if service.route:
+        yield "on an explicit route"

@@ -52,8 +52,7 @@ class _RunReader:
         self._beliefs = BeliefTracks(log) if has_views else None
         self._curves = Curves(fold)
         self._notable = NotableMoments(fold)
-        self._server_hosts = logged_server_hosts(log.topology, log.scenario)
-        self._lsps = LspStories(fold, self._server_hosts, self._notable.names)
+        self._lsps = LspStories(log, fold, self._notable.names)
         self._steps = Steps(log.topology)
         self._spans = Spans(fold)
         self._warmup = self._instants = 0
@@ -95,7 +94,7 @@ class _RunReader:
         run = {
             "name": log.scenario["name"],
             "mode": mode_of(log),
-            "serverHosts": list(self._server_hosts),
+            "serverHosts": list(logged_server_hosts(topology, log.scenario)),
             "facts": self._facts(),
             "notes": list(map(printable, notes)),
             "tiles": tiles(summary, bool(self._warmup)),

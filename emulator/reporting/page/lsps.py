@@ -1,20 +1,21 @@
 """The LSPs of a page: which are kept, and each one's story, paths and messages."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from emulator.journal import events as ev
+from emulator.journal.log.reader import LogReader
 from emulator.journal.state.fold import Fold
 from emulator.network.request import LspId, is_named
 from emulator.network.topology import Topology
+from emulator.reporting.explain.collector import HistoryCollector
 from emulator.reporting.explain.highlights import Highlights
-from emulator.reporting.explain.history import HistoryCollector, LspHistory
-from emulator.reporting.explain.outcome import outcome
+from emulator.reporting.explain.history import LspHistory
 from emulator.reporting.explain.repeats import Repeat, fold_repeats
 from emulator.reporting.explain.story import Line, tell
 from emulator.reporting.page.sample import Sample
 from emulator.reporting.page.tracks import gaps
-from emulator.reporting.phrases import lsp_name
+from emulator.reporting.phrases import lsp_name, message_note
 
 BUDGET = 300_000
 """The most events that a page's stories may hold. Each LSP also counts for `_OVERHEAD` events."""
@@ -23,19 +24,21 @@ STORIES_PER_PART = 250
 
 _OVERHEAD = 10
 _DRAWN = {"path", "by", "router", "cause", "on_bypass"}
+_GOOD = ev.Up | ev.Restored
+_BAD = ev.Refused | ev.GivenUp | ev.Down | ev.TimedOut | ev.ResizeFailed | ev.NoBackup
 _SAMPLE_WEIGHTS = {"named": 8, "troubled": 3, "plain": 1}
 
 
 class LspStories:
     """Collects the stories for a page, and keeps an even sample of them if there are too many."""
 
-    def __init__(self, fold: Fold, server_hosts: Sequence[int], is_notable: Callable[[LspId], bool]) -> None:
+    def __init__(self, log: LogReader, fold: Fold, is_notable: Callable[[LspId], bool]) -> None:
         self.row_of: dict[LspId | None, int] = {}
         """Each LSP's place in the page's list, once that is finished."""
         self._is_notable = is_notable
         self._notable: list[LspHistory] = []
         self._fold = fold
-        self.collector = HistoryCollector(fold, server_hosts, self._consider, max_events=MAX_EVENTS_PER_LSP)
+        self.collector = HistoryCollector(log, fold, self._consider, max_events=MAX_EVENTS_PER_LSP)
         self._highlights = Highlights()
         self._samples: dict[str, Sample[LspHistory]] = {kind: Sample() for kind in _SAMPLE_WEIGHTS}
         self._kept: dict[LspId, LspHistory] = {}
@@ -66,7 +69,7 @@ class LspStories:
         stories, moments = [], set()
         for number, history in enumerate(histories):
             lines = tell(topology, history)
-            stories.append(_story(topology, history, lines))
+            stories.append(_story(self._fold, history, lines))
             own = (line.event for line in lines if not isinstance(line.event, ev.PlannedChange))
             moments |= {(event.t, number, isinstance(event, ev.Rejected)) for event in own}
         ordered = sorted(moments)
@@ -110,12 +113,12 @@ def _row(history: LspHistory) -> list[Any]:
     return [*request, history.fate, history.cause, history.outage]
 
 
-def _story(topology: Topology, history: LspHistory, lines: list[Line]) -> dict[str, Any]:
+def _story(fold: Fold, history: LspHistory, lines: list[Line]) -> dict[str, Any]:
     """One LSP's data for the page. Its times are counted from the request."""
-    start = history.request.t
+    topology, start = fold.topology, history.request.t
     return {
         "start": start,
-        "outcome": outcome(history),
+        "outcome": history.outcome(fold),
         "leftOut": history.left_out,
         "lines": [_line(topology, line, start) for line in fold_repeats(lines)],
         "events": [_event(event, start) for event in history.events if not isinstance(event, ev.Sent)],
@@ -125,13 +128,19 @@ def _story(topology: Topology, history: LspHistory, lines: list[Line]) -> dict[s
 
 def _line(topology: Topology, line: Line, start: int) -> dict[str, Any]:
     event = line.event
-    data: dict[str, Any] = {"t": event.t - start, "text": line.text, "tone": line.tone}
+    data: dict[str, Any] = {"t": event.t - start, "text": line.text, "tone": _tone(line)}
     if isinstance(event, ev.Refused | ev.GivenUp | ev.Down) and not isinstance(line, Repeat):
         blamed = (*getattr(event, "cut", ()), event.link)
         data["links"] = [link for link in blamed if link is not None and link < len(topology.links)]
     if decision := line.misled:
         data["misled"] = {"router": decision.by, "server": decision.server, "t": decision.t - start}
     return data
+
+
+def _tone(line: Line) -> str:
+    if isinstance(line, Repeat) or not isinstance(line.event, _GOOD | _BAD):
+        return "plain"
+    return "good" if isinstance(line.event, _GOOD) else "bad"
 
 
 def _event(event: ev.Event, start: int) -> dict[str, Any]:
@@ -146,7 +155,9 @@ def _messages(topology: Topology, history: LspHistory) -> list[list[Any]]:
     for event in history.events:
         if isinstance(event, ev.Sent) and event.link < topology.port_count:
             if not isinstance(event, ev.Dropped):
-                messages.append([event.t - history.request.t, event.link, event.kind, event.note, None])
+                messages.append(
+                    [event.t - history.request.t, event.link, event.kind, message_note(event), None]
+                )
             elif sent := [each for each in messages if each[1:3] == [event.link, event.kind] and not each[4]]:
-                sent[-1][4] = event.note or "lost"
+                sent[-1][4] = message_note(event) or "lost"
     return messages

@@ -4,7 +4,8 @@ import pytest
 
 from emulator.journal.log.reader import LogReader
 from emulator.reporting.explain.explanation import explain_lsp
-from tests.support.logs import write_log
+from emulator.reporting.page.contents import read_run
+from tests.support.logs import STALE, words_of, write_log
 
 # A - B - D is the cheaper way, and A - C - D the other. Each link takes 5 ms.
 SQUARE = {
@@ -158,3 +159,10 @@ def test_a_look_for_a_better_path_is_told_only_if_it_finds_another(stories):
         "A computed the path A - B - D while looking for a better one.",
         "It moved to A - B - D, a better path, without a break.",
     ]
+
+
+def test_a_message_that_the_scenario_drops_is_not_blamed_on_a_test(tmp_path):
+    faults = [{"at": 0, "drop_next": {"kind": "resv", "lsp": "hog"}}]
+    log = write_log(tmp_path, STALE | {"faults": faults}, level="signaling")
+    assert "Its resv message on E->M was dropped on purpose, by drop_next." in words_of("explain", log, "hog")
+    assert "by a test" not in str(read_run(LogReader(log), views=False).parts)

@@ -6,15 +6,24 @@ import pytest
 
 from emulator import load_scenario
 from emulator.journal import events as ev
-from emulator.reporting.explain import story
+from emulator.journal.state.fold import LspRecord
 from emulator.reporting.explain.causes import describe_causes
+from emulator.reporting.explain.history import LspHistory
+from emulator.reporting.explain.story import tell
 from emulator.reporting.page.steps import NO_STEP, Steps
 from tests.support.logs import STALE
 
 TOPOLOGY = load_scenario(STALE).topology
 VALUES = {
-    **{"element": "link", "target": "A-M", "links": (0, 1), "why": "reset", "path": None, "lsp": "hog"},
-    **{"method": "reroute", "figure": "reward", "kind": "resv"},
+    **{"element": "link", "target": "A-M", "links": (0, 1), "why": "reset", "path": (0,), "lsp": "hog"},
+    **{"method": "reroute", "figure": "reward", "kind": "resv", "purpose": "setup"},
+}
+OWN_VALUES = {
+    ev.DeadEnd: {"path": None},
+    ev.Adjusted: {"why": "interval"},
+    ev.NoBackup: {"reason": "policy"},
+    ev.Restored: {"by": "backup"},
+    ev.Searched: {"moves": ()},
 }
 SPANS = (ev.BlackHole, ev.IpRepairBegan)
 """The tests in the browser show that these are steps."""
@@ -22,12 +31,13 @@ SPANS = (ev.BlackHole, ev.IpRepairBegan)
 
 def example(kind):
     fields = inspect.signature(kind).parameters.values()
-    return kind(*(VALUES.get(field.name, 1) for field in fields if field.default is field.empty))
+    values = VALUES | OWN_VALUES.get(kind, {})
+    return kind(*(values.get(field.name, 1) for field in fields if field.default is field.empty))
 
 
 def is_in_stories(kind):
-    dispatch = vars(story._Narrator)["_say"].dispatcher.dispatch
-    return dispatch(kind) is not dispatch(object)
+    request = example(ev.Requested)
+    return bool(tell(TOPOLOGY, LspHistory(LspRecord(request, 1, 1), request, [example(kind)])))
 
 
 @pytest.mark.parametrize("kind", [kind for kind in ev.EVENTS.values() if kind not in SPANS])

@@ -90,11 +90,11 @@ def test_what_a_program_does_is_told_and_its_names_stay_text(open_page, tmp_path
         net.run(until=5)
     page = open_page(log)
     said = captions_of_all_steps(page)
-    assert f"{name}: A test delayed its resv message on E->M." in said
+    assert f"{name}: Its resv message on E->M was delayed on purpose, by delay_next." in said
     assert "The program called drop_next(kind='path_tear')." in said
     assert "The figure reward was set to 7." in said
     assert f"The program called release(lsp='{name}')." in said
-    assert "A message (path_tear) on A->M was dropped by a test." in said
+    assert "A message (path_tear) on A->M was dropped on purpose, by drop_next." in said
     expect(page.locator("#moments")).to_contain_text(name)
 
 

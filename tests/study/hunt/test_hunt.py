@@ -118,7 +118,7 @@ def test_a_lost_message_of_another_lsp_is_found():
 
 def test_the_story_tells_of_the_dropped_message():
     story = found(before_a_request(), faults="message").data["story"]["story"]
-    assert any(step["text"].startswith("A test dropped its") for step in story)
+    assert any(step["text"].endswith("was dropped on purpose, by drop_next.") for step in story)
 
 
 def test_a_fault_that_does_harm_only_with_its_repair_is_found():
