@@ -107,8 +107,8 @@ def some(items: Sequence[Any], most: int = 3, name: Callable[[Any], str] = str) 
     return listed(names if len(items) <= most + 1 else [*names[:most], f"{len(items) - most:,} more"])
 
 
-def some_lsps(names: Sequence[str]) -> str:
-    return f"LSP {names[0]}" if len(names) == 1 else f"LSPs {some(names)}"
+def some_lsps(lsps: Sequence[LspId]) -> str:
+    return f"{'LSP' if len(lsps) == 1 else 'LSPs'} {some(lsps, name=lsp_name)}"
 
 
 def route(topology: Topology, path: Path) -> str:

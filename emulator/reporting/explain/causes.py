@@ -1,6 +1,7 @@
 """Words the events that are no LSP's own, and those of an instant that made some traffic change."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 from emulator.journal import events as ev
 from emulator.network.request import LspId
@@ -11,7 +12,6 @@ from emulator.reporting.phrases import (
     counted,
     describe_change,
     describe_fault,
-    lsp_name,
     message_note,
     router_name,
     server_name,
@@ -34,13 +34,10 @@ def is_routine(event: ev.Event) -> bool:
     return resized or isinstance(event, ev.Up | ev.Ended | ev.Adjusted | ev.DemandChanged | ev.DemandsScaled)
 
 
-def describe_causes(
-    topology: Topology, events: Sequence[ev.Event], involves: Callable[[LspId], bool]
-) -> list[str]:
-    faults = [describe_fault(event) for event in events if isinstance(event, ev.Fault)]
-    faults += [describe_change(event) for event in events if isinstance(event, ev.PlannedChange)]
-    sentences = [*faults, *_demands(topology, events), *_lsps(events, involves), *_spf_runs(topology, events)]
-    sentences += _detections(topology, events)
+def describe_causes(topology: Topology, events: Sequence[ev.Event]) -> list[str]:
+    sentences = [describe_fault(event) for event in events if isinstance(event, ev.Fault)]
+    sentences += [describe_change(event) for event in events if isinstance(event, ev.PlannedChange)]
+    sentences += *_demands(topology, events), *_lsps(events), *_routing(topology, events)
     return [f"{sentence}." for sentence in sentences]
 
 
@@ -86,11 +83,11 @@ def _demands(topology: Topology, events: Sequence[ev.Event]) -> Iterator[str]:
             yield f"The scale of all demands became {event.scale:g}"
 
 
-def _lsps(events: Sequence[ev.Event], involves: Callable[[LspId], bool]) -> Iterator[str]:
-    names: dict[str, list[str]] = {}
+def _lsps(events: Sequence[ev.Event]) -> Iterator[str]:
+    names: dict[str, list[LspId]] = {}
     for event in events:
-        if isinstance(event, ev.LspEvent) and involves(event.lsp) and (verb := _verb(event)):
-            names.setdefault(verb, []).append(lsp_name(event.lsp))
+        if isinstance(event, ev.LspEvent) and (verb := _verb(event)):
+            names.setdefault(verb, []).append(event.lsp)
     for verb, lsps in names.items():
         yield f"{some_lsps(lsps)} {verb}"
 
@@ -114,20 +111,15 @@ def _verb(event: ev.LspEvent) -> str:
     return ""
 
 
-def _detections(topology: Topology, events: Sequence[ev.Event]) -> Iterator[str]:
-    routers = dict.fromkeys(event.router for event in events if isinstance(event, ev.IpRepairBegan))
-    if routers:
-        yield f"IP fast reroute began at {some([router_name(topology, router) for router in routers])}"
-
-
-def _spf_runs(topology: Topology, events: Sequence[ev.Event]) -> Iterator[str]:
-    """Which routers ran SPF. The log also has a run where a crash empties a table, and that is left out."""
+def _routing(topology: Topology, events: Sequence[ev.Event]) -> Iterator[str]:
+    """The log also has an SPF run where a crash empties a table, and that is left out."""
     faults = (event for event in events if isinstance(event, ev.Fault))
     crashes = {(f.t, topology.node(f.target)) for f in faults if f.element == "node" and not f.up}
     runs = (event for event in events if isinstance(event, ev.SpfRun))
-    routers = dict.fromkeys(run.router for run in runs if (run.t, run.router) not in crashes)
-    names = [router_name(topology, router) for router in routers if router is not None]
-    if None in routers:
+    ran = dict.fromkeys(run.router for run in runs if (run.t, run.router) not in crashes)
+    if None in ran:
         yield "Every router ran SPF"
-    elif routers:
-        yield f"SPF ran at {some(names)}"
+    elif ran:
+        yield f"SPF ran at {some(list(ran), name=partial(router_name, topology))}"
+    if repaired := dict.fromkeys(event.router for event in events if isinstance(event, ev.IpRepairBegan)):
+        yield f"IP fast reroute began at {some(list(repaired), name=partial(router_name, topology))}"

@@ -197,7 +197,7 @@ class NotableMoments:
             text = f"{describe_preemption(topology, first, lsp_name(first.lsp))}."
             within = f"within {span(burst.end - first.t)}" if burst.end > first.t else "at that instant"
             text += _first_of(burst.count, f"preemptions {within}")
-            if causes := describe_causes(topology, list(burst.causes.values()), lambda _: True):
+            if causes := describe_causes(topology, list(burst.causes.values())):
                 text += f" What set it off: {' '.join(causes)}"
             yield Moment(first.t, text, first.lsp)
 

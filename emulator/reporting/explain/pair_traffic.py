@@ -1,136 +1,114 @@
-"""The traffic from one router to another: a demand, or else what their LSPs carry of their own."""
+"""Words the traffic from one router to another: which ways it went, and where and why it was lost."""
 
-from collections import Counter
-from heapq import heappop, heappush
-from math import prod
-from typing import NamedTuple
+from abc import abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from itertools import chain
+from typing import TypeVar
 
-from emulator.base.units import UNIT
-from emulator.forwarding.figures import Branch, Loss, is_overloaded
-from emulator.journal import events as ev
-from emulator.journal.state.fold import Fold, LspRecord
-from emulator.journal.state.traffic import offered_until
-from emulator.network.request import LspId
-from emulator.network.topology import Path
-from emulator.reporting.explain.periods import State
+from emulator.base.units import format_bandwidth, format_volume
+from emulator.forwarding.figures import Branch, Loss
+from emulator.forwarding.settings import Ends
+from emulator.journal.state.fold import Fold
+from emulator.network.topology import Path, Topology
+from emulator.reporting.explain.periods import PeriodStory, State
+from emulator.reporting.phrases import route, router_name, some_lsps
+from emulator.reporting.replay.instants import InstantFold
 
-Ends = tuple[int, int]
+Key = TypeVar("Key", bound=Hashable)
+
+_MAX_PATHS = 4
 
 
-class ForwardedDemand:
-    """Reads one demand's branches off the traffic meter."""
+def place_of_loss(topology: Topology, loss: Loss | None, router: int, link: int | None) -> str:
+    """`link` is the dead link, or the one on the loop."""
+    at = f"at {router_name(topology, router)}"
+    on = at if link is None else f"on {topology.resource_names[link]}"
+    if loss == "loop":
+        return f"{on}, in a forwarding loop"
+    if link is not None:
+        return f"{at}, which still sent it into the dead link {topology.resource_names[link]}"
+    return at if loss == "broken_lsp" else f"{at}, which had no route for it"
 
-    def __init__(self, ends: Ends) -> None:
+
+class PairStory(PeriodStory):
+    """The story of a demand, or in a run without demands, of the LSPs between two routers."""
+
+    def __init__(self, topology: Topology, ends: Ends, folded: bool) -> None:
+        super().__init__(topology, folded)
+        self.ends = ends
         self.exists = False
-        self._ends = ends
-        self._branches: list[Branch] = []
-        self._lsps: set[LspId] = set()
-        self._earlier_lsps: set[LspId] = set()
+        self.paths: list[tuple[int, list[Path]]] = []
+        """Its main paths at each time at which it was described."""
 
-    def listen(self, event: ev.Event, fold: Fold) -> None:
-        """The meter knows all that is needed."""
+    @abstractmethod
+    def measure(self, fold: InstantFold, now: int) -> State:
+        """The state in which terminated traffic still counts as lost."""
 
-    def state(self, fold: Fold, now: int) -> State:
-        tracer = fold.traffic.tracer()
-        if (fate := tracer.fate(self._ends)) is None:
-            return State((), 0, 0, 0)
-        self.exists = True
-        self._branches = tracer.branches(self._ends) if fate[0] else []
-        self._earlier_lsps, self._lsps = self._lsps, {lsp for each in self._branches for lsp in each.lsps}
-        shape = tuple(each._replace(passed=each.passed < 1) for each in self._branches)
-        return State(shape, *fate)
+    @abstractmethod
+    def branches(self) -> list[Branch]: ...
 
-    def branches(self) -> list[Branch]:
-        """Of a branch that is lost, only the last LSP is named, since that is where it breaks."""
-        return [each._replace(lsps=each.lsps[-1:]) if each.loss else each for each in self._branches]
+    def read(self, fold: InstantFold, now: int) -> State:
+        state = self.measure(fold, now)
+        if fold.crashed.intersection(self.ends):
+            return state._replace(no_route=0, congestion=0, terminated=state.no_route + state.congestion)
+        return state
 
-    def involves(self, lsp: LspId) -> bool:
-        return lsp in self._lsps or lsp in self._earlier_lsps
+    def describe(self, fold: Fold) -> Iterator[str]:
+        branches = self.branches()
+        self.paths.append((fold.now, [branch.path for branch in branches[: 2 * _MAX_PATHS]]))
+        if not self.state.rate:
+            yield "Nothing was offered"
+        elif ways := "; ".join(self._ways(branches)):
+            yield ways
+        yield from self._black_holes(branches)
+        yield from self._drops(branches, fold)
+
+    def outcome(self) -> str:
+        return f"of {format_volume(self.volume)} offered, {self.losses()}"
+
+    def _ways(self, branches: list[Branch]) -> Iterator[str]:
+        arriving = _grouped((each for each in branches if not each.loss), lambda each: each.path)[:_MAX_PATHS]
+        for path, share, lsps in arriving:
+            way = f"{self._amount(share)} went over {route(self.topology, path)}"
+            yield f"{way} in {lsps}" if lsps else way
+        told = sum(share for _, share, _ in arriving) + sum(each.share for each in branches if each.loss)
+        if told < 1 - 1e-9:
+            yield f"{self._amount(1 - told)} went over other paths"
+
+    def _black_holes(self, branches: list[Branch]) -> Iterator[str]:
+        lossy = (each for each in branches if each.loss)
+        for (loss, place), share, lsps in _grouped(lossy, lambda each: (each.loss, self._place(each))):
+            broken = f", at the break in {lsps}" if loss == "broken_lsp" else ""
+            yield f"{self._amount(share)} was lost {place}{broken}"
+
+    def _place(self, branch: Branch) -> str:
+        router = self.topology.links[branch.path[-1]].dst if branch.path else self.ends[0]
+        link = branch.path[-1] if branch.loss == "loop" else branch.dead_link
+        return place_of_loss(self.topology, branch.loss, router, link)
+
+    def _drops(self, branches: list[Branch], fold: Fold) -> Iterator[str]:
+        links = dict.fromkeys(link for branch in branches if branch.passed < 1 for link in branch.path)
+        if not links:
+            return
+        tracer, loads = fold.traffic.tracer(), fold.traffic.rates(fold.now).utilisation
+        for link in links:
+            if (passed := tracer.passed(link)) < 1:
+                overload = f"{self.topology.resource_names[link]} was overloaded, at {loads[link]:.1%}"
+                yield f"{overload}, and dropped {1 - passed:.1%} of what reached it"
+
+    def _amount(self, share: float) -> str:
+        return format_bandwidth(self.state.rate * share)
 
 
-class _Way(NamedTuple):
-    """How far an LSP's traffic gets, and why it ends there if it does not arrive."""
+def _grouped(branches: Iterable[Branch], key: Callable[[Branch], Key]) -> list[tuple[Key, float, str]]:
+    """Each group's key, its share and its LSPs' names, the largest share first."""
+    groups: dict[Key, list[Branch]] = {}
+    for branch in branches:
+        groups.setdefault(key(branch), []).append(branch)
+    found = [(each, sum(branch.share for branch in group), _lsps(group)) for each, group in groups.items()]
+    return sorted(found, key=lambda group: -group[1])
 
-    path: Path
-    loss: Loss | None
 
-
-_NO_PATH = _Way((), "no_next_hop")
-
-
-class OwnTraffic:
-    """In a run without demands, adds up the bandwidth of the LSPs between two routers, path by path."""
-
-    def __init__(self, ends: Ends) -> None:
-        self.exists = False
-        self._ends = ends
-        self._records: dict[LspId, LspRecord] = {}
-        self._flows: dict[LspId, tuple[_Way, int]] = {}
-        self._rates: Counter[_Way] = Counter()
-        self._lsps: dict[_Way, dict[LspId, None]] = {}
-        self._passed: dict[_Way, float] = {}
-        self._lost_until: list[tuple[int, str, LspId]] = []
-        """A heap of the times at which lost LSPs stop offering their traffic."""
-        self._changed: set[LspId] = set()
-        self._just_changed: set[LspId] = set()
-
-    def listen(self, event: ev.Event, fold: Fold) -> None:
-        if isinstance(event, ev.Requested):
-            ends = event.ingress, event.egress
-            if ends == self._ends or (event.service.symmetric and ends[::-1] == self._ends):
-                self.exists, self._records[event.lsp] = True, fold.lsps[event.lsp]
-        elif isinstance(event, ev.LspEvent) and (record := self._records.get(event.lsp)):
-            self._changed.add(event.lsp)
-            self._follow(event, record, fold)
-            if event.lsp not in fold.lsps:
-                del self._records[event.lsp]
-
-    def state(self, fold: Fold, now: int) -> State:
-        while self._lost_until and self._lost_until[0][0] <= now:
-            self._set_flow(heappop(self._lost_until)[-1], None)
-        self._just_changed, self._changed = self._changed, set()
-        meter = fold.traffic
-        links = {link for way in self._rates for link in way.path}
-        full = {
-            link for link in links if is_overloaded(meter.fixed.load[link] / max(meter.capacity[link], 1))
-        }
-        tracer = meter.tracer() if full else None
-        self._passed = {way: prod(map(tracer.passed, way.path)) if tracer else 1.0 for way in self._rates}
-        no_route = sum(rate * self._passed[way] for way, rate in self._rates.items() if way.loss)
-        congestion = sum(rate * (1 - self._passed[way]) for way, rate in self._rates.items())
-        trouble = frozenset(full), frozenset(way for way in self._rates if way.loss)
-        until = self._lost_until[0][0] if self._lost_until else None
-        rates = self._rates.total() / UNIT, no_route / UNIT, congestion / UNIT
-        return State(trouble, *rates, frozenset(self._rates.items()), until)
-
-    def branches(self) -> list[Branch]:
-        """One for each way, with all the LSPs that take it."""
-        total = self._rates.total()
-        return [
-            Branch(way.path, rate / total, tuple(self._lsps[way]), self._passed[way], way.loss)
-            for way, rate in self._rates.items()
-        ]
-
-    def involves(self, lsp: LspId) -> bool:
-        return lsp in self._just_changed
-
-    def _follow(self, event: ev.LspEvent, record: LspRecord, fold: Fold) -> None:
-        request, lsp = record.request, event.lsp
-        if isinstance(event, ev.Lost):
-            self._set_flow(lsp, (_NO_PATH, record.bandwidth))
-            if (until := offered_until(request, record.setup_time or 0)) is not None:
-                heappush(self._lost_until, (until, repr(lsp), lsp))
-        elif record.state != "lost":
-            flow = fold.traffic.fixed.flows.get(lsp if request.ingress == self._ends[0] else (lsp, True))
-            self._set_flow(lsp, flow and (_Way(flow[1], None if flow[3] else "broken_lsp"), flow[2]))
-
-    def _set_flow(self, lsp: LspId, flow: tuple[_Way, int] | None) -> None:
-        if old := self._flows.pop(lsp, None):
-            self._rates[old[0]] -= old[1]
-            del self._lsps[old[0]][lsp]
-            if not self._rates[old[0]]:
-                del self._rates[old[0]], self._lsps[old[0]]
-        if flow and flow[1]:
-            self._flows[lsp] = flow
-            self._rates[flow[0]] += flow[1]
-            self._lsps.setdefault(flow[0], {})[lsp] = None
+def _lsps(branches: list[Branch]) -> str:
+    lsps = list(dict.fromkeys(chain.from_iterable(branch.lsps for branch in branches)))
+    return some_lsps(lsps) if lsps else ""

@@ -1,23 +1,24 @@
 """Tells a run's traffic as a series of periods. A new one begins whenever what is being watched changes."""
 
-from collections.abc import Hashable, Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, NamedTuple
 
 from emulator.base.units import SECOND, format_bandwidth, format_volume, to_seconds
 from emulator.journal import events as ev
 from emulator.journal.log.reader import LogReader
 from emulator.journal.state.fold import Fold
 from emulator.network.request import LspId
+from emulator.network.topology import Topology
 from emulator.reporting.explain.causes import describe_causes, is_routine
-from emulator.reporting.phrases import clock, listed, span
+from emulator.reporting.phrases import clock, listed, span, timed
 from emulator.reporting.replay.instants import InstantFold
 
 _ROUTINE_CHANGES_TOLD = 2
 
 
-@dataclass(frozen=True)
-class State:
+class State(NamedTuple):
     """The watched traffic after one instant. Rates are in the user's units."""
 
     shape: Hashable
@@ -32,19 +33,7 @@ class State:
     terminated: float = 0.0
 
 
-class Subject(Protocol):
-    """A demand or a link direction."""
-
-    def listen(self, event: ev.Event, fold: Fold) -> None:
-        """Called after the fold has applied each event."""
-
-    def state(self, fold: Fold, now: int) -> State: ...
-
-    def describe(self, fold: Fold) -> str:
-        """The sentences for the state that was last read."""
-
-    def involves(self, lsp: LspId) -> bool:
-        """Whether this LSP carried the traffic at the last reading or at the one before."""
+NOTHING = State((), 0, 0, 0)
 
 
 @dataclass
@@ -60,24 +49,37 @@ class _Period:
     last_change: int = 0
 
 
-class PeriodStory:
-    """Reads a subject after each instant. Many routine changes in a row become one line."""
+class PeriodStory(ABC):
+    """Reads a demand or a link after each instant. Many routine changes in a row become one line."""
 
-    def __init__(self, subject: Subject, folded: bool) -> None:
+    def __init__(self, topology: Topology, folded: bool) -> None:
+        self.topology = topology
         self.volume = self.no_route = self.congestion = self.terminated = self.peak = 0.0
         self.peak_time = 0
-        self.subject = subject
+        self.state = NOTHING
+        self.involved: set[LspId] = set()
+        """The LSPs whose events may explain a change at the next reading."""
         self._folded = folded
         self._periods: list[_Period] = []
-        self._state: State | None = None
         self._routine = 0
 
+    @abstractmethod
+    def listen(self, event: ev.Event, fold: Fold) -> None:
+        """Called after the fold has applied each event."""
+
+    @abstractmethod
+    def read(self, fold: InstantFold, now: int) -> State: ...
+
+    @abstractmethod
+    def describe(self, fold: Fold) -> Iterator[str]:
+        """The sentences for the present state."""
+
     def end_instant(self, fold: InstantFold, following: int) -> None:
-        if fold.changes or self._state is None:
-            self._read(fold, fold.now, fold.changes)
-        while self._state and (until := self._state.until) is not None and until <= following:
+        if fold.changes or not self._periods:
+            self._update(fold, fold.now, fold.changes)
+        while (until := self.state.until) is not None and until <= following:
             self._advance(until)
-            self._read(fold, until, [])
+            self._update(fold, until, [])
         self._advance(following)
 
     def losses(self) -> str:
@@ -87,7 +89,7 @@ class PeriodStory:
         text = f"it lost {listed(parts)}" if parts else "nothing was lost"
         if self.terminated:
             text += f", and {format_volume(self.terminated)} started or ended at a router that was down"
-        rate = self._state.no_route + self._state.congestion if self._state else 0
+        rate = self.state.no_route + self.state.congestion
         return f"{text}. When the run ended, it was losing {format_bandwidth(rate)}" if rate else text
 
     def lines(self) -> Iterator[dict[str, Any]]:
@@ -101,36 +103,35 @@ class PeriodStory:
             if period.lost:
                 text += f" {lost_in(period.end - period.start, period.lost)}"
                 event = "loss"
-            times = {
-                "t": to_seconds(period.start),
-                "at": clock(period.start),
-                "until": to_seconds(period.end),
-            }
-            yield times | {"event": event, "text": text, "lost": period.lost}
+            told = {"until": to_seconds(period.end), "event": event, "text": text, "lost": period.lost}
+            yield timed(period.start) | told
 
     def _advance(self, time: int) -> None:
-        if state := self._state:
-            period = self._periods[-1]
-            seconds, period.end = (time - period.end) / SECOND, time
-            self.volume += state.rate * seconds
-            self.no_route += state.no_route * seconds
-            self.congestion += state.congestion * seconds
-            self.terminated += state.terminated * seconds
-            period.lost += (state.no_route + state.congestion) * seconds
+        state, period = self.state, self._periods[-1]
+        seconds, period.end = (time - period.end) / SECOND, time
+        self.volume += state.rate * seconds
+        self.no_route += state.no_route * seconds
+        self.congestion += state.congestion * seconds
+        self.terminated += state.terminated * seconds
+        period.lost += (state.no_route + state.congestion) * seconds
 
-    def _read(self, fold: Fold, now: int, changes: list[ev.Event]) -> None:
-        before, state = self._state, self.subject.state(fold, now)
-        if state == before:
+    def _update(self, fold: InstantFold, now: int, changes: list[ev.Event]) -> None:
+        before, state = self.state, self.read(fold, now)
+        involved, self.involved, self.state = self.involved, set(), state
+        if not self._periods:
+            changes = []
+        elif state == before:
             return
-        self._state = state
+        elif self._folded and state.shape == before.shape and all(map(is_routine, changes)):
+            self._routine += 1
+        else:
+            self._routine = 0
         if state.rate > self.peak:
             self.peak, self.peak_time = state.rate, now
-        routine = before is not None and state.shape == before.shape and all(map(is_routine, changes))
-        self._routine = self._routine + 1 if routine and self._folded else 0
         if self._routine <= _ROUTINE_CHANGES_TOLD + 1:
-            causes = describe_causes(fold.topology, changes, self.subject.involves) if before else []
-            text = " ".join([*causes, self.subject.describe(fold)])
-            self._periods.append(_Period(now, now, text, state.rate, state.rate))
+            causes = [each for each in changes if not isinstance(each, ev.LspEvent) or each.lsp in involved]
+            sentences = describe_causes(self.topology, causes) + [f"{each}." for each in self.describe(fold)]
+            self._periods.append(_Period(now, now, " ".join(sentences), state.rate, state.rate))
         if self._routine > _ROUTINE_CHANGES_TOLD:
             period = self._periods[-1]
             period.changes, period.last_change = period.changes + 1, now
@@ -141,7 +142,7 @@ def lost_in(time: int, volume: float) -> str:
     return f"In {span(time)}, {format_volume(volume)} was lost."
 
 
-def follow_periods(log: LogReader, stories: list[PeriodStory]) -> Fold:
+def follow_periods(log: LogReader, stories: Sequence[PeriodStory]) -> None:
     def end_instant(following: int) -> None:
         for story in stories:
             story.end_instant(fold, following)
@@ -149,6 +150,5 @@ def follow_periods(log: LogReader, stories: list[PeriodStory]) -> Fold:
     fold = InstantFold(log.topology, end_instant)
     for event in log.folding(fold):
         for story in stories:
-            story.subject.listen(event, fold)
+            story.listen(event, fold)
     fold.end_instant(fold.now)
-    return fold

@@ -5,8 +5,8 @@ from typing import Any
 from emulator.base.units import UNIT
 from emulator.journal.log.reader import LogReader
 from emulator.journal.state.fold import Fold
-from emulator.reporting.explain.demand import Demand, demand_outcome
-from emulator.reporting.explain.periods import PeriodStory, follow_periods
+from emulator.reporting.explain.demand import DemandStory
+from emulator.reporting.explain.periods import follow_periods
 
 MAX_DEMANDS = 200
 BUDGET = 100_000
@@ -21,17 +21,15 @@ def demand_data(log: LogReader, fold: Fold, instants: int) -> tuple[list[Any], l
     ranked = sorted(zip(found.lost, found.bandwidth, found.ends, strict=True), reverse=True)[:MAX_DEMANDS]
     # Folding the log again costs about as much as this many tracings.
     work = log.line / 10 + instants * (2 + len(log.topology.links) / 50)
-    demands = []
+    stories = []
     for lost, _, ends in ranked:
         work += instants * (1 + sum(len(each.path) for each in fold.traffic.tracer().branches(ends)) / 15)
-        if log.piped or work > (BUDGET if lost else _BUDGET_WITHOUT_LOSS):
+        if work > (BUDGET if lost else _BUDGET_WITHOUT_LOSS):
             break
-        demands.append(Demand(log.topology, ends))
-    stories = [PeriodStory(demand, folded=True) for demand in demands]
+        stories.append(DemandStory(log.topology, ends, folded=True))
     if stories:
         follow_periods(log.reopen(), stories)
     rows = [[*ends, bandwidth * UNIT, lost * UNIT] for lost, bandwidth, ends in ranked]
     return rows, [
-        {"lines": list(story.lines()), "paths": demand.paths, "outcome": demand_outcome(story)}
-        for demand, story in zip(demands, stories, strict=True)
+        {"lines": list(each.lines()), "paths": each.paths, "outcome": each.outcome()} for each in stories
     ]

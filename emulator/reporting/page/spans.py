@@ -8,8 +8,8 @@ from emulator.base.units import SECOND, from_units
 from emulator.forwarding.figures import BlackHole
 from emulator.journal import events as ev
 from emulator.journal.state.fold import Fold
-from emulator.reporting.explain.demand import place_of_loss
 from emulator.reporting.explain.notable import Moment
+from emulator.reporting.explain.pair_traffic import place_of_loss
 from emulator.reporting.explain.periods import lost_in
 from emulator.reporting.ip_repairs import describe_repair
 from emulator.reporting.page.sample import Sample

@@ -36,7 +36,7 @@ class Steps:
     def end_instant(self) -> None:
         for kind, events in self._instant.items():
             singly = (describe_event(self._topology, event) for event in events)
-            for text in describe_causes(self._topology, events, lambda _: True) or filter(None, singly):
+            for text in describe_causes(self._topology, events) or filter(None, singly):
                 self.samples[kind].offer((events[0].t, text))
         self._instant.clear()
 

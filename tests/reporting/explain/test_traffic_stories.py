@@ -2,6 +2,7 @@
 
 import os
 from itertools import permutations
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -9,7 +10,9 @@ from pytest import approx
 
 from emulator import InputError, explain, replay, run
 from emulator.journal.log.reader import LogReader
+from emulator.reporting.explain.demand import DemandStory
 from emulator.reporting.explain.explanation import explain_log
+from tests.support.any_demands import with_demands
 from tests.support.any_scenario import any_scenario, dice
 from tests.support.logs import CORE, STALE, command, json_of, words_of, write_log
 from tests.support.scenarios import lsp, scenario
@@ -145,3 +148,16 @@ def test_a_links_title_gives_a_change_of_its_capacity(tmp_path):
     document = scenario("A-B", lsp("x", "A-B"), faults=[{"at": 1, "link_capacity": "A-B", "capacity": 100}])
     [told] = explain(write_log(tmp_path, document), link="A->B").data["directions"]
     assert told["title"] == "A->B, with a capacity of 10 at first and 100 at the end"
+
+
+@settings(max_examples=15)
+@given(dice)
+def test_a_demand_that_is_traced_at_every_instant_has_the_same_story(tmp_path_factory, rng):
+    scenario = any_scenario(rng)
+    while "demands" not in scenario:
+        scenario = with_demands(rng, scenario)
+    log = write_log(tmp_path_factory.mktemp("any"), scenario)
+    pairs = [(src, dst) for src, dst, _ in scenario["topology"]["demands"]]
+    stories = [explain(log, demand=pair).data for pair in pairs]
+    with patch.object(DemandStory, "_keeps_its_paths", return_value=False):
+        assert [explain(log, demand=pair).data for pair in pairs] == stories

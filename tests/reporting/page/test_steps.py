@@ -47,7 +47,7 @@ def test_each_kind_of_event_has_a_sentence_or_explain_has_none(kind):
     steps.end_instant()
     is_step = any(sample.items for sample in steps.samples.values())
     if kind in NO_STEP:
-        assert not (is_step or is_in_stories(kind) or describe_causes(TOPOLOGY, [event], lambda _: True))
+        assert not (is_step or is_in_stories(kind) or describe_causes(TOPOLOGY, [event]))
     else:
         assert is_step or (issubclass(kind, ev.LspEvent) and is_in_stories(kind))
 
