@@ -64,8 +64,8 @@ class Builder:
         except InputError as error:
             raise error.at(self.draft.source, self.line) from None
 
-    def note(self, text: str) -> None:
-        self.draft.notes.append(f"{PurePath(self.draft.source).name}: {text}")
+    def note(self, *texts: str) -> None:
+        self.draft.notes += (f"{PurePath(self.draft.source).name}: {text}" for text in texts)
 
     def tally(self, text: str) -> None:
         """Count one occurrence. `finish` writes a single note with the count and the first line."""

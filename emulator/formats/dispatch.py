@@ -125,7 +125,7 @@ def _read_table(text: str, builder: Builder, layout: Layout) -> None:
     if head.is_matrix():
         fix = f"give a traffic matrix as the demands of a network, and list links {_AS_CSV}"
         raise InputError("this is a matrix, and not a list of links", line=first_line, fix=fix)
-    table = head.find(LINK_COLUMNS, "source", "target")
+    table = head.find(LINK_COLUMNS)
     has_header = layout.columns or (table is None and _USUAL_HEADER.search(text))
     separator = None if has_header else edge_list_separator(text)
     if table and not (separator and _header_is_a_link(table, text, separator, first_line)):
@@ -133,7 +133,7 @@ def _read_table(text: str, builder: Builder, layout: Layout) -> None:
     elif separator:
         read_edge_list(text, builder, separator, layout.rows)
     else:
-        error = head.error(LINK_COLUMNS, "source", "target")
+        error = head.error(LINK_COLUMNS)
         cause = error.cause if has_header else f"this is in no other known format, and {error.cause}"
         raise InputError(cause, line=error.line, fix=error.fix)
 

@@ -1,8 +1,7 @@
 """Columns such as `month` that hold a part of a demand's time, and that its reader does not use."""
 
-from collections.abc import Sequence
-
-from emulator.formats.tables.column_names import Field, squeezed
+from emulator.formats.tables.column_names import squeezed
+from emulator.formats.tables.table import Table
 
 _CALENDAR = ("year", "quarter", "month", "week", "date", "day", "hour", "minute", "timeofday")
 
@@ -10,9 +9,8 @@ _CALENDAR = ("year", "quarter", "month", "week", "date", "day", "hour", "minute"
 class CalendarColumns:
     """Finds the rows that must not be added up, because they give one demand at several times."""
 
-    def __init__(self, header: Sequence[str], used: dict[str, Field]) -> None:
-        taken = {field.label for field in used.values()}
-        unused = [label for label in header if label and label not in taken and header.count(label) == 1]
+    def __init__(self, table: Table) -> None:
+        unused = [label for label in table.other_labels() if table.header.count(label) == 1]
         self._calendar = [label for label in unused if squeezed(label) in _CALENDAR]
         self._others = [label for label in unused if label not in self._calendar]
         self.labels = unused if self._calendar else []

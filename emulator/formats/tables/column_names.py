@@ -66,9 +66,13 @@ def in_words(label: str) -> str:
 
 
 class Vocabulary:
-    """Recognises fields by their spellings, listed best first. Those in `measured` may end in a unit."""
+    """Recognises fields by their spellings, listed best first. Those in `measured` may end in a unit.
 
-    def __init__(self, measured: Iterable[str] = (), **spellings: str) -> None:
+    A table's header, and each of its rows, must have those that are `needed`.
+    """
+
+    def __init__(self, measured: Iterable[str] = (), needed: str = "", **spellings: str) -> None:
+        self.needed = needed.split()
         self._measured = frozenset(measured)
         self._spellings = {
             spelling: (name, rank)
@@ -205,6 +209,7 @@ TIME = "at time t arrival arrivaltime timestamp start starttime datetime date wh
 
 DEMAND_COLUMNS = Vocabulary(
     ("bandwidth", "time"),
+    needed="source target bandwidth",
     source=SOURCE,
     target=TARGET,
     bandwidth=AMOUNT,
@@ -224,6 +229,7 @@ NODE_ATTRIBUTES = Vocabulary(
 )
 NODE_COLUMNS = Vocabulary(
     _NODE_MEASURES,
+    needed="name",
     name="name node router hostname nodename routername site pop label id nodeid",
     address="routerid loopback address ip",
     **_OF_A_NODE,
@@ -261,11 +267,10 @@ _OF_A_LINK = {
     "price": "price moduleprice pricepermodule priceeur priceusd pricegbp",
 }
 _MEASURES = ("capacity", "speed", "reservable", "delay", "rtt", "length", "loss", "mtbf", "mttr")
-
-
 LINK_ATTRIBUTES = Vocabulary(_MEASURES, **_OF_A_LINK)
 LINK_COLUMNS = Vocabulary(
     _MEASURES,
+    needed="source target",
     source=SOURCE,
     target=TARGET,
     status="status operstatus operationalstatus operstate oper linkstatus circuitstatus "

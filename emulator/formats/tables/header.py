@@ -85,14 +85,14 @@ class Head:
         self._rest = _lines(io.StringIO(file) if isinstance(file, str) else file, source)
         self._lines = list(itertools.islice(self._rest, MAX_LINES_ABOVE_HEADER + 2))
 
-    def find(self, vocabulary: Vocabulary, *needed: str) -> Table | None:
+    def find(self, vocabulary: Vocabulary) -> Table | None:
         """The list that has these fields. `A,B,10` is a row, though A and B could name columns."""
 
         def is_header(cells: list[str], is_spaced: bool) -> bool:
             fields = vocabulary.match(tuple(cells[:MAX_COLUMNS]))
-            if not fields.keys() >= {*needed}:
+            if not fields.keys() >= {*vocabulary.needed}:
                 return False
-            if len(fields[needed[0]].label) == 1 and any(cell[:1].isdigit() for cell in cells):
+            if len(fields[vocabulary.needed[0]].label) == 1 and any(cell[:1].isdigit() for cell in cells):
                 return False
             return not is_spaced or 2 * len(fields) >= len(cells)  # "Links from site to site" is a title.
 
@@ -101,10 +101,10 @@ class Head:
             raise InputError(_TOO_WIDE, self._source, table.line)
         return table
 
-    def require(self, vocabulary: Vocabulary, *needed: str) -> Table:
-        if table := self.find(vocabulary, *needed):
+    def require(self, vocabulary: Vocabulary) -> Table:
+        if table := self.find(vocabulary):
             return table
-        raise self.error(vocabulary, *needed)
+        raise self.error(vocabulary)
 
     def find_by(self, is_header: Callable[[list[str], bool], bool], vocabulary: Vocabulary) -> Table | None:
         for line, separator, cells in self._candidates():
@@ -114,10 +114,10 @@ class Head:
                 rest: Iterator[str] = itertools.chain(self._lines[line:], self._rest)
                 if isinstance(separator, re.Pattern):
                     rest, separator = map("\t".join, map(separator.findall, rest)), " "
-                return Table(header, line, separator, rest, self._source, vocabulary, title, cells)
+                return Table(self._source, line, header, cells, vocabulary, title, separator, rest)
         return None
 
-    def error(self, vocabulary: Vocabulary, *needed: str) -> InputError:
+    def error(self, vocabulary: Vocabulary) -> InputError:
         """Says what the likeliest header lacks."""
 
         def likeness(candidate: tuple[int, object, list[str]]) -> tuple[bool, int]:
@@ -133,6 +133,7 @@ class Head:
             if label.casefold() not in map(str.casefold, cells):
                 return InputError(f"there is no column {label!r}", self._source, line, suggest(label, cells))
         found = vocabulary.match(tuple(self._layout.renamed(cells, vocabulary) or ()))
+        needed = vocabulary.needed
         missing = next((field for field in needed if field not in found), needed[0])
         cause = f"the header {', '.join(cells)!r} is not understood: no column is the {missing}"
         if len(found) < 2 and len(self._lines) > MAX_LINES_ABOVE_HEADER + 1:

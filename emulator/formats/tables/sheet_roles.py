@@ -32,9 +32,9 @@ def _role(name: str, text: str, source: str) -> Role | Literal["links or demands
     head = Head(text, source)
     if head.is_matrix():
         return "links" if named == "links" else "demands"
-    table = head.find(LINK_COLUMNS, "source", "target")
+    table = head.find(LINK_COLUMNS)
     if table is None:
-        nodes = head.find(NODE_COLUMNS, "name")
+        nodes = head.find(NODE_COLUMNS)
         placed = nodes and len(nodes.fields) > 1
         return "nodes" if nodes and (placed or re.search("node|router|site|pop", name, re.I)) else named
     link_fields, demand_fields = table.fields, DEMAND_COLUMNS.match(tuple(table.header))

@@ -5,6 +5,7 @@ import itertools
 import re
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import InitVar, dataclass
 from functools import cached_property
 
 from emulator.base.errors import InputError, suggest
@@ -40,31 +41,27 @@ _NO_COMMENT = re.compile(rf"{_SHEET_ERROR.pattern}|#\d+")
 _UNIT_LABEL = re.compile("(.*?)(?:units?|uom)")
 
 
+@dataclass(eq=False)
 class Table:
     """Rows are read one at a time. The first thousand show how the table writes its numbers."""
 
-    def __init__(
-        self,
-        header: list[str],
-        line: int,
-        separator: str,
-        rest: Iterator[str],
-        source: str,
-        vocabulary: Vocabulary,
-        title: str,
-        labels: list[str],
-    ) -> None:
-        self.header = header
-        self.labels = labels
-        """The header as the file has it, before `columns` renamed any of it."""
-        self.fields = vocabulary.match(tuple(header))
-        self.line = self.header_line = line
+    source: str
+    header_line: int
+    header: list[str]
+    labels: list[str]
+    """The header as the file has it, before `columns` renamed any of it."""
+    vocabulary: Vocabulary
+    title: InitVar[str]
+    separator: str
+    rest: InitVar[Iterator[str]]
+
+    def __post_init__(self, title: str, rest: Iterator[str]) -> None:
+        self.fields = self.vocabulary.match(tuple(self.header))
+        self.line = self.header_line
         """The line of the row last read."""
-        self.source = source
         without_amounts = re.sub(r"\b\d[\d.]*+ ?[a-zA-Z]\S*", "", title)  # "The 100 Gbps core" names no unit.
         self._title_unit = rate_unit_in(without_amounts)
-        self.unitless = Unitless(0, line, "", source, "")
-        self._separator, self._vocabulary = separator, vocabulary
+        self.unitless = Unitless(0, self.line, "", self.source, "")
         self._rows = self._split(rest)
         self._marks = frozenset[str]()
         self._has_large_units = self._is_typed = False
@@ -85,10 +82,15 @@ class Table:
         """The filled cells of a column in the first rows."""
         return [cells[at] for _, cells in self._sample if cells[at]]
 
+    def other_labels(self) -> list[str]:
+        """Those that stand for no field."""
+        taken = {field.label for field in self.fields.values()}
+        return [label for label in self.header if label and label not in taken]
+
     def _split(self, rest: Iterator[str]) -> Iterator[tuple[int, list[str]]]:
-        width, is_spaced = len(self.header), self._separator == " "
+        width, is_spaced = len(self.header), self.separator == " "
         reader = csv.reader(
-            rest, delimiter="\t" if is_spaced else self._separator, skipinitialspace=True, strict=True
+            rest, delimiter="\t" if is_spaced else self.separator, skipinitialspace=True, strict=True
         )
         while True:
             line = self.header_line + reader.line_num + 1
@@ -107,7 +109,7 @@ class Table:
                 continue
             if any(cells[width:]) or (is_spaced and len(cells) < width):
                 cause = f"this row has {len(cells)} cells, and the header {width}"
-                fix = f"put quotes around a value that holds {self._separator!r}"
+                fix = f"put quotes around a value that holds {self.separator!r}"
                 raise InputError(cause, self.source, line, fix)
             yield line, cells + [""] * (width - len(cells))
 
@@ -116,7 +118,7 @@ class Table:
         columns = [self.column(at) for at in numeric]
         self._marks = decimal_marks(itertools.chain(*columns))
         # A program that wrote 10.000 for ten would not write 622 beside it.
-        self._is_typed = self._separator in ";\t" or any(map(mixes_whole_and_round, columns))
+        self._is_typed = self.separator in ";\t" or any(map(mixes_whole_and_round, columns))
         # #7 is an id where all rows start so. Elsewhere it is the row 7, commented out.
         has_ids = all(cell[0] == "#" for cell in self.column(0))
         for line, cells in itertools.chain(self._sample, self._rows):
@@ -143,12 +145,15 @@ class Table:
                 if name in record:
                     unit = unit_named(cells[at]) if at is not None and cells[at] else self.fields[name].unit
                     record[name] = self.amount(record[name], name, unit, columns[name])
+            for name in self.vocabulary.needed:
+                if name not in record:
+                    raise InputError(f"this row has no {name}")
             if extras:
                 record |= {name: cells[at] for name, at in extras.items() if cells[at]}
             yield record
 
     def number(self, text: str) -> str:
-        return plain_number(text, self._separator, self._marks, self._is_typed)
+        return plain_number(text, self.separator, self._marks, self._is_typed)
 
     def amount(self, text: str, field: str, unit: str, column: int) -> str:
         """A plain number with its own unit, or else this one. A bandwidth may take the title's."""
@@ -169,7 +174,7 @@ class Table:
         for at, label in enumerate(self.header):
             if not (found := _UNIT_LABEL.fullmatch(squeezed(label))):
                 continue
-            if self._vocabulary.field_of(found[1]) == field or found[1] == squeezed(self.labels[own]):
+            if self.vocabulary.field_of(found[1]) == field or found[1] == squeezed(self.labels[own]):
                 return at
             kinds = {unit_kind(cell) or "rate" for cell in self.column(at) if not cell.isdigit()}
             if not found[1] and any(field in FIELDS_OF_KIND[kind] for kind in kinds) and len(kinds) == 1:
@@ -178,21 +183,21 @@ class Table:
 
     def unused(self, lacking: Collection[str] = (), also_used: Iterable[str] = ()) -> list[str]:
         """A note on any columns that stand for no field. One that could hold a `lacking` field is refused."""
-        used = {*also_used, *(field.label for field in self.fields.values())}
+        others = {*self.other_labels()} - {*also_used}
         units = set(map(self._unit_column, self.fields))
         ignored = []
         for at, label in enumerate(self.header):
-            if not label or label in used or at in units:
+            if label not in others or at in units:
                 continue
             if label[0] == BAD_CELL:
                 raise InputError(label[1:], self.source, self.header_line, _MEND_THE_CELL)
             if label != self.labels[at]:
-                fix = suggest(label, self._vocabulary.names)
+                fix = suggest(label, self.vocabulary.names)
                 cause = f"columns: this table has no field {label!r}"
                 raise InputError(cause, self.source, self.header_line, fix)
             kind = column_kind(label, self.column(at))
             fits = [field for field in FIELDS_OF_KIND.get(kind, ()) if field in lacking]
-            if (rival := self._vocabulary.field_of(label)) in FIELDS_OF_KIND["number"] and self.column(at):
+            if (rival := self.vocabulary.field_of(label)) in FIELDS_OF_KIND["number"] and self.column(at):
                 fits = ["cost", "igp_cost"] if rival == "cost" else [rival]  # Another column is it too.
             if fits:
                 cause = f"the column {label!r} is not understood, and could be the {' or the '.join(fits)}"
@@ -216,9 +221,3 @@ def checked_cell(text: str) -> str:
     if text[0] == "#" and _SHEET_ERROR.fullmatch(text):
         raise InputError(f"a cell holds the error {text}")
     return text
-
-
-def require(record: dict[str, str], *names: str) -> None:
-    for name in names:
-        if name not in record:
-            raise InputError(f"this row has no {name}")

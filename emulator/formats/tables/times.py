@@ -34,7 +34,7 @@ class Timeline:
 
     def __init__(self) -> None:
         self._origin: int | None = None
-        self._last, self._last_text = 0, ""
+        self._last, self.last_text = 0, ""
         self._first_day: str | None = None
         self._day_start = 0
 
@@ -48,14 +48,14 @@ class Timeline:
         if moment < self._last:
             fix = AUTUMN_FIX if self.may_repeat() else "sort the rows by time"
             raise InputError(f"the time {text!r} is before the row above", fix=fix)
-        self._last, self._last_text = moment, text
+        self._last, self.last_text = moment, text
         if self._origin is None:
             self._origin = moment if is_date else 0
         return moment - self._origin
 
     def may_repeat(self) -> bool:
         """Whether the last row has a local time in a night when clocks may be turned back."""
-        if re.search(r":\d\d.*(?:[+-]\d|Z|UTC|GMT)|^[\d.]{9,}$", self._last_text):
+        if re.search(r":\d\d.*(?:[+-]\d|Z|UTC|GMT)|^[\d.]{9,}$", self.last_text):
             return False
         moment = self._last + (_midnight(self._first_day) if self._first_day else 0)
         date = _EPOCH + timedelta(seconds=moment // SECOND)

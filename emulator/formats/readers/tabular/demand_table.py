@@ -8,7 +8,7 @@ from emulator.formats.tables.calendar_columns import CalendarColumns
 from emulator.formats.tables.column_names import DEMAND_COLUMNS, in_words, parse_flag, rate_unit_in
 from emulator.formats.tables.header import Head, Layout
 from emulator.formats.tables.numbers import way_out
-from emulator.formats.tables.table import SUMS, Table, checked_cell, require
+from emulator.formats.tables.table import SUMS, Table, checked_cell
 
 _NO_DEMAND = ("", "-", "–", "—", "x", "n/a")
 _END = re.compile(
@@ -29,12 +29,12 @@ def add_demand_table(text: str, builder: Builder, layout: Layout) -> None:
         return len(header) > 1 and not is_a_row and 2 * len(others) <= len(header) + 1
 
     head = Head(text, source, layout)
-    table = head.find(DEMAND_COLUMNS, "source", "target", "bandwidth")
+    table = head.find(DEMAND_COLUMNS)
     # Routers can be named like columns: `Mbps,A,B` heads a matrix if A and B are routers.
     is_list = table and not all(label in nodes or label.casefold() in SUMS for label in table.header[1:])
     table = table or head.find_by(heads_a_matrix, DEMAND_COLUMNS)
     if table is None:
-        raise head.error(DEMAND_COLUMNS, "source", "target", "bandwidth")
+        raise head.error(DEMAND_COLUMNS)
     with table.reading():
         if is_list:
             _add_list(table, builder)
@@ -44,17 +44,16 @@ def add_demand_table(text: str, builder: Builder, layout: Layout) -> None:
 
 
 def _add_list(table: Table, builder: Builder) -> None:
-    calendar = CalendarColumns(table.header, table.fields)
-    for note in table.unused():
-        builder.note(note)
+    calendar = CalendarColumns(table)
+    builder.note(*table.unused())
     times: set[str | None] = set()
     for row in table.records(("bandwidth",), calendar.labels):
         times.add(row.get("time"))
-        if label := table.fields["time"].label if len(times) > 1 else calendar.that_varies(row):
+        label = table.fields["time"].label if len(times) > 1 else calendar.that_varies(row)
+        if label:
             cause = f"the column {label!r} shows that these are demands at several times"
             raise InputError(cause, fix="give the file as demands.series, or keep the rows of one time")
         builder.line = table.line
-        require(row, "source", "target", "bandwidth")
         bandwidth = builder.bandwidth(row["bandwidth"])
         builder.add_demand(row["source"], row["target"], bandwidth)
         if "symmetric" in row and parse_flag(row["symmetric"]):
@@ -85,19 +84,17 @@ def _add_matrix(table: Table, builder: Builder, spellings: dict[str, str]) -> No
     corner = next((at for at in unnamed if builder.draft.nodes.keys() & table.column(at)), 0)
     kept = [at for at, label in enumerate(table.header) if at != corner and (label or not table.labels[at])]
     columns = {at: name for at in kept if (name := node(table.header[at], table.column(at), heads))}
-    rows_are_sources = _rows_are_sources(
-        table.header[corner] if "/" in table.header[corner] else table.labels[corner]
-    )
-    unit = rate_unit_in(table.header[corner]) or rate_unit_in(table.labels[corner])
+    given, written = table.header[corner], table.labels[corner]
+    rows_are_sources = _rows_are_sources(given if "/" in given else written)
+    unit = rate_unit_in(given) or rate_unit_in(written)
     for cells in table.rows(columns):
         builder.line = table.line
         row = node(cells[corner], [cells[at] for at in columns], firsts)
         for at, column in columns.items():
             if row is None or cells[at].casefold() in _NO_DEMAND:
                 continue
-            if bandwidth := builder.bandwidth(
-                table.amount(checked_cell(cells[at]), "bandwidth", unit, corner)
-            ):
+            amount = table.amount(checked_cell(cells[at]), "bandwidth", unit, corner)
+            if bandwidth := builder.bandwidth(amount):
                 src, dst = (row, column) if rows_are_sources else (column, row)
                 builder.add_demand(src, dst, bandwidth)
     direction = "each row to each column" if rows_are_sources else "each column to each row"

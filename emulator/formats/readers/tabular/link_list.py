@@ -9,7 +9,7 @@ from emulator.formats.builder import Builder
 from emulator.formats.draft import Draft
 from emulator.formats.tables.column_names import DEMAND_COLUMNS, OUT_OF_USE, names_nothing, squeezed
 from emulator.formats.tables.numbers import way_out
-from emulator.formats.tables.table import Table, checked_cell, require
+from emulator.formats.tables.table import Table, checked_cell
 
 _NUMERIC = "capacity speed reservable delay rtt cost igp_cost length loss mtbf mttr price"
 _GROUPS = {"srlgs", "srlg_name", "srlg_list", "colors", "color_mask"}
@@ -34,15 +34,13 @@ def read_link_list(table: Table, builder: Builder, rows: str | None) -> None:
     _refuse_timed_rows(table)
     more_srlgs = [label for label in table.header if re.fullmatch(r"srlg(?:id)?\d+", squeezed(label))]
     lacking = _lacking(table)
-    for note in table.unused(lacking, more_srlgs):
-        builder.note(note)
+    builder.note(*table.unused(lacking, more_srlgs))
     spaced: dict[str, int] = {}
     of_groups = [*(_GROUPS & table.fields.keys()), *(f"_{label}" for label in more_srlgs)]
     groups = cache(lambda cells: _groups(dict(cells), table.line, spaced))  # Many rows have the same.
     with table.reading():
         for row in table.records(_NUMERIC.split(), more_srlgs):
             builder.line = table.line
-            require(row, "source", "target")
             row |= groups(tuple((field, row[field]) for field in of_groups if field in row))
             if _is_in_use(row, table):
                 link = builder.add_link(row["source"], row["target"], row)

@@ -10,11 +10,12 @@ from emulator.formats.limits import MAX_LISTED_LSPS
 from emulator.formats.size_check import check_size
 from emulator.formats.tables.column_names import AMOUNT, SOURCE, TARGET, Vocabulary
 from emulator.formats.tables.header import AS_FOUND, Head, Layout
-from emulator.formats.tables.table import Cells, require
+from emulator.formats.tables.table import Cells
 from emulator.formats.text.input_file import FileName, InputFile
 
 _COLUMNS = Vocabulary(
     ("bandwidth",),
+    needed="source target",
     source=SOURCE + " head",
     target=TARGET + " tail",
     bandwidth=AMOUNT + " reservation reserved reservedbandwidth signaledbandwidth signalledbandwidth setupbw",
@@ -30,19 +31,19 @@ def read_lsps(path: FileName, notes: list[str], layout: Layout = AS_FOUND) -> li
         fix = "list them as CSV, with a header such as name,from,to,bandwidth"
         raise InputError("this is a router's list of LSPs, which is not read", source, 1, fix)
     check_size(text, Format.TABLE, source, MAX_LISTED_LSPS)
-    table = Head(text, source, layout).require(_COLUMNS, "source", "target")
-    known = {field.label for field in table.fields.values()}
-    others = [label for label in table.header if label and label not in known]
+    table = Head(text, source, layout).require(_COLUMNS)
+    others = table.other_labels()
     builder = Builder(source)
     with table.reading():
         rows = [(table.line, row) for row in table.records(("bandwidth",), others)]
+    if not rows:
+        raise InputError("this file holds no LSPs", source, 1)
     _qualify_shared_names([row for _, row in rows], builder)
     distinct = DistinctNames(reserved=[row["name"] for _, row in rows if "name" in row])
     lines: dict[str, int] = {}
     with builder.reading():
         for line, row in rows:
             builder.line = line
-            require(row, "source", "target")
             name = row.get("name") or distinct(f"{row['source']}-to-{row['target']}")
             if lines.setdefault(checked_name(name), line) != line:
                 raise InputError(f"two LSPs have the name {name!r}; the first is on line {lines[name]}")
@@ -53,15 +54,13 @@ def read_lsps(path: FileName, notes: list[str], layout: Layout = AS_FOUND) -> li
             builder.draft.lsps.append(
                 DraftLsp(name, row["source"], row["target"], bandwidth, cells, source, line)
             )
-    if not rows:
-        raise InputError("this file holds no LSPs", source, 1)
     notes += builder.finish().notes
     return builder.draft.lsps
 
 
 def _qualify_shared_names(rows: list[dict[str, str]], builder: Builder) -> None:
     """On a Cisco network, every head end has its own Tunnel1."""
-    named = [row for row in rows if "name" in row and "source" in row]
+    named = [row for row in rows if "name" in row]
     head_ends = Counter(name for name, _ in {(row["name"], row["source"]) for row in named})
     for row in named:
         if head_ends[row["name"]] > 1:

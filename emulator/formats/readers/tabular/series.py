@@ -7,14 +7,17 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from emulator.base.errors import InputError
-from emulator.formats.readers.tabular.timed_rows import Row, parse_timed_row, read_timed_rows
+from emulator.formats.readers.tabular.timed_rows import NEEDED, NUMERIC, parse_timed_row, timed_table
+from emulator.formats.tables.calendar_columns import CalendarColumns
 from emulator.formats.tables.column_names import AMOUNT, SOURCE, TARGET, TIME, Vocabulary
 from emulator.formats.tables.header import AS_FOUND, Layout
+from emulator.formats.tables.table import Table
 from emulator.formats.tables.times import AUTUMN_FIX, Timeline
-from emulator.formats.text.input_file import FileName, InputFile
+from emulator.formats.text.input_file import FileName
 from emulator.network.topology import Topology
 
-_COLUMNS = Vocabulary(("time", "bandwidth"), source=SOURCE, target=TARGET, time=TIME, bandwidth=AMOUNT)
+_COLUMNS = Vocabulary(NUMERIC, NEEDED, source=SOURCE, target=TARGET, time=TIME, bandwidth=AMOUNT)
+_ByPair = Counter[tuple[int, int]]
 
 
 class TimedDemand(NamedTuple):
@@ -34,30 +37,28 @@ def read_series(
     scale: float = 1,
 ) -> Iterator[TimedDemand]:
     """Several rows of one pair at one time add up, as several demands of one pair do."""
-    timeline = Timeline()
-    counts: Counter[tuple[int, int]] = Counter()
-    usual = counts.copy()
-    now = 0
+    timeline, usual = Timeline(), _ByPair()
+    with timed_table(path, layout, _COLUMNS, notes) as table:
+        added = f"{table.source}: several rows of one pair at one time were added up"
+        for at, simultaneous in groupby(_demands(table, topology, timeline), attrgetter("at")):
+            counts, sums = _ByPair(), _ByPair()
+            for _, src, dst, bandwidth in simultaneous:
+                counts[src, dst] += 1
+                sums[src, dst] += bandwidth
+                if counts[src, dst] > max(usual[src, dst], 1) and timeline.may_repeat():
+                    raise InputError(f"this pair has the time {timeline.last_text!r} twice", fix=AUTUMN_FIX)
+                if counts[src, dst] == 2 and notes is not None and added not in notes:
+                    notes.append(added)
+            usual = counts
+            yield from (TimedDemand(at, *ends, bandwidth) for ends, bandwidth in sums.items())
+    if notes is not None:
+        table.unitless.check(topology.largest_capacity / scale)
 
-    def parse(row: Row) -> TimedDemand:
-        nonlocal counts, usual, now
-        demand = TimedDemand(*parse_timed_row(row, topology, timeline, "demand"))
-        if demand.at != now:
-            now, usual, counts = demand.at, counts, Counter()
-        pair = demand.src, demand.dst
-        counts[pair] += 1
-        if counts[pair] > max(usual[pair], 1) and timeline.may_repeat():
-            raise InputError(f"this pair has the time {row['time']!r} twice", fix=AUTUMN_FIX)
-        if counts[pair] == 2 and notes is not None and added not in notes:
-            notes.append(added)
-        return demand
 
-    added = f"{InputFile.of(path)}: several rows of one pair at one time were added up"
-    rows = read_timed_rows(
-        path, layout, _COLUMNS, parse, notes, topology.largest_capacity / scale, add_up=True
-    )
-    for at, simultaneous in groupby(rows, attrgetter("at")):
-        sums: Counter[tuple[int, int]] = Counter()
-        for _, src, dst, bandwidth in simultaneous:
-            sums[src, dst] += bandwidth
-        yield from (TimedDemand(at, *ends, bandwidth) for ends, bandwidth in sums.items())
+def _demands(table: Table, topology: Topology, timeline: Timeline) -> Iterator[TimedDemand]:
+    calendar = CalendarColumns(table)
+    for row in table.records(NUMERIC, calendar.labels):
+        if label := calendar.that_varies(row):
+            cause = f"the column {label!r} holds a part of the time, which is not read"
+            raise InputError(cause, fix="give the whole time in one column, as 2024-03-01 12:00")
+        yield TimedDemand(*parse_timed_row(row, topology, timeline, "demand"))

@@ -1,55 +1,38 @@
 """Streams a CSV whose rows each give a time, two routers and a bandwidth: a trace or a series."""
 
-from collections.abc import Callable, Iterator
-from typing import TypeVar
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from emulator.base.errors import InputError
 from emulator.formats.builder import rounded_bandwidth
-from emulator.formats.tables.calendar_columns import CalendarColumns
 from emulator.formats.tables.column_names import Field, Vocabulary, squeezed
 from emulator.formats.tables.header import Head, Layout
 from emulator.formats.tables.numbers import way_out
-from emulator.formats.tables.table import Table, require
+from emulator.formats.tables.table import Table
 from emulator.formats.tables.times import Timeline, could_be_a_date, is_day_and_time
 from emulator.formats.text.input_file import FileName, InputFile
 from emulator.network.topology import Topology
 
 Row = dict[str, str]
-Parsed = TypeVar("Parsed")
 
-_NEEDED = ("time", "source", "target", "bandwidth")
+NEEDED = "time source target bandwidth"
+NUMERIC = ("time", "bandwidth", "hold", "end")
 
 
-def read_timed_rows(
-    path: FileName,
-    layout: Layout,
-    columns: Vocabulary,
-    parse: Callable[[Row], Parsed],
-    notes: list[str] | None,
-    capacity: float,
-    add_up: bool = False,
-) -> Iterator[Parsed]:
-    """An error of `parse` gets the row's line. With `notes`, the table is checked for what is doubtful.
-
-    `capacity` is that of the largest link. If the caller will `add_up` the rows of one time, no other column
-    may show that their times differ.
-    """
+@contextmanager
+def timed_table(
+    path: FileName, layout: Layout, columns: Vocabulary, notes: list[str] | None
+) -> Iterator[Table]:
+    """The open table. An error gets the line of the row last read."""
     file, source = InputFile.of(path).stream("timed rows", notes)
     with file:
-        table = Head(file, source, layout).require(columns, *_NEEDED)
+        table = Head(file, source, layout).require(columns)
         _settle_dates(table)
-        calendar = CalendarColumns(table.header if add_up else (), table.fields)
         if notes is not None:
-            lacking = () if table.fields.keys() & {"hold", "end"} or add_up else ("hold",)
-            notes += [f"{source}: {note}" for note in table.unused(lacking)]
+            lacks_hold = "hold" in columns.names and not table.fields.keys() & {"hold", "end"}
+            notes += [f"{source}: {note}" for note in table.unused(["hold"] if lacks_hold else [])]
         with table.reading():
-            for row in table.records(("time", "bandwidth", "hold", "end"), calendar.labels):
-                if label := calendar.that_varies(row):
-                    cause = f"the column {label!r} holds a part of the time, which is not read"
-                    raise InputError(cause, fix="give the whole time in one column, as 2024-03-01 12:00")
-                yield parse(row)
-        if notes is not None:
-            table.unitless.check(capacity)
+            yield table
 
 
 def _settle_dates(table: Table) -> None:
@@ -68,7 +51,6 @@ def _settle_dates(table: Table) -> None:
 
 def parse_timed_row(row: Row, topology: Topology, timeline: Timeline, noun: str) -> tuple[int, int, int, int]:
     """A row's time, source, target and bandwidth. `noun` is what an error calls the row."""
-    require(row, *_NEEDED)
     at = timeline.next(row["time"], row.get("date"))
     src = topology.node_by_name_or_address(row["source"])
     dst = topology.node_by_name_or_address(row["target"])

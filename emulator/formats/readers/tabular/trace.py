@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from emulator.base.errors import InputError
 from emulator.formats.builder import checked_name
-from emulator.formats.readers.tabular.timed_rows import Row, parse_timed_row, read_timed_rows
+from emulator.formats.readers.tabular.timed_rows import NEEDED, NUMERIC, Row, parse_timed_row, timed_table
 from emulator.formats.tables.column_names import AMOUNT, SOURCE, TARGET, TIME, Vocabulary
 from emulator.formats.tables.header import AS_FOUND, Layout
 from emulator.formats.tables.times import Timeline, parse_duration
@@ -13,7 +13,8 @@ from emulator.formats.text.input_file import FileName
 from emulator.network.topology import Topology
 
 _COLUMNS = Vocabulary(
-    ("time", "bandwidth", "hold", "end"),
+    NUMERIC,
+    NEEDED,
     source=SOURCE,
     target=TARGET,
     time=TIME,
@@ -41,18 +42,17 @@ def read_trace(
 ) -> Iterator[TimedRequest]:
     """The requests in order. Dates count from the first. `notes` is complete once the first is read."""
     timeline, names = Timeline(), set[str]()
-
-    def parse(row: Row) -> TimedRequest:
-        at, src, dst, bandwidth = parse_timed_row(row, topology, timeline, "request")
-        if name := row.get("name"):
-            if checked_name(name) in names:
-                raise InputError(
-                    f"two requests are named {name!r}", fix="rename one, or leave the name empty"
-                )
-            names.add(name)
-        return TimedRequest(at, src, dst, bandwidth, _hold(row, timeline), name)
-
-    return read_timed_rows(path, layout, _COLUMNS, parse, notes, topology.largest_capacity)
+    with timed_table(path, layout, _COLUMNS, notes) as table:
+        for row in table.records(NUMERIC):
+            at, src, dst, bandwidth = parse_timed_row(row, topology, timeline, "request")
+            if (name := row.get("name")) in names:
+                fix = "rename one, or leave the name empty"
+                raise InputError(f"two requests are named {name!r}", fix=fix)
+            if name:
+                names.add(checked_name(name))
+            yield TimedRequest(at, src, dst, bandwidth, _hold(row, timeline), name)
+    if notes is not None:
+        table.unitless.check(topology.largest_capacity)
 
 
 def _hold(row: Row, timeline: Timeline) -> int | None:

@@ -10,7 +10,7 @@ from emulator.formats.readers.tabular.lsp_list import read_lsps
 from emulator.formats.tables.column_names import DEMAND_COLUMNS, LINK_COLUMNS, NODE_COLUMNS
 from emulator.formats.tables.header import Head, Layout
 from emulator.formats.tables.sheet_roles import Role
-from emulator.formats.tables.table import Table, require
+from emulator.formats.tables.table import Table
 from emulator.formats.text.input_file import InputFile
 
 
@@ -33,7 +33,7 @@ def read_workbook(
     of_links, of_nodes, of_demands, of_lsps = shared_out(layout, links, nodes, demands, lsps)
     draft = parse_network(links.text(), str(links), of_links)
     if nodes:
-        draft = _with_nodes(draft, Head(nodes.text(), str(nodes), of_nodes).require(NODE_COLUMNS, "name"))
+        draft = _with_nodes(draft, Head(nodes.text(), str(nodes), of_nodes).require(NODE_COLUMNS))
     if demands:
         builder = Builder(str(demands))
         builder.draft.nodes = draft.all_nodes()
@@ -75,10 +75,8 @@ def _with_nodes(links: Draft, table: Table) -> Draft:
     with table.reading():
         for row in table.records(("capacity", "mtbf", "mttr")):
             builder.line = table.line
-            require(row, "name")
             builder.add_listed_node(row, *axes)
-    for note in table.unused():
-        builder.note(note)
+    builder.note(*table.unused())
     listed = builder.draft
     if unlisted := [name for name in links.nodes if name not in listed.nodes]:
         builder.note(f"links also join nodes that are not listed here: {', '.join(unlisted[:5])}")
