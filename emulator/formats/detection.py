@@ -11,6 +11,10 @@ class Format(Enum):
 
     # A router's output may start with prompts, so these formats are found by their keywords.
     JUNOS_XML = "a Junos TE database", r"<ted-database(?:-information|-id)\b"
+    TIME_STAMPED = (
+        "a terminal's log with a time stamp on each line",
+        r':\d\d:\d\d[^\s{,;|]*+(?: \w++\]?)?[ \t]++(?:NodeID: |IGP Id:|"ted(?:-database)?" ?:)',
+    )
     JUNOS_JSON = "a Junos TE database", r'"ted-database(?:-information|-id)"\s*+:'
     JUNOS_TEXT = "a Junos TE database", r"^[ \t]*+NodeID: \S++\s++Type: "
     CISCO = "a Cisco TE database", r"^[ \t]*+IGP Id:[^\n]{0,200}(?:Router|Network) Node"

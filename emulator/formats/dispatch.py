@@ -51,6 +51,7 @@ _DUMPS = {
 _NOT_READ = {
     Format.JUNOS_SUMMARY: f"give the whole output of {junos.COMMAND}, which has the bandwidths",
     Format.CISCO_SUMMARY: f"give the whole output of {cisco.COMMAND}",
+    Format.TIME_STAMPED: "remove the time stamps, or log the session again without them",
     Format.OSPF: _ANY_ROUTER,
     Format.ISIS: _ANY_ROUTER,
     Format.LSP_LIST: f"list LSPs as CSV with name,from,to,bandwidth, and for the network {_ANY_ROUTER}",

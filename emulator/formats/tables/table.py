@@ -107,11 +107,22 @@ class Table:
                 continue
             if cells[0].startswith(("#", "//", ";", "!", "-- ")) and not _NO_COMMENT.fullmatch(cells[0]):
                 continue
+            if line == self.header_line + 1 and self._continues_header(cells):
+                fix = "join the two into one row, with a name such as Capacity (Gbps) for each column"
+                raise InputError("this looks like the second row of the header", self.source, line, fix)
             if any(cells[width:]) or (is_spaced and len(cells) < width):
                 cause = f"this row has {len(cells)} cells, and the header {width}"
                 fix = f"put quotes around a value that holds {self.separator!r}"
                 raise InputError(cause, self.source, line, fix)
             yield line, cells + [""] * (width - len(cells))
+
+    def _continues_header(self, cells: list[str]) -> bool:
+        """As `Router,Port,Router,Port` below `A-End,,Z-End`, it has words, no number, and equal ends."""
+        below = dict(zip(self.header, cells, strict=False))
+        labels = [self.fields[end].label for end in ("source", "target") if end in self.fields]
+        ends = [below.get(label) for label in labels if len(label) > 1]  # A and B may head a matrix.
+        has_words = any(cell and cell not in ends for cell in cells)
+        return len(ends) == 2 and ends[0] == ends[1] and has_words and not re.search(r"\d", "".join(cells))
 
     def rows(self, numeric: Iterable[int]) -> Iterator[list[str]]:
         """The cells of each row that is not empty or a comment. `numeric` are the columns of numbers."""

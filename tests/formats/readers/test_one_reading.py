@@ -83,6 +83,7 @@ def test_a_link_with_one_reading_is_read(text):
             {"capacity_mbps": "capacity"},
         ),
         ("a,b,capacity,delay\nA,B,10G,0.25\n", "2: .*no unit.*delay_ms", {"delay_ms": "delay"}),
+        ("a,b,capacity,delay\nA,B,10G,0.05\n", "2: .*milliseconds or seconds", {"delay_s": "delay"}),
         ("a,b,capacity,srlg\nA,B,10G,7/8\nB,C,1G,8\n", "2: .*one SRLG or several", {"srlg_list": "srlg"}),
         ("a,b,capacity,state\nA,B,10G,Ohio\n", "2: the status 'Ohio'", {"ignore": "state"}),
         ("a,b,capacity,Phase\nA,B,10G,live\nB,C,1G,planned\n", "1: .*the status", {"status": "Phase"}),
@@ -229,6 +230,19 @@ def test_a_refusal_for_a_limit_names_it(text, limit):
 def test_a_list_whose_amount_is_not_understood_is_not_taken_for_a_matrix(text):
     with pytest.raises(InputError, match=r":1: .*P95.*no column is the bandwidth.*columns"):
         load_topology("links.csv", demands=table(text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "A-End,,Z-End,,Capacity\nRouter,Port,Router,Port,Gbps\nA,e0,B,e1,10\n",
+        "A-End,,Z-End,,Capacity\nSite,Router,Site,Router,\nLon,A,Par,B,10G\n",
+        "from,to,capacity,\n,,A to B,B to A\nA,B,10G,1G\n",
+    ],
+)
+def test_a_header_of_two_rows_is_named(text):
+    with pytest.raises(InputError, match=":2: this looks like the second row of the header; join"):
+        load_topology(table(text), capacity="1G")
 
 
 def test_numbered_columns_of_srlgs_all_count():

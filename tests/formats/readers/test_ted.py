@@ -111,6 +111,13 @@ def test_of_a_database_that_is_listed_twice_the_fuller_copy_counts(tmp_path, ven
         assert arcs_of(read(tmp_path, text)) == sorted(ARCS)
 
 
+@pytest.mark.parametrize("vendor", [vendor for vendor in DUMPS if "xml" not in vendor])
+@pytest.mark.parametrize("stamp", ["12:00:01 ", "[2024-03-01 12:00:01.123] ", "[Fri Mar 01 12:00:01 2024] "])
+def test_time_stamps_on_each_line_are_named(tmp_path, vendor, stamp):
+    with pytest.raises(InputError, match=r"a time stamp on each line.*remove the time stamps"):
+        read(tmp_path, re.sub("(?m)^", stamp, DUMPS[vendor]))
+
+
 def test_a_dump_ends_at_the_next_prompt(tmp_path):
     text = (
         DUMPS["junos"] + "show ted link\n    To: r1.00(192.0.2.1), Local: 10.0.0.1\n      Static BW: 1Gbps\n"
