@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from emulator.cli.common import out
+from emulator.cli.printing import out
 from tests.support.manual_pages import follow, renew
 
 ROOT = Path(__file__).parent.parent

@@ -43,10 +43,8 @@ def availability(
     plugins: File | Iterable[File] = (),
 ) -> Availability:
     """Bound each demand's and LSP's availability. The arguments are `mplsemu availability`'s flags."""
-    spread, most = (
-        spread_of("states", jobs, scheduler, plugins),
-        count("max_states", max_states, 10**7) or 10**6,
-    )
+    spread = spread_of(jobs, scheduler, plugins)
+    most = count("max_states", max_states, 10**7) or 10**6
     loaded = grown(load_scenario(scenario, overrides, seed=seed), growth)
     data = study_availability(loaded, spread, max_delay, precision, most, target, pair)
     return Availability(data, bool(pair))

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from emulator.api.arguments import count, listed, load_scenario
 from emulator.api.failures import spread_of
-from emulator.api.table import Table
-from emulator.base.output import EDITABLE, File, Output
+from emulator.api.table import Table, written
+from emulator.base.output import EDITABLE, File
 from emulator.reporting.display import Block
 from emulator.reporting.hunt import hunt_blocks, story_of
 from emulator.scenario.loading import Source
@@ -18,6 +18,7 @@ class HuntResult(Table):
     """The faults that were found, if any. `data` is what `mplsemu hunt --json` prints."""
 
     def __init__(self, search: Hunt) -> None:
+        search.run()
         self.data = search.data()
         self.found: bool = self.data["found"]
         self.data["story"] = story_of(search.finding(), search.subject()) if self.found else None
@@ -26,9 +27,7 @@ class HuntResult(Table):
 
     def save(self, path: File, *, force: bool = False) -> Path:
         """Write the scenario that fails."""
-        file = Output(path, EDITABLE, force=force)
-        file.write(self._search.saved(file.path).encode())
-        return file.path
+        return written(path, EDITABLE, self._search.saved(Path(path)).encode(), force)
 
     def _blocks(self) -> list[Block]:
         return hunt_blocks(self.data)
@@ -47,10 +46,9 @@ def hunt(
     plugins: File | Iterable[File] = (),
 ) -> HuntResult:
     """Search for the fewest faults that break `expect`. The arguments are `mplsemu hunt`'s flags."""
-    spread = spread_of("runs", jobs, scheduler, plugins)
+    spread = spread_of(jobs, scheduler, plugins)
     limits = count("max_faults", max_faults) or 2, count("runs", runs) or 2000
     search = Hunt(load_scenario(scenario, overrides, seed=seed), ",".join(listed(faults)), *limits, spread)
-    search.run()
     result = HuntResult(search)
     if result.data["partial"] and not result.found:
         raise KeyboardInterrupt  # Or a test would pass.

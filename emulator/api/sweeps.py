@@ -9,20 +9,19 @@ from emulator.api.arguments import count, jobs_of, listed, load_plugins
 from emulator.api.table import Row, Table
 from emulator.base.errors import InputError, check_one_of, warn
 from emulator.base.output import File, Output, picture_kind
-from emulator.base.units import Quantity, parse_share
+from emulator.base.units import Quantity
 from emulator.reporting.display import Block, TextTable
 from emulator.scenario import ScenarioSource
 from emulator.scenario.loading import Source
 from emulator.scenario.overrides import Overrides
 from emulator.study.sweeps import columns, grid
-from emulator.study.sweeps import results as tables
-from emulator.study.sweeps.cluster import Cluster
 from emulator.study.sweeps.folder import ResultFolder
 from emulator.study.sweeps.plan import Flags, make_plan
-from emulator.study.sweeps.runner import Sweep
+from emulator.study.sweeps.results import Results
+from emulator.study.sweeps.runner import Sweep, open_runner
 from emulator.study.sweeps.store import Store
 from emulator.study.sweeps.style import FORMATS, parse_formats, read_style
-from emulator.study.sweeps.trial import run_trial, trial_workers
+from emulator.study.sweeps.trial import run_trial
 from emulator.study.workers import InThisProcess, can_fork_workers
 
 if TYPE_CHECKING:
@@ -32,11 +31,11 @@ if TYPE_CHECKING:
 class SweepResults(Table):
     """A row for each point, as in `results.csv`. `data` is what `mplsemu sweep --json` prints."""
 
-    def __init__(self, sweep: Sweep) -> None:
-        self._sweep = sweep
-        self.data = tables.summarize_sweep(sweep)
-        super().__init__(self._with_numbers(tables.point_rows(self.data, tables.shown_metrics(sweep))))
-        self.runs = Table(self._with_numbers(tables.run_rows(sweep)))
+    def __init__(self, results: Results) -> None:
+        self._results = results
+        self.data = results.data
+        super().__init__(self._with_numbers(results.point_rows()))
+        self.runs = Table(self._with_numbers(results.run_rows()))
         """A row for each run, with every metric."""
 
     def plot(
@@ -52,10 +51,10 @@ class SweepResults(Table):
         """A metric's means and intervals, by default the first metric's. With a path, it is also saved."""
         from emulator.study.sweeps.plots import plot_metric
 
-        sweep, plan = self._sweep, self._sweep.plan
-        metric = metric or tables.shown_metrics(sweep)[0]
-        check_one_of(metric, tables.all_metrics(sweep), "metric of this sweep")
-        if differences and not tables.compared_metrics(sweep):
+        results, plan = self._results, self._results.plan
+        metric = metric or results.shown[0]
+        check_one_of(metric, results.metrics, "metric of this sweep")
+        if differences and not plan.has_baseline:
             raise InputError("this sweep has no baseline, so it has no differences")
         if path is not None:
             check_one_of(Path(path).suffix[1:], FORMATS, "format of a plot")
@@ -66,17 +65,17 @@ class SweepResults(Table):
     def _with_numbers(self, rows: Iterable[Row]) -> Iterable[Row]:
         """Varied values such as `10ms` and `1G` become numbers, and maps and lists become their text."""
         cells = {}
-        for key, values in self._sweep.plan.axes.items():
+        for key, values in self._results.plan.axes.items():
             texts = [grid.spell(v) if isinstance(v, dict | list) else v for v in values]
             numbers = None if key == grid.CASE else grid.as_numbers(values)
             cells[key] = dict(zip(map(grid.spell, values), numbers or texts, strict=True))
         return (row | {key: cells[key][grid.spell(row[key])] for key in cells} for row in rows)
 
     def _blocks(self) -> list[Block]:
-        sweep, data = self._sweep, self.data
-        metrics = [column for own in columns.metric_columns(sweep, data) for column in own]
-        table = TextTable([*columns.point_columns(sweep, data), *metrics], range(len(sweep.plan.axes)))
-        return [table, *columns.footnotes(sweep, data)]
+        results = self._results
+        metrics = [column for own in columns.metric_columns(results) for column in own]
+        table = TextTable([*columns.point_columns(results), *metrics], range(len(results.plan.axes)))
+        return [table, *columns.footnotes(results)]
 
 
 def sweep(
@@ -113,7 +112,7 @@ def sweep(
         metrics=listed(metrics),
         seed=seed,
         trials=count("trials", trials),
-        precision=None if precision is None else parse_share(precision),
+        precision=precision,
         max_trials=count("max_trials", max_trials),
         labels=_label_texts(labels),
         size=size,
@@ -121,18 +120,18 @@ def sweep(
     plan = make_plan(ScenarioSource(scenario), flags)
     path = None if out is None else Path(out)
     folder = path and ResultFolder(path, plan, parse_formats(",".join(listed(plots))), force=force)
-    store = Store(path, fresh=fresh, force=force)
-    done = Sweep(plan, store, list(map(str, files)), resume)
+    done = Sweep(plan, Store(path, fresh=fresh, force=force), files, resume)
     isolates_own_code = (files or plan.uses_plugin) and can_fork_workers()
-    local = trial_workers(jobs) if jobs > 1 or isolates_own_code else InThisProcess(run_trial)
-    with local if scheduler is None else Cluster(scheduler) as runner:
-        done.run(runner, lambda *_: None)
+    needs_workers = scheduler is not None or jobs > 1 or isolates_own_code
+    with open_runner(jobs, scheduler) if needs_workers else InThisProcess(run_trial) as runner:
+        done.run(runner)
     if not any(done.runs):
         raise InputError(next(done.failures()))
-    results = SweepResults(done)
-    warn([*plan.notes, *store.notes, *done.failures(), *done.all_notes()])
-    warn(folder.write(done, results.data) if folder else ())
-    return results
+    warn(done.failures())
+    results = Results(done)
+    if folder:
+        folder.write(results)
+    return SweepResults(results)
 
 
 def _axes(vary: Mapping[str, Any] | str | Iterable[str]) -> list[str | tuple[str, list[Any]]]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from emulator.base.notebook import data_frame, flattened
+from emulator.base.output import File, Kind, Output
 from emulator.reporting.display import Block, TextTable, as_html, as_text
 
 Row = dict[str, Any]
@@ -50,6 +51,11 @@ def _cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.10g}"
     return "" if value is None else str(value)
+
+
+def written(path: File, kind: Kind, content: bytes, force: bool) -> Path:
+    Output(path, kind, force=force).write(content)
+    return Path(path)
 
 
 if TYPE_CHECKING:

@@ -1,23 +1,24 @@
-"""What all commands share: their common arguments, their two output streams and their exit codes."""
+"""What all commands share: their common arguments, their inputs and outputs, and their exit codes."""
 
 import functools
 import gc
 import sys
 import traceback
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import redirect_stdout
+from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from rich.console import Console
 
-from emulator.base.errors import OUT_OF_MEMORY, InputError, Note, errors_at, printable
-from emulator.base.json_text import to_indented_json
-from emulator.base.output import Output
+import emulator
+from emulator.base.errors import OUT_OF_MEMORY, InputError, Note, errors_at
+from emulator.base.output import File, Kind, Output
 from emulator.base.units import parse_time
 from emulator.cli import INTERRUPTED
+from emulator.cli.printing import complain, out, print_note, wrote
 
 if TYPE_CHECKING:
     from emulator.scenario.model import Scenario
@@ -45,68 +46,63 @@ PluginOption = Annotated[
     typer.Option("--plugin", metavar="FILE.py", help="Load your own algorithms, agents and triggers."),
 ]
 
-# Users' names must stay text, so nothing that is printed is read as markup. Style with rich.text.Text.
-out = Console(markup=False, emoji=False, highlight=False)
-err = Console(markup=False, emoji=False, highlight=False, stderr=True)
-
-
-def print_json(value: Any) -> None:
-    sys.stdout.buffer.write(to_indented_json(value) + b"\n")
-    sys.stdout.flush()
-
-
-def name_file(what: str, path: Path | None) -> None:
-    if path:
-        err.print(printable(f"{what}: {path}"), soft_wrap=True)
-
-
-def save(output: Output, content: bytes) -> None:
-    output.write(content)
-    err.print(f"wrote {printable(str(output.path))}", soft_wrap=True)
-
-
-def warn(notes: Iterable[str]) -> None:
-    for note in notes:
-        err.print(f"note: {printable(note)}", style="yellow", soft_wrap=True)
-
-
-def complain(*lines: str) -> None:
-    err.print("\n".join(map(printable, lines)), style="red", soft_wrap=True)
-
 
 def time_option(flag: str, text: str) -> int:
     with errors_at(flag):
         return parse_time(text)
 
 
+def optional_time(flag: str, text: str | None) -> int | None:
+    return None if text is None else time_option(flag, text)
+
+
 def load_plugins(plugins: Iterable[Path] | None) -> None:
     from emulator.routing.registry import load_plugin
 
     for plugin in plugins or ():
-        with redirect_stdout(sys.stderr):
-            load_plugin(plugin)
+        load_plugin(plugin)
 
 
 def open_scenario(
     source: str, overrides: list[str] | None, seed: int | None = None, plugins: list[Path] | None = None
 ) -> "Scenario":
-    """Load a scenario as the command line describes it, and say what was assumed."""
-    from emulator.scenario import load_scenario
-
     load_plugins(plugins)
-    scenario = load_scenario(source, overrides or (), seed=seed)
-    warn(scenario.notes)
-    return scenario
+    return emulator.load_scenario(source, overrides or (), seed=seed)
+
+
+def outputs(
+    wanted: Sequence[tuple[Path | None, Kind]], inputs: Sequence[File | None], force: bool
+) -> list[Output | None]:
+    """The files that were asked for, checked before any long work."""
+    files = [path for path, _ in wanted if path]
+    for first, second in combinations(files, 2):
+        if first.resolve() == second.resolve():
+            raise InputError("two outputs have the same name", first, fix="give each a file of its own")
+    return [Output(path, kind, force=force, inputs=inputs) if path else None for path, kind in wanted]
+
+
+def save(output: Output, content: bytes) -> None:
+    output.write(content)
+    wrote(output.path)
+
+
+def conclude(failed: bool, interrupted: bool = False) -> None:
+    if interrupted:
+        raise KeyboardInterrupt
+    if failed:
+        raise typer.Exit(FAILED)
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
-    """Turn bad input into a message and exit code 2, with no traceback."""
+    """Turn warnings into notes, and bad input into a message and exit code 2, with no traceback."""
 
     @functools.wraps(command)
     def run(*args: Any, **kwargs: Any) -> None:
+        out.file = sys.stdout
         try:
-            with warnings.catch_warnings(action="always", category=Note):
-                warnings.showwarning = lambda message, *_: warn([str(message)])
+            # Whatever a plug-in prints must stay out of the results.
+            with redirect_stdout(sys.stderr), warnings.catch_warnings(action="always", category=Note):
+                warnings.showwarning = print_note  # type: ignore[assignment]
                 command(*args, **kwargs)
         except InputError as error:
             complain(f"error: {error}")

@@ -1,12 +1,13 @@
 """The flags that pick events, for `replay` and for `run --follow`."""
 
-import sys
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from emulator.base.errors import InputError
-from emulator.cli.common import err, out, time_option
+from emulator.base.progress import err
+from emulator.cli.common import optional_time
+from emulator.cli.printing import out
 
 if TYPE_CHECKING:
     from emulator.reporting.replay.filters import Filter
@@ -30,8 +31,8 @@ def chosen_events(
 ) -> "Filter":
     from emulator.reporting.replay.filters import Filter
 
-    first = 0 if start is None else time_option("--from", start)
-    last = None if stop is None else time_option("--to", stop)
+    first = optional_time("--from", start) or 0
+    last = optional_time("--to", stop)
     if last is not None and last < first:
         raise InputError("--to is earlier than --from")
     each_kind = [kind.strip() for typed in kinds or () for kind in typed.split(",")]
@@ -42,7 +43,7 @@ def console_logger(on_stderr: bool) -> Any:
     """Names are quoted, so that no control character in one reaches the terminal."""
     import structlog
 
-    console, file = (err, sys.stderr) if on_stderr else (out, sys.stdout)
+    console: Any = err if on_stderr else out
     colors = console.color_system is not None and not console.no_color
     renderer = structlog.dev.ConsoleRenderer(14, colors, repr_native_str=True, sort_keys=False)
-    return structlog.wrap_logger(structlog.WriteLogger(file), [renderer])
+    return structlog.wrap_logger(structlog.WriteLogger(console.file), [renderer])

@@ -1,17 +1,15 @@
 """What `replay` prints for people: a moment, a view, a list of events, and two runs side by side."""
 
-import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from rich.table import Table
-from rich.text import Text
+from rich.table import Column
 
 from emulator.base.errors import printable
 from emulator.base.json_text import to_json
 from emulator.base.units import format_bandwidth, format_time, format_volume
-from emulator.cli.common import out
+from emulator.cli.printing import out, print_folded, say
 from emulator.cli.run_summary import print_summary
 from emulator.journal.state.summary import Summary
 from emulator.reporting.phrases import lsp_name
@@ -59,7 +57,7 @@ def print_events(lines: Iterable[dict[str, Any]]) -> int:
     for line in lines:
         start = f"{line.pop('t'):>15.9f}  {line.pop('event'):<10}"
         fields = " ".join(f"{name}={_plain(name, value)}" for name, value in line.items())
-        sys.stdout.write(printable(f"{start} {fields}").rstrip() + "\n")
+        out.file.write(printable(f"{start} {fields}").rstrip() + "\n")
         count += 1
     return count
 
@@ -67,12 +65,12 @@ def print_events(lines: Iterable[dict[str, Any]]) -> int:
 def print_json_events(lines: Iterable[dict[str, Any]]) -> int:
     """Likewise, as one list, even if the log breaks off."""
     count = 0
-    sys.stdout.write("[")
+    out.file.write("[")
     try:
         for count, line in enumerate(lines, 1):
-            sys.stdout.write(("\n" if count == 1 else ",\n") + to_json(line).decode())
+            out.file.write(("\n" if count == 1 else ",\n") + to_json(line).decode())
     finally:
-        sys.stdout.write("\n]\n")
+        out.file.write("\n]\n")
     return count
 
 
@@ -91,21 +89,13 @@ def _print_view(view: Mapping[str, Any], time: float, whole: bool) -> None:
     wrong = sum(link["wrong"] for link in links)
     verdict = f"is wrong about {wrong:,} of" if wrong else "is right about all"
     state = "" if view["up"] else " (which is down)"
-    out.print(
-        printable(f"At {format_time(time)}, {who}{state} {verdict} {len(links):,} link directions."),
-        style="bold",
-    )
-    rows = [
-        (
-            link["link"],
-            _free(link["believed_free"]),
-            _free(link["free"]),
-            format_time(link["age"]),
-            _error(link),
-        )
-        for link in links
-    ]
-    _print_table(("Link", "Believed free", "Truly free", "Age", "Error"), rows, whole)
+    say(f"At {format_time(time)}, {who}{state} {verdict} {len(links):,} link directions.", "bold")
+    _print_table(("Link", "Believed free", "Truly free", "Age", "Error"), list(map(_view_row, links)), whole)
+
+
+def _view_row(link: Mapping[str, Any]) -> Sequence[str]:
+    believed, true = _free(link["believed_free"]), _free(link["free"])
+    return link["link"], believed, true, format_time(link["age"]), _error(link)
 
 
 def _gap(link: Mapping[str, Any]) -> float:
@@ -119,9 +109,8 @@ def _error(link: Mapping[str, Any]) -> str:
         return ""
     if None in (link["free"], link["believed_free"]):
         return "believed up" if link["free"] is None else "believed down"
-    return (
-        f"{format_bandwidth(_gap(link))} too {'much' if link['believed_free'] > link['free'] else 'little'}"
-    )
+    side = "much" if link["believed_free"] > link["free"] else "little"
+    return f"{format_bandwidth(_gap(link))} too {side}"
 
 
 def _free(amount: float | None) -> str:
@@ -153,13 +142,8 @@ def _demand_row(demand: Mapping[str, Any]) -> Sequence[str]:
 def _lsp_row(name: str, lsp: Mapping[str, Any]) -> Sequence[str]:
     waiting = lsp["state"] == "down" and lsp["setup_time"] is None
     state = "being set up" if waiting else _with_cause(lsp["state"], lsp["cause"])
-    return (
-        name,
-        state,
-        format_bandwidth(lsp["bandwidth"]),
-        format_bandwidth(lsp["load"]),
-        " - ".join(lsp["path"]),
-    )
+    amounts = (format_bandwidth(lsp[key]) for key in ("bandwidth", "load"))
+    return name, state, *amounts, " - ".join(lsp["path"])
 
 
 def _change_row(change: Mapping[str, Any]) -> Sequence[str]:
@@ -175,13 +159,8 @@ def _with_cause(state: str, cause: str | None) -> str:
 def _print_table(headings: Sequence[str], rows: Sequence[Sequence[str]], whole: bool) -> None:
     if not rows:
         return
-    table = Table(box=None, padding=(0, 2, 0, 0), pad_edge=False, header_style="cyan")
-    for heading in headings:
-        table.add_column(heading, overflow="fold")
     shown = rows if whole else rows[:MAX_ROWS]
-    for row in shown:
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    out.print()
-    out.print(table)
+    say("")
+    print_folded(shown, *map(Column, headings))
     if len(shown) < len(rows):
-        out.print(f"and {len(rows) - len(shown):,} more; --all or --json lists them")
+        say(f"and {len(rows) - len(shown):,} more; --all or --json lists them")

@@ -1,17 +1,13 @@
-"""What the commands that make many runs share: their flags, their workers and their ending."""
+"""What the commands that make many runs share: their flags and their workers."""
 
-from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from emulator.base.errors import InputError
-from emulator.base.output import File, Kind, Output
-from emulator.cli.common import FAILED, out, print_json
 
 if TYPE_CHECKING:
-    from emulator.reporting.display import Block
     from emulator.study.failures.spreading import Spread
 
 
@@ -44,34 +40,7 @@ def read_jobs(jobs: int | None, scheduler: str | None) -> int:
     return jobs or cores()
 
 
-def read_spread(
-    jobs: int | None,
-    scheduler: str | None,
-    plugins: list[Path] | None,
-    progress: Callable[[int, int], None] = lambda done, total: None,
-) -> "Spread":
+def read_spread(jobs: int | None, scheduler: str | None, plugins: list[Path] | None) -> "Spread":
     from emulator.study.failures.spreading import Spread
 
-    return Spread(read_jobs(jobs, scheduler), scheduler, plugins or (), progress)
-
-
-def outputs(wanted: list[tuple[Path | None, Kind]], inputs: list[File], force: bool) -> list[Output | None]:
-    """The files that were asked for, checked before any long work."""
-    files = [path.resolve() for path, _ in wanted if path]
-    if len(set(files)) < len(files):
-        raise InputError("two outputs have the same name", fix="give each a file of its own")
-    return [Output(path, kind, force=force, inputs=inputs) if path else None for path, kind in wanted]
-
-
-def conclude(found: dict[str, Any], blocks: Iterable["Block"] | None) -> None:
-    """Print a study's blocks, or else its JSON, and exit as its keys `partial` and `passed` say."""
-    from emulator.reporting.display import as_text
-
-    if blocks is None:
-        print_json(found)
-    else:
-        out.print(*(as_text([block]) for block in blocks if block), sep="\n\n", soft_wrap=True)
-    if found["partial"]:
-        raise KeyboardInterrupt
-    if found["passed"] is False:
-        raise typer.Exit(FAILED)
+    return Spread(read_jobs(jobs, scheduler), scheduler, plugins or ())

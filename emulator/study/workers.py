@@ -5,8 +5,9 @@ import os
 import signal
 import sys
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from typing import Any, Self, TypeVar, cast
@@ -48,37 +49,50 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class Workers:
-    """The pool. Unless its workers are forks, `work` must pickle."""
-
-    def __init__(
-        self,
-        work: Callable[[Any], Any],
-        jobs: int,
-        *,
-        is_last: Callable[[Any], bool] = lambda _: False,
-    ) -> None:
-        """A process ends after a task for which `is_last` is true."""
-        self._work = work
-        self._jobs = jobs
-        self._is_last = is_last
-        self._context: Any = multiprocessing.get_context("fork" if workers_are_forks() else "spawn")
-        self._processes: dict[Connection, BaseProcess] = {}
+class Runner(ABC):
+    """Does tasks: here, in other processes or on a cluster. Use it within `with`."""
 
     def __enter__(self) -> Self:
         return self
+
+    def __exit__(self, *_: object) -> None:  # noqa: B027
+        """Stops what it has started."""
+
+    @abstractmethod
+    def results(self, tasks: Iterable[tuple[Tag, Any]]) -> Iterator[tuple[Tag, Any]]:
+        """Yields (tag, result or `Failed`) as tasks finish. A task is read only when it can soon begin."""
+
+
+@dataclass
+class InThisProcess(Runner):
+    """Does one task after the other."""
+
+    work: Callable[[Any], Any]
+
+    def results(self, tasks: Iterable[tuple[Tag, Any]]) -> Iterator[tuple[Tag, Any]]:
+        return ((tag, attempt(self.work, task)) for tag, task in tasks)
+
+
+@dataclass
+class Workers(Runner):
+    """The pool. Unless its workers are forks, `work` must pickle."""
+
+    work: Callable[[Any], Any]
+    jobs: int
+    is_last: Callable[[Any], bool] = lambda task: False
+    """A process ends after a task for which this is true."""
+    _processes: dict[Connection, BaseProcess] = field(default_factory=dict)
 
     def __exit__(self, *_: object) -> None:
         for pipe in list(self._processes):
             self._stop(pipe)
 
     def results(self, tasks: Iterable[tuple[Tag, Any]]) -> Iterator[tuple[Tag, Any]]:
-        """Yields (tag, result or `Failed`) as tasks finish. A task is read only when a worker is free."""
         busy: dict[Connection, tuple[Tag, bool]] = {}
         for tag, task in tasks:
-            while len(busy) >= self._jobs:
+            while len(busy) >= self.jobs:
                 yield self._collect(busy)
-            busy[self._submit(task, busy)] = tag, self._is_last(task)
+            busy[self._submit(task, busy)] = tag, self.is_last(task)
         while busy:
             yield self._collect(busy)
 
@@ -90,8 +104,9 @@ class Workers:
                 self._stop(pipe)
             else:
                 return pipe
-        pipe, child_end = self._context.Pipe()
-        process = self._context.Process(target=_serve, args=(self._work, task, child_end, pipe), daemon=True)
+        context: Any = multiprocessing.get_context("fork" if workers_are_forks() else "spawn")
+        pipe, child_end = context.Pipe()
+        process = context.Process(target=_serve, args=(self.work, task, child_end, pipe), daemon=True)
         process.start()
         child_end.close()
         self._processes[pipe] = process
@@ -117,22 +132,6 @@ class Workers:
         process.join()
         pipe.close()
         return process.exitcode or 0
-
-
-class InThisProcess:
-    """Takes the place of `Workers`, and does one task after the other."""
-
-    def __init__(self, work: Callable[[Any], Any]) -> None:
-        self._work = work
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        """Nothing is left to stop."""
-
-    def results(self, tasks: Iterable[tuple[Tag, Any]]) -> Iterator[tuple[Tag, Any]]:
-        return ((tag, attempt(self._work, task)) for tag, task in tasks)
 
 
 def _serve(work: Callable[[Any], Any], task: Any, pipe: Connection, parent_end: Connection) -> None:

@@ -191,3 +191,5 @@ def test_long_work_shows_its_progress_and_short_work_says_nothing(monkeypatch, c
     monkeypatch.setattr("emulator.base.progress.SECONDS_BETWEEN_LINES", -1)
     emulator.failures(triangle, jobs=1)
     assert "3/3 failures" in capsys.readouterr().err
+    emulator.plan(triangle, jobs=1)
+    assert "3/3 failures of the plan" in capsys.readouterr().err

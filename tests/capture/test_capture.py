@@ -79,8 +79,8 @@ def test_one_link_holds_what_crosses_it_in_either_direction():
         ("--pcap-link A-B", "add --pcap"),
         ("--pcap x.pcap --pcap-link A-Z", "no link 'A-Z'"),
         ("--pcap x.pcap --set routing.mode=ideal", "nothing to capture"),
-        ("--pcap x --log x", "writes its log"),
-        ("--pcap x.html --log x.jsonl --report", "or its page"),
+        ("--pcap x --log x", "x: two outputs have the same name"),
+        ("--pcap x.html --log x.jsonl --report", "x.html: two outputs"),
         ("--pcap .", "directory"),
     ],
 )

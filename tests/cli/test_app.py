@@ -1,5 +1,6 @@
 """What all commands share: help, errors for missing arguments, and text that stays on its line."""
 
+import json
 import os
 import subprocess
 import sys
@@ -9,10 +10,10 @@ from pathlib import Path
 import pytest
 
 import emulator
-import emulator.scenario
+import emulator.scenario.loading
 from emulator.cli.app import COMMANDS
 from tests.support.logs import command
-from tests.support.sweeps import ONE_LINK
+from tests.support.sweeps import ONE_LINK, plugin
 
 ROOT = Path(__file__).parents[2]
 
@@ -34,7 +35,7 @@ def test_a_missing_argument_is_a_usage_error(name):
 
 
 def test_running_out_of_memory_is_a_clear_error(monkeypatch):
-    monkeypatch.setattr(emulator.scenario, "load_scenario", lambda *_, **__: bytearray(2**60))
+    monkeypatch.setattr(emulator.scenario.loading, "load_scenario", lambda *_, **__: bytearray(2**60))
     result = command("run", "link-failure")
     assert (result.exit_code, result.stderr.startswith("error: out of memory")) == (2, True)
 
@@ -61,3 +62,21 @@ def test_the_pytest_plugin_does_not_disturb_a_project_with_its_own_emulator_modu
         [sys.executable, "-m", "pytest", "-p", module], cwd=tmp_path, env=env, capture_output=True
     )
     assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "run s.yaml --no-log --set routing.algorithm=loud",
+        "replay r.jsonl --verify",
+        "replay r.jsonl --set seed=2",
+        "oracle r.jsonl --window 10 --compare loud",
+        "failures s.yaml --jobs 1 --set routing.algorithm=loud",
+    ],
+)
+def test_what_a_plug_in_prints_stays_out_of_the_results(words, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("s.yaml").write_text(ONE_LINK.replace("warmup: 20", "warmup: 0"))
+    command("run", "s.yaml", "--log", "r.jsonl", *plugin("loud", "print('noise')", first=1))
+    result = command(*words.split(), "--plugin", "loud.py", "--json")
+    assert json.loads(result.stdout) and "noise" in result.stderr

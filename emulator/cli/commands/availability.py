@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from emulator.cli import common, study_options
-from emulator.cli.progress import counting
+from emulator.cli.printing import print_result
 
 
 def availability(
@@ -38,7 +38,7 @@ def availability(
     from emulator.study.planning.availability import study_availability
 
     scenario = grown(common.open_scenario(source, overrides, seed, plugins), growth)
-    with counting("states") as progress:
-        spread = study_options.read_spread(jobs, scheduler, plugins, progress)
-        found = study_availability(scenario, spread, max_delay, precision, max_states, target, pair)
-    study_options.conclude(found, None if json else availability_blocks(found, top, bool(pair)))
+    spread = study_options.read_spread(jobs, scheduler, plugins)
+    found = study_availability(scenario, spread, max_delay, precision, max_states, target, pair)
+    print_result(found, json, availability_blocks(found, top, bool(pair)))
+    common.conclude(found["passed"] is False, found["partial"])

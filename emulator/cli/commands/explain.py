@@ -5,11 +5,14 @@ from typing import Annotated, Any
 
 import typer
 from rich.padding import Padding
-from rich.table import Table
+from rich.table import Column
 from rich.text import Text
 
-from emulator.base.errors import InputError, printable
-from emulator.cli.common import JsonOption, LogArgument, err, out, print_json, warn
+from emulator.base.errors import InputError, printable, warn
+from emulator.base.progress import err
+from emulator.cli.common import JsonOption, LogArgument
+from emulator.cli.printing import out, print_folded, print_json, say
+from emulator.reporting.explain.overview import HEADINGS, NOTHING_WENT_WRONG, overview_sentences
 
 _STYLES = {
     "up": "green",
@@ -56,14 +59,12 @@ def explain(
     else:
         for number, told in enumerate(found.get("directions", [found])):
             out.line(number > 0)
-            out.print(printable(told["title"]), style="bold")
+            say(told["title"], "bold")
             _print_lines(told["story"])
-            out.print(printable(f"Outcome: {told['outcome']}."), style="bold")
+            say(f"Outcome: {told['outcome']}.", "bold")
 
 
 def _print_highlights(found: Mapping[str, Any]) -> None:
-    from emulator.reporting.explain.overview import HEADINGS, NOTHING_WENT_WRONG, overview_sentences
-
     if found["moments"]:
         out.print("What happened", style="bold")
         _print_lines(found["moments"])
@@ -84,9 +85,8 @@ def _print_highlights(found: Mapping[str, Any]) -> None:
 
 
 def _print_lines(lines: Iterable[Mapping[str, Any]]) -> None:
-    table = Table.grid(padding=(0, 2))
-    table.add_column(style="cyan", justify="right", no_wrap=True)
-    table.add_column(overflow="fold")
+    rows = []
     for line in lines:
-        table.add_row(line["at"], Text(printable(line["text"]), _STYLES.get(line.get("event", ""), "")))
-    out.print(table)
+        style = _STYLES.get(line.get("event", ""), "")
+        rows.append((line["at"], Text(printable(line["text"]), style)))
+    print_folded(rows, Column(style="cyan", justify="right", no_wrap=True), Column())

@@ -1,35 +1,22 @@
 """`mplsemu failures`."""
 
 import shlex
-from enum import StrEnum
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any, Literal, get_args
 
 import typer
 
-from emulator.base.errors import InputError, printable
-from emulator.base.output import EDITABLE, Output
+from emulator.base.errors import InputError
+from emulator.base.output import EDITABLE
+from emulator.base.progress import err
 from emulator.cli import common, study_options
-from emulator.cli.columns import print_columns
-from emulator.cli.common import complain, err, out, print_json, warn
-from emulator.cli.progress import counting
-
-if TYPE_CHECKING:
-    from emulator.scenario.model import Scenario
-    from emulator.study.failures.question import Question
+from emulator.cli.printing import print_blocks, print_json, say, wrote
 
 _MAX_LINK_ROWS = 10
 
-
-class By(StrEnum):
-    """The criteria that failures can be ranked by."""
-
-    lost = "lost"
-    outage = "outage"
-    utilisation = "utilisation"
-    load = "load"
-    on_bypass = "on-bypass"
-    traffic_lost = "traffic-lost"
+By = Literal["lost", "outage", "utilisation", "load", "on-bypass", "traffic-lost"]
+_BY = f"What to rank by: {', '.join(get_args(By))}."
 
 
 def _file(*flags: str, help: str, metavar: str = "FILE") -> Any:
@@ -46,9 +33,7 @@ def failures(
     at: Annotated[
         str | None, typer.Option(metavar="TIME", help="When to fail it; by default at each peak of the load.")
     ] = None,
-    by: Annotated[
-        By, typer.Option(case_sensitive=False, metavar="FIGURE", help=f"What to rank by: {', '.join(By)}.")
-    ] = By.lost,
+    by: Annotated[By, typer.Option(case_sensitive=False, metavar="FIGURE", help=_BY)] = "lost",
     top: study_options.TopOption = 20,
     keep_faults: Annotated[
         bool,
@@ -74,58 +59,43 @@ def failures(
     force: common.ForceOption = False,
 ) -> None:
     """Fail each link, router, SRLG or member of a bundle in turn, and say whether the network survives."""
-    from emulator.reporting import junit as junit_files
-    from emulator.reporting.failure_tables import errors
+    from emulator.api.failures import FailureResults, question_of
+    from emulator.reporting.junit import JUNIT
     from emulator.reporting.page.bundle import PAGE
-    from emulator.reporting.page.failures_page import failures_page
-    from emulator.study.failures import tables
-    from emulator.study.failures.analysis import analyse_failures
-    from emulator.study.failures.baseline import Load
-    from emulator.study.failures.question import Question, grown, notes_on, survive_of
+    from emulator.study.failures.question import grown
+    from emulator.study.failures.saved_scenario import saved_scenario
+    from emulator.study.failures.tables import FAILURE_COLUMNS, FAILURES_CSV, LINK_COLUMNS, LINKS_CSV, as_csv
 
     _check_flags(save, output, [csv, links_csv, junit, report], json)
-    load = Load(None if at is None else common.time_option("--at", at), keep_faults)
     scenario = grown(common.open_scenario(source, overrides, seed, plugins), growth)
-    survive, has_limits = survive_of(
-        scenario, each=each, max_load=max_load, max_delay=max_delay, max_outage=max_outage
-    )
-    question = Question(survive, has_limits or bool(junit), load, by.value)
-    wanted = [
-        (csv, tables.FAILURES_CSV),
-        (links_csv, tables.LINKS_CSV),
-        (junit, junit_files.JUNIT),
-        (report, PAGE),
-        (output, EDITABLE),
-    ]
-    table, link_table, tests, page, saved = study_options.outputs(wanted, [source, *(plugins or ())], force)
-    warn(notes := notes_on(scenario, load))
+    limits = {"each": each, "max_load": max_load, "max_delay": max_delay, "max_outage": max_outage}
+    question = question_of(scenario, common.optional_time("--at", at), keep_faults, by, **limits)
+    wanted = [(csv, FAILURES_CSV), (links_csv, LINKS_CSV), (output, EDITABLE), (junit, JUNIT), (report, PAGE)]
+    table, link_table, saved, *_ = common.outputs(wanted, [source, *(plugins or ())], force)
     if save is not None and saved:
-        _save(scenario, question, save, saved)
+        with err.status("Running it"):
+            text = saved_scenario(scenario, question, save, saved.path)
+        common.save(saved, text.encode())
+        say(f"Next: mplsemu run {shlex.quote(str(output))} --report")
         return
-    with counting("failures") as progress:
-        spread = study_options.read_spread(jobs, scheduler, plugins, progress)
-        analysis = analyse_failures(scenario, question, spread)
-    found = analysis.data
+    if junit:
+        question = replace(question, is_judged=True)
+    found = FailureResults(scenario, question, study_options.read_spread(jobs, scheduler, plugins))
     try:
         if json:
-            print_json(found)
+            print_json(found.data)
         else:
-            _print_tables(found, top)
+            _print_tables(found.data, top)
     finally:  # A reader such as `head` may have stopped early.
         if table:
-            common.save(table, tables.as_csv(found, tables.FAILURE_COLUMNS, tables.failure_rows(found)))
+            common.save(table, as_csv(found.data, FAILURE_COLUMNS, found))
         if link_table:
-            common.save(link_table, tables.as_csv(found, tables.LINK_COLUMNS, found["links"]))
-        if tests:
-            common.save(tests, junit_files.junit(scenario.name, found))
-        if page:
-            common.save(page, failures_page(scenario, found, analysis.loads, [*scenario.notes, *notes]))
-    for error in errors(found):
-        complain(error)
-    if found["partial"]:
-        raise KeyboardInterrupt
-    if found["errors"] or found["verdict"]["passed"] is False:
-        raise typer.Exit(common.FAILED)
+            common.save(link_table, as_csv(found.data, LINK_COLUMNS, found.links))
+        if junit:
+            wrote(found.junit(junit, force=force))
+        if report:
+            wrote(found.report(report, force=force))
+    common.conclude(bool(found.data["errors"]) or found.passed is False, found.data["partial"])
 
 
 def _check_flags(save: str | None, output: Path | None, others: list[Path | None], json: bool) -> None:
@@ -136,24 +106,15 @@ def _check_flags(save: str | None, output: Path | None, others: list[Path | None
         raise InputError("--save writes one scenario and ranks nothing", fix="ask for the results separately")
 
 
-def _save(scenario: "Scenario", question: "Question", typed: str, file: Output) -> None:
-    from emulator.study.failures.saved_scenario import saved_scenario
-
-    with err.status("Running it"):
-        text = saved_scenario(scenario, question, typed, file.path)
-    common.save(file, text.encode())
-    out.print(f"Next: mplsemu run {printable(shlex.quote(str(file.path)))} --report", soft_wrap=True)
-
-
 def _print_tables(found: dict[str, Any], top: int) -> None:
     from emulator.reporting.failure_tables import failure_table, findings, link_table, opening
 
     rows, links = found["failures"], found["links"]
-    out.print(*map(printable, opening(found)), sep="\n", end="\n\n", soft_wrap=True)
+    print_blocks(*opening(found), "")
     if rows:
-        print_columns(*failure_table(found, rows[: top or len(rows)]))
-        out.print()
-    print_columns(*link_table(found, min(top, _MAX_LINK_ROWS) or len(links)))
-    if rows:
-        more = " --top 0 lists them all." if 0 < top < len(rows) else ""
-        out.print("", *map(printable, findings(found)), sep="\n", end=f"{more}\n", soft_wrap=True)
+        print_blocks(failure_table(found, rows[: top or len(rows)]), "")
+    print_blocks(link_table(found, min(top, _MAX_LINK_ROWS) or len(links)))
+    if sentences := list(findings(found)):
+        if 0 < top < len(rows):
+            sentences[-1] += " --top 0 lists them all."
+        print_blocks("", *sentences)

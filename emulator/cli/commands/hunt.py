@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from emulator.base.output import EDITABLE, Output
+from emulator.base.output import EDITABLE
 from emulator.cli import common, study_options
-from emulator.cli.progress import counting
+from emulator.cli.printing import print_blocks, print_json, wrote
 
 
 def hunt(
@@ -30,25 +30,18 @@ def hunt(
     force: common.ForceOption = False,
 ) -> None:
     """Search for the smallest schedule of faults that breaks one of the scenario's expectations."""
-    from emulator.reporting.display import as_text
-    from emulator.reporting.hunt import hunt_blocks, story_of
+    from emulator.api.hunt import HuntResult
+    from emulator.reporting.hunt import hunt_blocks
     from emulator.study.hunt.search import Hunt
 
     scenario = common.open_scenario(source, overrides, seed, plugins)
-    file = output and Output(output, EDITABLE, force=force, inputs=[source, *(plugins or ())])
-    with counting("runs") as progress:
-        spread = study_options.read_spread(jobs, scheduler, plugins, progress)
-        search = Hunt(scenario, faults, max_faults, runs, spread)
-        search.run()
-        data = search.data()
-        data["story"] = story_of(search.finding(), search.subject()) if data["found"] else None
-    if file and data["found"]:
-        common.save(file, search.saved(file.path).encode())
+    common.outputs([(output, EDITABLE)], [source, *(plugins or ())], force)
+    spread = study_options.read_spread(jobs, scheduler, plugins)
+    result = HuntResult(Hunt(scenario, faults, max_faults, runs, spread))
+    if output and result.found:
+        wrote(result.save(output, force=force))
     if json:
-        common.print_json(data)
+        print_json(result.data)
     else:
-        common.out.print(as_text(hunt_blocks(data)), soft_wrap=True)
-    if data["partial"]:
-        raise KeyboardInterrupt
-    if data["found"]:
-        raise typer.Exit(common.FAILED)
+        print_blocks(*hunt_blocks(result.data))
+    common.conclude(result.found, result.data["partial"])

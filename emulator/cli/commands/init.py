@@ -6,31 +6,24 @@ from typing import Annotated
 
 import typer
 
-from emulator.base.errors import InputError, check_one_of, printable
+from emulator.base.errors import InputError, check_one_of, warn
 from emulator.base.output import EDITABLE, Output
-from emulator.cli.common import ForceOption, err, out, save, warn
-from emulator.cli.network_options import (
-    CapacityOption,
-    ColumnsOption,
-    DemandsOption,
-    LspsOption,
-    NetworkArgument,
-    RowsOption,
-    read_capacity,
-    read_layout,
-)
+from emulator.base.progress import err
+from emulator.cli import network_options
+from emulator.cli.common import ForceOption, save
+from emulator.cli.printing import say
 
 
 def init(
-    network: NetworkArgument,
+    network: network_options.NetworkArgument,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write the scenario.")
     ] = Path("scenario.yaml"),
-    demands: DemandsOption = None,
-    lsps: LspsOption = None,
-    capacity: CapacityOption = None,
-    columns: ColumnsOption = None,
-    rows: RowsOption = None,
+    demands: network_options.DemandsOption = None,
+    lsps: network_options.LspsOption = None,
+    capacity: network_options.CapacityOption = None,
+    columns: network_options.ColumnsOption = None,
+    rows: network_options.RowsOption = None,
     standing: Annotated[
         bool, typer.Option("--standing", help="Carry the demands on standing LSPs, with no random traffic.")
     ] = False,
@@ -62,9 +55,9 @@ def init(
     style: Style = "ip" if ip_only else "random"
     if standing or lsps:
         style = "standing"
-    default = read_capacity(capacity)
+    default = network_options.read_capacity(capacity)
     file = Output(output, EDITABLE, force=force, inputs=[network, demands, lsps])
-    layout = read_layout(columns, rows)
+    layout = network_options.read_layout(columns, rows)
     draft = open_network(network, demands, lsps, layout)
     sources = Sources(network, demands, lsps, layouts(network, demands, lsps, layout))
     warn(draft.notes)
@@ -74,6 +67,6 @@ def init(
     save(file, made.text.encode())
     if output.is_file():
         warn(note for note in load_scenario(output).notes if note not in draft.notes)
-    out.print(made.verdict, soft_wrap=True)
+    say(made.verdict)
     command = "run" if style == "random" else "failures"
-    out.print(f"Next: mplsemu {command} {printable(shlex.quote(str(output)))}", soft_wrap=True)
+    say(f"Next: mplsemu {command} {shlex.quote(str(output))}")

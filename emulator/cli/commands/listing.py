@@ -6,11 +6,12 @@ from typing import Annotated, Any
 
 import typer
 from rich.padding import Padding
-from rich.table import Table
+from rich.table import Column
 from rich.text import Text
 
-from emulator.base.errors import InputError, printable, suggest
-from emulator.cli.common import JsonOption, PluginOption, load_plugins, out, print_json, warn
+from emulator.base.errors import InputError, printable, suggest, warn
+from emulator.cli.common import JsonOption, PluginOption, load_plugins
+from emulator.cli.printing import out, print_folded, print_json, say
 
 _TITLES = {
     "algorithms": "Algorithms (routing.algorithm)",
@@ -100,14 +101,11 @@ def _algorithm_rows(algorithms: list[dict[str, Any]]) -> list[tuple[str, str]]:
         for option in algorithm["options"]:
             default, schema = option["default"], option["schema"]
             names = schema.get("anyOf", [schema])[0].get("enum")
-            shown = default if isinstance(default, str) else json.dumps(default)
+            label = f"  {option['name']}"
+            if default is not None:
+                label += f": {default if isinstance(default, str) else json.dumps(default)}"
             text = ": ".join(filter(None, [option["help"], names and ", ".join(names)]))
-            rows.append(
-                (
-                    f"  {option['name']}" + ("" if default is None else f": {shown}"),
-                    "as above" if text in explained else text,
-                )
-            )
+            rows.append((label, "as above" if text and text in explained else text))
             explained.add(text)
     return rows
 
@@ -121,12 +119,7 @@ def _network_rows(names: list[str]) -> list[tuple[str, str]]:
 
 
 def _section(title: str, rows: list[tuple[str, str]]) -> None:
-    table = Table.grid("", "", padding=(0, 2))
-    for column in table.columns:
-        column.overflow = "fold"
-    for name, text in rows:
-        style = "" if name.startswith(" ") else "bold"
-        table.add_row(Text(printable(f"  {name}"), style), Text(printable(text)))
-    out.print(title, style="bold")
-    out.print(table)
-    out.print()
+    say(title, "bold")
+    cells = [(Text(printable(f"  {name}"), "" if name[0] == " " else "bold"), text) for name, text in rows]
+    print_folded(cells, Column(), Column())
+    say("")

@@ -1,22 +1,16 @@
 """`mplsemu oracle`."""
 
-from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
-from rich.table import Table
 
-from emulator.base.errors import printable
+from emulator.base.errors import warn
 from emulator.base.units import format_bandwidth, format_time, to_seconds
 from emulator.cli import common
-from emulator.cli.common import out, print_json, warn
+from emulator.cli.printing import print_blocks, print_json, say
+from emulator.reporting.display import table_of_rows
 
-
-class Loss(StrEnum):
-    """What the oracle minimizes: the number of rejected requests, or their bandwidth."""
-
-    REQUESTS = "requests"
-    BANDWIDTH = "bandwidth"
+Loss = Literal["requests", "bandwidth"]
 
 
 def oracle(
@@ -26,7 +20,7 @@ def oracle(
     ] = None,
     window: Annotated[int, typer.Option(min=1, metavar="N", help="Requests in each window.")] = 200,
     windows: Annotated[int, typer.Option(min=1, metavar="N", help="Consecutive windows to solve.")] = 1,
-    minimize: Annotated[Loss, typer.Option(help="Minimize rejected requests or bandwidth.")] = Loss.REQUESTS,
+    minimize: Annotated[Loss, typer.Option(help="Minimize rejected requests or bandwidth.")] = "requests",
     detour: Annotated[
         int | None,
         typer.Option(min=0, metavar="HOPS", help="Allow at most this many hops more than the shortest path."),
@@ -45,10 +39,10 @@ def oracle(
     from emulator.study.optimum.oracle import Question, ask_oracle
 
     common.load_plugins(plugins)
-    start = None if at is None else common.time_option("--at", at)
+    start = common.optional_time("--at", at)
     names = [name.strip() for listed in compare or () for name in listed.split(",")]
     seconds = to_seconds(common.time_option("--time-limit", time_limit))
-    answer = ask_oracle(log, Question(start, window, windows, minimize.value, detour, names, seconds))
+    answer = ask_oracle(log, Question(start, window, windows, minimize, detour, names, seconds))
     warn(answer["notes"])
     if as_json:
         print_json(answer)
@@ -60,23 +54,23 @@ def _show(answer: dict[str, Any]) -> None:
     count, best = len(answer["windows"]), answer["oracle"]
     span = f"from {format_time(answer['from'])} to {format_time(answer['to'])}"
     windows = f", in {count:,} windows" if count > 1 else ""
-    out.print(f"{answer['requests']:,} requests {span}{windows}", style="bold")
-    table = Table("", box=None, pad_edge=False)
-    for heading in ("rejected", "share", "bandwidth"):
-        table.add_column(heading, justify="right")
-    for name, lost in (("the run", answer["run"]), *answer["algorithms"].items(), ("the oracle", best)):
-        if lost["rejected"] is None:
-            table.add_row(printable(name), "-", "-", "-")
-            continue
-        share, bandwidth = f"{lost['rejection_ratio']:.2%}", format_bandwidth(lost["rejected_bandwidth"])
-        table.add_row(printable(name), f"{lost['rejected']:,}", share, bandwidth)
-    out.print(table)
+    say(f"{answer['requests']:,} requests {span}{windows}", "bold")
+    rivals = ("the run", answer["run"]), *answer["algorithms"].items(), ("the oracle", best)
+    rows = [(name, *_cells(lost)) for name, lost in rivals]
+    print_blocks(table_of_rows(rows, ("", "rejected", "share", "bandwidth"), (0,)))
     goal = "fewest requests" if answer["minimized"] == "requests" else "least bandwidth"
     aim = f"rejects the {goal}" if best["proved"] else f"looked for a way to reject the {goal}"
     aim = aim if best["solved"] else "found no solution in time"
-    out.print(f"The oracle {aim} over {answer['paths']}.", soft_wrap=True)
+    say(f"The oracle {aim} over {answer['paths']}.")
     if best["proved"]:
-        out.print("The solver proved this optimum.")
+        say("The solver proved this optimum.")
     else:
         verdict = f"Not proved: the optimum may be as low as {format_bandwidth(best['at_least'])}."
-        out.print(f"{verdict} Raise --time-limit, or set --detour or a smaller --window.", soft_wrap=True)
+        say(f"{verdict} Raise --time-limit, or set --detour or a smaller --window.")
+
+
+def _cells(lost: dict[str, Any]) -> tuple[str, str, str]:
+    if lost["rejected"] is None:
+        return "-", "-", "-"
+    share = f"{lost['rejection_ratio']:.2%}"
+    return f"{lost['rejected']:,}", share, format_bandwidth(lost["rejected_bandwidth"])

@@ -7,7 +7,7 @@ import typer
 
 from emulator.base.output import EDITABLE
 from emulator.cli import common, study_options
-from emulator.cli.progress import counting
+from emulator.cli.printing import print_result, wrote
 
 
 def _search(help: str, *flags: str, **more: Any) -> Any:
@@ -45,21 +45,20 @@ def plan(
     force: common.ForceOption = False,
 ) -> None:
     """Find the modules to add and the metrics to change, after which `mplsemu failures` passes."""
+    from emulator.api.plan import PlanResult
     from emulator.reporting.page.bundle import PAGE
-    from emulator.reporting.page.failures_page import failures_page
     from emulator.reporting.planning import plan_blocks
     from emulator.study.failures.question import grown
-    from emulator.study.failures.saved_scenario import scenario_text
-    from emulator.study.planning.planner import Means, make_plan
+    from emulator.study.planning.planner import Means
 
     scenario = grown(common.open_scenario(source, overrides, seed, plugins), growth)
-    wanted = [(output, EDITABLE), (report, PAGE)]
-    file, page = study_options.outputs(wanted, [source, *(plugins or ())], force)
+    common.outputs([(output, EDITABLE), (report, PAGE)], [source, *(plugins or ())], force)
     limits = {"each": each, "max_load": max_load, "max_delay": max_delay, "max_outage": max_outage}
     means = Means(module, metrics, asymmetric, max_changes, time_limit, moves)
-    made = make_plan(scenario, limits, means, study_options.read_spread(jobs, scheduler, plugins), counting)
-    if file:
-        common.save(file, scenario_text(made.scenario, made.changes, file.path).encode())
-    if page and (check := made.check):
-        common.save(page, failures_page(made.planned, check.data, check.loads, scenario.notes, made.data))
-    study_options.conclude(made.data, None if json else plan_blocks(made.data))
+    made = PlanResult(scenario, limits, means, study_options.read_spread(jobs, scheduler, plugins))
+    if output:
+        wrote(made.save(output, force=force))
+    if report and not made.data["partial"]:
+        wrote(made.report(report, force=force))
+    print_result(made.data, json, plan_blocks(made.data))
+    common.conclude(not made.passed, made.data["partial"])

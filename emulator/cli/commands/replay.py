@@ -1,32 +1,21 @@
 """`mplsemu replay`."""
 
-import sys
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from emulator.base.errors import InputError
+from emulator.base.errors import InputError, warn
 from emulator.base.json_text import to_json
+from emulator.base.progress import err
 from emulator.base.units import from_seconds
-from emulator.cli import common
-from emulator.cli.common import complain, err, name_file, print_json, warn
-from emulator.cli.event_options import (
-    FromOption,
-    KindOption,
-    LinkOption,
-    LspOption,
-    ToOption,
-    chosen_events,
-    event_option,
-)
+from emulator.cli import common, event_options
+from emulator.cli.event_options import chosen_events, event_option
+from emulator.cli.printing import complain, name_file, print_json
 
 if TYPE_CHECKING:
     from emulator.journal.log.reader import LogReader
     from emulator.reporting.replay.filters import Filter
-
-_BOUND_THE_LIST = "bound the list with --from and --to"
 
 
 def replay(
@@ -56,18 +45,19 @@ def replay(
     events: Annotated[
         bool, event_option("--events", "", "List the events. Each filter below implies it.")
     ] = False,
-    start: FromOption = None,
-    stop: ToOption = None,
-    kinds: KindOption = None,
-    links: LinkOption = None,
-    lsps: LspOption = None,
+    start: event_options.FromOption = None,
+    stop: event_options.ToOption = None,
+    kinds: event_options.KindOption = None,
+    links: event_options.LinkOption = None,
+    lsps: event_options.LspOption = None,
 ) -> None:
     """Inspect a log: its summary, the state at a time, a router's TED, its events, or a what-if rerun."""
     from emulator.journal.log.reader import LogReader
 
     listing = any((events, start, stop, kinds, links, lsps))
     if listing and at is not None:
-        raise InputError("--at shows one moment, and filters list events", fix=_BOUND_THE_LIST)
+        fix = "bound the list with --from and --to"
+        raise InputError("--at shows one moment, and filters list events", fix=fix)
     _check_what_if(overrides, new_log, other_views=any((listing, verify, routers, at is not None)))
     common.load_plugins(plugins)
     log = LogReader(path)
@@ -78,7 +68,7 @@ def replay(
     elif listing:
         _list(log, chosen_events(start, stop, kinds, routers, links, lsps), json)
     elif at is not None or routers:
-        _moment(log, None if at is None else common.time_option("--at", at), routers or [], json, whole)
+        _moment(log, common.optional_time("--at", at), routers or [], json, whole)
     else:
         _summary(log, json)
 
@@ -111,9 +101,8 @@ def _verify(log: "LogReader") -> None:
         found = verify(log)
     if found:
         logged, fresh = (to_json(e).decode() if e else "no more events" for e in (found.logged, found.fresh))
-        complain(
-            f"{log.path}:{found.line}: a new run differs here", f"  the log: {logged}", f"  the run: {fresh}"
-        )
+        complain(f"{log.path}:{found.line}: a new run differs here")
+        complain(f"  the log: {logged}", f"  the run: {fresh}")
         if log.other_release:
             warn([f"{log.differs_from(found.line)}; the log itself may well be intact"])
         raise typer.Exit(common.FAILED)
@@ -152,7 +141,7 @@ def _what_if(
     from emulator.cli.replay_tables import print_what_if
     from emulator.reporting.replay.whatif import what_if
 
-    with err.status("Running it again"), redirect_stdout(sys.stderr):  # A plug-in may print.
+    with err.status("Running it again"):
         found = what_if(log, overrides, new_log, force)
     warn(found.notes)
     if json:

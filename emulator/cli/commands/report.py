@@ -5,8 +5,10 @@ from typing import Annotated
 
 import typer
 
-from emulator.base.errors import printable
-from emulator.cli.common import ForceOption, PluginOption, err, load_plugins, out, warn
+from emulator.base.errors import warn
+from emulator.base.progress import err
+from emulator.cli.common import ForceOption, PluginOption, load_plugins
+from emulator.cli.printing import say
 
 
 def report(
@@ -29,4 +31,4 @@ def report(
     load_plugins(plugins)
     with err.status("Reading"):
         written = write_page(paths, page, views=views, force=force, warn=warn)
-    out.print(printable(f"page: {written}"), soft_wrap=True)
+    say(f"page: {written}")

@@ -1,41 +1,25 @@
 """`mplsemu run`."""
 
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
-from enum import StrEnum
+from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from emulator.base.errors import InputError
-from emulator.cli import common
-from emulator.cli.capture_options import PcapLinkOption, PcapOption, WantedCapture
-from emulator.cli.common import complain, err, name_file, print_json, warn
-from emulator.cli.event_options import (
-    FromOption,
-    KindOption,
-    LinkOption,
-    LspOption,
-    ToOption,
-    chosen_events,
-    console_logger,
-    event_option,
-)
+from emulator.base.errors import InputError, warn
+from emulator.base.progress import err
+from emulator.cli import common, event_options
+from emulator.cli.event_options import chosen_events, console_logger, event_option
+from emulator.cli.printing import complain, name_file, print_json
 
 if TYPE_CHECKING:
-    from emulator.emulation.engine import Engine
-    from emulator.journal.events import Level
+    from emulator.scenario.model import Scenario
 
-
-class LogLevel(StrEnum):
-    """How much the log holds. Each level adds to the one before."""
-
-    events = "events"
-    signaling = "signaling"
-    views = "views"
-    messages = "messages"
+_PCAP = (
+    "Write the RSVP, OSPF and PCEP packets for Wireshark. "
+    "A .pcapng file also names the routers and links; a .pcap file cannot."
+)
+_PCAP_LINK = "Capture only this link: A-B, its id, or 'A->B' for one direction. Repeatable."
 
 
 def run(
@@ -51,35 +35,40 @@ def run(
     ] = None,
     no_log: Annotated[bool, typer.Option("--no-log", help="Write no log.")] = False,
     log_level: Annotated[
-        LogLevel | None,
+        Literal["events", "signaling", "views", "messages"] | None,
         typer.Option(
             help="`signaling` adds RSVP and PCEP messages, `views` every TED change, `messages` all."
         ),
     ] = None,
     check: Annotated[bool, typer.Option("--check", help="Check the invariants as the run goes.")] = False,
     report: Annotated[bool, typer.Option("--report", help="Write an HTML page beside the log.")] = False,
-    pcap: PcapOption = None,
-    pcap_links: PcapLinkOption = None,
+    pcap: Annotated[Path | None, typer.Option(metavar="FILE", help=_PCAP)] = None,
+    pcap_links: Annotated[
+        list[str] | None, typer.Option("--pcap-link", metavar="LINK", help=_PCAP_LINK)
+    ] = None,
     plugins: common.PluginOption = None,
     force: common.ForceOption = False,
     follow: Annotated[
         bool, event_option("--follow", "", "Show the events as they happen. Each filter below implies it.")
     ] = False,
-    start: FromOption = None,
-    stop: ToOption = None,
-    kinds: KindOption = None,
+    start: event_options.FromOption = None,
+    stop: event_options.ToOption = None,
+    kinds: event_options.KindOption = None,
     routers: Annotated[list[str] | None, event_option("--router", "NAME", "A router, or `server`.")] = None,
-    links: LinkOption = None,
-    lsps: LspOption = None,
+    links: event_options.LinkOption = None,
+    lsps: event_options.LspOption = None,
 ) -> None:
     """Run a scenario, print its summary, and write its log."""
+    from emulator.capture.files import CAPTURE
+    from emulator.cli.run_progress import progress_bar
     from emulator.cli.run_summary import print_summary
     from emulator.emulation.checks.invariants import InvariantError
     from emulator.emulation.engine import Engine
     from emulator.emulation.rerun import open_log
     from emulator.emulation.shortfalls import shortfalls
     from emulator.journal.log.logger import LoggerSink
-    from emulator.journal.log.writer import new_log_path
+    from emulator.journal.log.writer import LOG, new_log_path
+    from emulator.reporting.page.bundle import PAGE
 
     if no_log and (log or report):
         raise InputError(f"--no-log cannot go with {'--log' if log else '--report, which reads the log'}")
@@ -88,19 +77,23 @@ def run(
     chosen = chosen_events(*filters) if follow or any(filters) else None
     is_followed = chosen and chosen.test(scenario.topology, scenario.document)
     check = check or scenario.check
-    usual_level = LogLevel.signaling if report or (chosen and chosen.wants_details) else LogLevel.events
-    level: Level = (log_level or usual_level).value
-    page = _checked_page(log, force) if report and log else None
-    inputs, outputs = [source, *(plugins or ())], [each for each in (log, page) if each]
-    capture = WantedCapture(pcap, pcap_links or (), scenario, force, inputs, outputs)
+    level = log_level or ("signaling" if report or (chosen and chosen.wants_details) else "events")
+    page = _page_beside(log) if report and log else None
+    ports = _captured_ports(scenario, pcap, pcap_links or [])
+    inputs = [source, *(plugins or ())]
+    capture, *_ = common.outputs([(pcap, CAPTURE), (page, PAGE), (log, LOG)], inputs, force)
     path = None if no_log else log or new_log_path(Path("logs"), scenario.name)
     writer = open_log(path, scenario, level, force=force, inputs=inputs) if path else None
     sink = LoggerSink(console_logger(json), scenario.topology, writer, is_followed) if is_followed else writer
-    shows_progress = not chosen and (err.is_terminal or not json)
     try:
         engine = Engine(scenario, sink, level, check)
-        # Whatever a plug-in prints must stay out of the results.
-        with capture.of(engine), redirect_stdout(sys.stderr), _progress(engine, shows_progress):
+        with ExitStack() as during:
+            if capture:
+                from emulator.capture.capture import Capture
+
+                during.enter_context(Capture(capture, engine, ports))
+            if not chosen and (err.is_terminal or not json):
+                during.enter_context(progress_bar(engine))
             engine.run_to_end()
         engine.close()
         if check:
@@ -133,51 +126,22 @@ def run(
         raise typer.Exit(common.FAILED)
 
 
-def _checked_page(log: Path, force: bool) -> Path:
-    """Refuses before the run what would be refused after it."""
-    from emulator.base.output import Output
-    from emulator.reporting.page.bundle import PAGE
+def _page_beside(log: Path) -> Path:
     from emulator.reporting.page.document import default_page
 
     if log.exists() and not (log.is_file() or log.is_dir()):
         raise InputError("--report reads the log, so --log must be a file and not a pipe or a device", log)
-    return Output(default_page([log]), PAGE, force=force).path
+    return default_page([log])
 
 
-@contextmanager
-def _progress(engine: "Engine", shown: bool) -> Iterator[None]:
-    """Shows a progress bar. Its own thread polls the engine, so the run is not slowed."""
-    from rich.live import Live
-    from rich.progress_bar import ProgressBar
-    from rich.table import Table
+def _captured_ports(scenario: "Scenario", pcap: Path | None, links: list[str]) -> list[int]:
+    if not pcap:
+        if links:
+            raise InputError("--pcap-link narrows a capture", fix="add --pcap FILE")
+        return []
+    from emulator.reporting.replay.filters import ports_named
 
-    from emulator.emulation.inputs.arrivals import expected_count
-    from emulator.reporting.phrases import counted
-
-    until, total = engine.scenario.until, expected_count(engine.scenario)
-    over = False
-
-    def share_done() -> float | None:
-        if until:
-            return engine.clock.now / until
-        return min(0.99, engine.requests.offered / total) if total else None
-
-    def draw() -> Table:
-        now, offered = engine.clock.now, engine.requests.offered
-        share = 1.0 if over else share_done()
-        row = Table.grid(padding=(0, 1))
-        bar = ProgressBar(None if share is None else 1, share or 0, width=30)
-        percent = "" if share is None else f"{share:4.0%}"
-        row.add_row(bar, percent, f"{counted(offered, 'request')}, {now / 1e9:,.0f} s emulated")
-        return row
-
-    if not shown:
-        yield
-        return
-    try:
-        with Live(console=err, get_renderable=draw, refresh_per_second=5):
-            yield
-            over = True
-    finally:
-        if not err.is_terminal:
-            err.line()
+    if scenario.routing.mode == "ideal":
+        fix = "add --set routing.mode=distributed"
+        raise InputError("ideal mode sends no messages, so there is nothing to capture", fix=fix)
+    return [port for link in links for port in ports_named(scenario.topology, link)]

@@ -1,39 +1,19 @@
 """`mplsemu sweep`."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from emulator.base.errors import errors_at
-from emulator.base.units import parse_share
 from emulator.cli import common
-from emulator.cli.columns import print_columns, width_of
-from emulator.cli.common import complain, name_file, out, print_json, warn
-from emulator.cli.progress import counting
-from emulator.cli.study_options import (
-    JobsOption,
-    SchedulerOption,
-    read_jobs,
-)
-from emulator.reporting.display import Column
-
-if TYPE_CHECKING:
-    from emulator.study.sweeps.folder import ResultFolder
-    from emulator.study.sweeps.plan import Plan
-    from emulator.study.sweeps.results import Result
-    from emulator.study.sweeps.runner import Runner, Sweep
-    from emulator.study.sweeps.store import Store
+from emulator.cli.printing import name_file, print_json
+from emulator.cli.study_options import JobsOption, SchedulerOption, read_jobs
 
 PlotsOption = Annotated[
     str, typer.Option(metavar="FORMATS", help="Plot formats, separated by commas, or `none`.")
 ]
 FreshOption = Annotated[bool, typer.Option("--fresh", help="Ignore stored runs, and run them again.")]
 ALL_FORMATS = "svg,png,pdf"
-_MIN_TABLE_WIDTH = 100
-"""A table wider than this and than the terminal is split."""
 
 
 def sweep(
@@ -90,15 +70,15 @@ def sweep(
     json: common.JsonOption = False,
 ) -> None:
     """Run a scenario over values and seeds: means with 95% intervals, as a table, files and plots."""
+    from emulator.cli.sweeping import carry_out, print_results
     from emulator.scenario import ScenarioSource
     from emulator.study.sweeps.folder import ResultFolder
     from emulator.study.sweeps.plan import Flags, make_plan
     from emulator.study.sweeps.results import file_stem
+    from emulator.study.sweeps.runner import Sweep, open_runner
     from emulator.study.sweeps.store import Store
+    from emulator.study.sweeps.style import parse_formats
 
-    with errors_at("--precision"):
-        share = None if precision is None else parse_share(precision)
-    formats = read_formats(plots)
     common.load_plugins(plugins)
     flags = Flags(
         overrides or (),
@@ -107,87 +87,20 @@ def sweep(
         metrics or (),
         seed,
         trials,
-        share,
+        precision,
         max_trials,
         labels or (),
         size,
     )
     plan = make_plan(ScenarioSource(source), flags)
     folder = folder or Path("results", file_stem(plan.name))
-    files = ResultFolder(folder, plan, formats, force=force)
-    with open_runner(jobs, scheduler) as runner:
-        store = Store(folder, fresh=fresh, force=force)
-        done, results = carry_out(plan, runner, store, files, plugins or (), resume)
+    files = ResultFolder(folder, plan, parse_formats(plots), force=force)
+    with open_runner(read_jobs(jobs, scheduler), scheduler) as runner:
+        done = Sweep(plan, Store(folder, fresh=fresh, force=force), plugins or (), resume)
+        results = carry_out(done, runner, files)
     if json:
-        print_json(results)
+        print_json(results.data)
     else:
-        print_results(done, results)
+        print_results(results)
     name_file("results", folder)
-    if any(done.failed):
-        raise typer.Exit(common.FAILED)
-
-
-def read_formats(text: str) -> list[str]:
-    from emulator.study.sweeps.style import parse_formats
-
-    with errors_at("--plots"):
-        return parse_formats(text)
-
-
-@contextmanager
-def open_runner(jobs: int | None, scheduler: str | None) -> Iterator["Runner"]:
-    from emulator.study.sweeps.cluster import Cluster
-    from emulator.study.sweeps.trial import trial_workers
-
-    jobs = read_jobs(jobs, scheduler)
-    with trial_workers(jobs) if scheduler is None else Cluster(scheduler) as runner:
-        yield runner
-
-
-def carry_out(
-    plan: "Plan",
-    runner: "Runner",
-    store: "Store",
-    files: "ResultFolder",
-    plugins: Sequence[Path] = (),
-    resume: bool = False,
-) -> tuple["Sweep", list["Result"]]:
-    """Run what is not stored yet, say what went wrong, and write the files."""
-    from emulator.study.sweeps.results import summarize_sweep
-    from emulator.study.sweeps.runner import Sweep
-
-    warn(plan.notes)
-    sweep = Sweep(plan, store, [str(plugin) for plugin in plugins], resume)
-    try:
-        with counting(f"runs of {plan.name}") as progress:
-            sweep.run(runner, progress)
-    except KeyboardInterrupt:
-        command = "the same command with --resume" if plugins else "the same command"
-        warn([f"finished runs are in {store.path}, and {command} goes on from there"])
-        raise
-    if sweep.reused:
-        warn([f"{sweep.reused:,} of {sweep.done:,} runs were stored in {store.path}"])
-    warn(store.notes)
-    for failure in sweep.failures():
-        complain(failure)
-    warn(sweep.all_notes())
-    results = summarize_sweep(sweep)
-    warn(files.write(sweep, results))
-    return sweep, results
-
-
-def print_results(sweep: "Sweep", results: list["Result"]) -> None:
-    from emulator.study.sweeps.columns import footnotes, metric_columns, point_columns
-
-    columns = point_columns(sweep, results)
-    tables: list[list[Column]] = [[]]
-    for own in metric_columns(sweep, results):
-        if tables[-1] and width_of([*columns, *tables[-1], *own]) > max(out.width, _MIN_TABLE_WIDTH):
-            tables.append([])
-        tables[-1] += own
-    for table in tables:
-        print_columns([*columns, *table], left=range(len(sweep.plan.axes)))
-        if table is not tables[-1]:
-            out.line()
-    for footnote in footnotes(sweep, results):
-        out.print(footnote, style="dim")
+    common.conclude(failed=any(done.failed))

@@ -6,22 +6,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from rich.table import Table
+from rich.table import Column
 
-from emulator.base.errors import InputError, printable
+from emulator.base.errors import InputError, warn
 from emulator.base.output import EDITABLE, Output, picture_kind
 from emulator.base.units import format_bandwidth, format_time
-from emulator.cli.common import ForceOption, JsonOption, out, print_json, save, warn
-from emulator.cli.network_options import (
-    CapacityOption,
-    ColumnsOption,
-    DemandsOption,
-    LspsOption,
-    NetworkArgument,
-    RowsOption,
-    read_capacity,
-    read_layout,
-)
+from emulator.cli import network_options
+from emulator.cli.common import ForceOption, JsonOption, save
+from emulator.cli.printing import print_folded, print_json, say
 
 if TYPE_CHECKING:
     from emulator.formats.draft import Draft
@@ -31,13 +23,13 @@ _MOST_LISTED = 8
 
 
 def topology(
-    network: NetworkArgument,
+    network: network_options.NetworkArgument,
     json: JsonOption = False,
-    demands: DemandsOption = None,
-    lsps: LspsOption = None,
-    capacity: CapacityOption = None,
-    columns: ColumnsOption = None,
-    rows: RowsOption = None,
+    demands: network_options.DemandsOption = None,
+    lsps: network_options.LspsOption = None,
+    capacity: network_options.CapacityOption = None,
+    columns: network_options.ColumnsOption = None,
+    rows: network_options.RowsOption = None,
     draw: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it: .svg, .png or .pdf.")] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write it: .yaml or .graphml.")
@@ -54,9 +46,9 @@ def topology(
     inputs = [network, demands, lsps]
     picture_file = draw and Output(draw, picture_kind("map"), force=force, inputs=inputs)
     network_file = output and Output(output, EDITABLE, force=force, inputs=inputs)
-    draft = _opened(network, demands, lsps, read_layout(columns, rows), bool(output))
+    draft = _opened(network, demands, lsps, network_options.read_layout(columns, rows), bool(output))
     if capacity is not None:
-        draft.fill(read_capacity(capacity))
+        draft.fill(network_options.read_capacity(capacity))
     shape = outline(draft)
     draft.check_units(shape)
     draft.lsps = with_scenario_keys(draft.lsps, draft.notes)
@@ -73,14 +65,9 @@ def topology(
         save(picture_file, picture(shape, title, picture_format))
     if json:
         print_json(description)
-        return
-    out.print(printable(draft.source), style="bold", soft_wrap=True)
-    table = Table.grid(padding=(0, 2))
-    table.add_column(style="dim")
-    table.add_column(overflow="fold")
-    for row in _rows(description):
-        table.add_row(row[0], printable(row[1]))
-    out.print(table)
+    else:
+        say(draft.source, "bold")
+        print_folded(_rows(description), Column(style="dim"), Column())
 
 
 def _opened(

@@ -1,8 +1,8 @@
 """`mplsemu validate` and `mplsemu schema`."""
 
-from emulator.base.errors import printable
+from emulator.base.errors import warn
 from emulator.cli import common
-from emulator.cli.common import out, print_json, warn
+from emulator.cli.printing import print_json, say
 
 
 def validate(
@@ -34,7 +34,7 @@ def validate(
     }
     parts = ", ".join(counted(count, thing) for thing, count in counts.items() if count)
     routing = f"{loaded.routing.mode} routing by {loaded.routing.algorithm}"
-    out.print(printable(f"{loaded.name} is valid: {parts}; {routing}"), soft_wrap=True)
+    say(f"{loaded.name} is valid: {parts}; {routing}")
 
 
 def schema() -> None:

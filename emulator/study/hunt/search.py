@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
 from emulator.base.errors import InputError, check_one_of, warn
+from emulator.base.progress import counting
 from emulator.base.units import to_seconds
 from emulator.formats.yaml.values import write_time
 from emulator.scenario.model import Scenario
@@ -67,7 +69,8 @@ class Hunt:
 
     def run(self) -> None:
         """Each number of faults gets a share of the runs. What is left goes to the fewest faults first."""
-        with suppress(KeyboardInterrupt):
+        with suppress(KeyboardInterrupt), counting("runs") as progress:
+            self._spread = replace(self._spread, progress=progress)
             for size in self._sizes:
                 self._search(size, (self._budget - self._runs) // len(self._sizes[size - 1 :]))
             for size in self._sizes:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from operator import itemgetter
@@ -13,6 +14,7 @@ import numpy as np
 
 from emulator.base.errors import InputError, errors_at, warn
 from emulator.base.garbage import seldom_collecting
+from emulator.base.progress import counting
 from emulator.base.units import SECOND, YEAR, Quantity, parse_share
 from emulator.graph.compiled import Floats
 from emulator.network.elements import Failure, Part, label_of
@@ -50,9 +52,9 @@ def study_availability(
         raise InputError("there is no demand or LSP" + (f" from {pair[0]!r} to {pair[-1]!r}" if pair else ""))
     with seldom_collecting:
         states = _states(down, precision, max_states)
-        with suppress(KeyboardInterrupt):
+        with suppress(KeyboardInterrupt), counting("states") as progress:
             for peak in peaks:
-                peak.settle(states, rates, survive, spread)
+                peak.settle(states, rates, survive, replace(spread, progress=progress))
     worst: dict[object, dict[str, Any]] = {}
     for row in sorted((row for peak in peaks for row in peak.bounds(states, down)), key=itemgetter("net")):
         worst.setdefault((row.get("lsp"), row["from"], row["to"]), row)

@@ -1,14 +1,15 @@
 """Finds the metrics and the modules with which a scenario survives, and checks them as `failures` does."""
 
 import math
-from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager, nullcontext, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from typing import Any, NamedTuple
 
 from emulator.base.errors import InputError, errors_at
+from emulator.base.progress import counting
 from emulator.base.units import Quantity, to_seconds, to_units
 from emulator.formats.writing import exact_bandwidth
 from emulator.formats.yaml.values import read_bandwidth, read_interval
@@ -25,8 +26,6 @@ from emulator.study.planning.capacity import Sizing
 from emulator.study.planning.metrics import MetricSearch
 from emulator.study.planning.trials import LOAD, Trials
 
-Counting = Callable[[str], AbstractContextManager[Callable[[int, int], None]]]
-"""Shows the progress of one stage, which counts the things named."""
 _KEYS = ("capacity", "members", "igp_cost", "reservable")
 
 
@@ -51,13 +50,7 @@ class Plan(NamedTuple):
     data: dict[str, Any]
 
 
-def make_plan(
-    scenario: Scenario,
-    limits: Mapping[str, Any],
-    means: Means,
-    spread: Spread,
-    counting: Counting = lambda _: nullcontext(Spread().progress),
-) -> Plan:
+def make_plan(scenario: Scenario, limits: Mapping[str, Any], means: Means, spread: Spread) -> Plan:
     """`limits` has keys of `survive`. After Ctrl-C the plan is what there is so far, and `partial`."""
     module, metrics, asymmetric, max_changes, time_limit, moves = means
     if not metrics and (asymmetric or max_changes or time_limit or moves):

@@ -14,7 +14,7 @@ from typing import Any, Self, TypeVar
 from emulator._version import __version__
 from emulator.base.errors import InputError, warn
 from emulator.study.sweeps.trial import Trial, digest, run_trial
-from emulator.study.workers import Failed, attempt
+from emulator.study.workers import Failed, Runner, attempt
 
 Tag = TypeVar("Tag")
 
@@ -28,7 +28,7 @@ _one_at_a_time = threading.Lock()
 """Runs in one process cannot overlap, because they share the kernels' scratch arrays."""
 
 
-class Cluster:
+class Cluster(Runner):
     """A connection to a Dask scheduler, used in place of local worker processes."""
 
     def __init__(self, address: str, work: Callable[[Any], Any] = run_trial) -> None:

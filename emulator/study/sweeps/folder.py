@@ -8,16 +8,13 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from emulator.base.errors import InputError
+from emulator.base.errors import InputError, warn
 from emulator.base.json_text import from_json, to_indented_json, to_json
 from emulator.base.output import Kind, Output, csv_kind, is_kind, picture_kind, writing
 from emulator.study.csv_files import csv_bytes
-from emulator.study.sweeps import results as tables
 from emulator.study.sweeps.grid import spell
-from emulator.study.sweeps.metrics import REJECTION
 from emulator.study.sweeps.plan import Plan
-from emulator.study.sweeps.results import Result, Row
-from emulator.study.sweeps.runner import Sweep
+from emulator.study.sweeps.results import USUAL_METRICS, Result, Results, Row, file_stem
 from emulator.study.sweeps.style import FORMATS
 
 _RESULTS = re.compile(rb'\[\s*\{\s*"params":.*?"(trials|windows)":', re.S)
@@ -46,41 +43,38 @@ class ResultFolder:
             if is_kind(path / "results.json", _TABLES["results.json"]):
                 self._earlier = from_json((path / "results.json").read_bytes())
         if plan:
-            for metric in plan.metrics or tables.USUAL_METRICS:
+            for metric in plan.metrics or USUAL_METRICS:
                 self._plot_files(metric, differences=False)
-            if any(point.baseline is not None for point in plan.points):
-                for metric in plan.metrics or [REJECTION]:
+                if plan.has_baseline:
                     self._plot_files(metric, differences=True)
 
-    def write(self, sweep: Sweep, results: list[Result]) -> list[str]:
-        """Writes every file, and returns notes about them."""
-        plotted, notes = self._plot(sweep, results) if self._formats else ([], [])
-        points = tables.point_rows(results, tables.shown_metrics(sweep))
+    def write(self, results: Results) -> None:
+        plotted = self._plot(results) if self._formats else []
+        points = results.point_rows()
         self._tables["results.csv"].write(_as_csv(list(points[0]), points))
-        columns = list(dict.fromkeys([*sweep.plan.axes, "seed", *tables.all_metrics(sweep)]))
-        self._tables["runs.csv"].write(_as_csv(columns, tables.run_rows(sweep)))
-        if self._earlier and self._earlier != from_json(to_json(results)):
+        columns = list(dict.fromkeys([*results.plan.axes, "seed", *results.metrics]))
+        self._tables["runs.csv"].write(_as_csv(columns, results.run_rows()))
+        if self._earlier and self._earlier != from_json(to_json(results.data)):
             self._remove_earlier_plots(plotted)
-        self.write_json(results)
-        return notes
+        self.write_json(results.data)
 
     def write_json(self, results: list[Result]) -> None:
         self._tables["results.json"].write(to_indented_json(results))
 
-    def _plot(self, sweep: Sweep, results: list[Result]) -> tuple[list[Path], list[str]]:
+    def _plot(self, results: Results) -> list[Path]:
         from emulator.study.sweeps.plots import plot_metric
 
         plotted: list[Path] = []
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            for differences, metrics in ((False, tables.shown_metrics), (True, tables.compared_metrics)):
-                for metric in metrics(sweep):
+            for differences, metrics in ((False, results.shown), (True, results.compared)):
+                for metric in metrics:
                     files = self._plot_files(metric, differences)
-                    plot_metric(results, sweep.plan, metric, differences, files)
+                    plot_metric(results.data, results.plan, metric, differences, files)
                     plotted += [file.path for file in files]
-        lacking = any("missing from" in str(warning.message) for warning in caught)
-        note = "the plots' font lacks some letters, which only the SVG files can show"
-        return plotted, [note] if lacking else []
+        if any("missing from" in str(warning.message) for warning in caught):
+            warn(["the plots' font lacks some letters, which only the SVG files can show"])
+        return plotted
 
     def _plot_files(self, metric: str, differences: bool) -> list[Output]:
         paths = (self._plot_path(metric, differences, format) for format in self._formats)
@@ -88,7 +82,7 @@ class ResultFolder:
 
     def _plot_path(self, metric: str, differences: bool, format: str) -> Path:
         ending = f"difference.{format}" if differences else format
-        return self._path / f"{tables.file_stem(metric)}.{ending}"
+        return self._path / f"{file_stem(metric)}.{ending}"
 
     def _remove_earlier_plots(self, keep: Sequence[Path]) -> None:
         """They show results that are being replaced."""

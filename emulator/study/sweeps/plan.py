@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from emulator.base.errors import InputError
+from emulator.base.errors import InputError, errors_at
+from emulator.base.units import Quantity, parse_share
 from emulator.routing.registry import uses_plugin
 from emulator.scenario import ScenarioSource
 from emulator.scenario.model import Scenario
@@ -28,7 +29,7 @@ class Flags:
     metrics: Sequence[str] = ()
     seed: int | None = None
     trials: int | None = None
-    precision: float | None = None
+    precision: Quantity | None = None
     max_trials: int | None = None
     labels: Sequence[str] = ()
     size: str | None = None
@@ -52,6 +53,10 @@ class Plan:
     notes: list[str] = field(default_factory=list)
     uses_plugin: bool = False
     _seeds: dict[int, int] = field(default_factory=dict)
+
+    @property
+    def has_baseline(self) -> bool:
+        return any(point.baseline is not None for point in self.points)
 
     def label_names(self) -> list[str]:
         """The metrics, keys and values that a plot can label."""
@@ -83,7 +88,8 @@ def make_plan(source: ScenarioSource, flags: Flags) -> Plan:
         notes.append(f"{error.cause}, so no differences are given")
         baseline = {}
     trials = flags.trials or section.trials or TRIALS
-    precision = section.precision if flags.precision is None else flags.precision
+    with errors_at("--precision"):
+        precision = section.precision if flags.precision is None else parse_share(flags.precision)
     if precision == 0:
         raise InputError("no number of trials gives a precision of 0", fix="try 5%")
     most = flags.max_trials or section.max_trials or max(trials, MAX_TRIALS)

@@ -1,33 +1,34 @@
 """Runs the trials of a plan that are not stored yet, until each point has enough."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from operator import attrgetter
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
 
-from emulator.base.errors import InputError
+from emulator.base.errors import InputError, warn
+from emulator.base.progress import counting
 from emulator.emulation.shortfalls import SHORTFALLS
+from emulator.study.sweeps.cluster import Cluster
 from emulator.study.sweeps.intervals import trials_needed
 from emulator.study.sweeps.metrics import REJECTION, Metrics, value_of
 from emulator.study.sweeps.plan import Plan
 from emulator.study.sweeps.store import Store
-from emulator.study.sweeps.trial import Trial, digest
-from emulator.study.workers import Failed
+from emulator.study.sweeps.trial import Trial, digest, run_trial
+from emulator.study.workers import Failed, Runner, Workers
 
-Tag = TypeVar("Tag")
 RunId = tuple[int, int, int, str]
 """A run's point, trial, seed and fingerprint."""
 
 
-class Runner(Protocol):
-    """Carries out trials, in local processes or on a cluster."""
-
-    def results(self, tasks: Iterable[tuple[Tag, Any]], /) -> Iterator[tuple[Tag, Any]]: ...
+def open_runner(jobs: int, scheduler: str | None) -> Runner:
+    """A plug-in may keep state in any module, so a process that has run one runs nothing more."""
+    is_last = attrgetter("uses_plugin")
+    return Workers(run_trial, jobs, is_last) if scheduler is None else Cluster(scheduler)
 
 
 class Sweep:
     """A sweep in progress, with the results and failures so far."""
 
-    def __init__(self, plan: Plan, store: Store, plugins: Sequence[str] = (), resume: bool = False) -> None:
+    def __init__(self, plan: Plan, store: Store, plugins: Sequence[Path] = (), resume: bool = False) -> None:
         """With `resume`, stored runs count even if they use a plug-in."""
         self.plan = plan
         self.runs: list[dict[int, Metrics]] = [{} for _ in plan.points]
@@ -36,25 +37,22 @@ class Sweep:
         self.seeds: dict[tuple[int, int], int] = {}
         self.reused = 0
         self.done = 0
-        self._store = store
-        self._plugins = plugins
+        self.store = store
+        self.plugins = list(map(str, plugins))
         self._resume = resume
-        self._digests = {plugin: digest(plugin) for plugin in plugins}
+        self._digests = {plugin: digest(plugin) for plugin in self.plugins}
         """The content of each file that trials read, as the sweep first saw it."""
         self._wanted = [plan.trials] * len(plan.points)
-        self._progress: Callable[[int, int], None] = lambda done, total: None
 
-    def run(self, runner: Runner, progress: Callable[[int, int], None]) -> None:
+    def run(self, runner: Runner) -> None:
         """Trials are added only between rounds, so their number does not depend on who finishes first."""
-        self._progress = progress
-        progress(0, sum(self._wanted))
-        while self.done < sum(self._wanted):
-            for (point, trial, seed, key), result in runner.results(self._missing()):
-                self._check_files(self._digests)
-                if not isinstance(result, Failed):
-                    self._store.add(key, self.plan.points[point].params, seed, result)
-                self._record(point, trial, result)
-            self._add_trials()
+        warn(self.plan.notes)
+        with counting(f"runs of {self.plan.name}") as self._progress:
+            self._progress(0, sum(self._wanted))
+            while self.done < sum(self._wanted):
+                self._run_round(runner)
+                self._add_trials()
+        warn(self._all_notes())
 
     def values(self, point: int, metric: str) -> dict[int, float]:
         """Maps each trial in which the metric has a value to that value."""
@@ -70,7 +68,7 @@ class Sweep:
                 notes.append(f"in {count:,} of {len(runs):,} runs, {what}")
         return notes
 
-    def all_notes(self) -> Iterator[str]:
+    def _all_notes(self) -> Iterator[str]:
         """The notes of all points. One that every point has is given once."""
         notes = [self.notes(point) for point in range(len(self.runs))]
         shared = [note for note in notes[0] if len(notes) > 1 and all(note in others for others in notes)]
@@ -90,8 +88,12 @@ class Sweep:
                 first = "" if seed is None else f" ({its} {seed})"
                 yield f"{which} of {point} failed{first}: {reason}"
 
-    def imprecise(self) -> list[int]:
-        return [point for point in range(len(self.runs)) if self._shortfall(point)]
+    def _run_round(self, runner: Runner) -> None:
+        for (point, trial, seed, key), result in runner.results(self._missing()):
+            self._check_files(self._digests)
+            if not isinstance(result, Failed):
+                self.store.add(key, self.plan.points[point].params, seed, result)
+            self._record(point, trial, result)
 
     def _missing(self) -> Iterator[tuple[RunId, Trial]]:
         """Yields the runs to do, trial by trial, so that an interrupted sweep covers every point."""
@@ -105,12 +107,12 @@ class Sweep:
                     self._record(point, trial, Failed(str(error)))
                     continue
                 self.seeds[point, trial] = scenario.seed
-                task = Trial(scenario.document, self._plugins, self.plan.metrics)
+                task = Trial(scenario.document, self.plugins, self.plan.metrics)
                 self._check_files(task.files)
                 key = task.fingerprint()
                 if task.uses_plugin and not self._resume:
-                    self._store.forget(key)
-                if (stored := self._store.find(key, self.plan.metrics, task.oldest_release())) is None:
+                    self.store.forget(key)
+                if (stored := self.store.find(key, self.plan.metrics, task.oldest_release())) is None:
                     yield (point, trial, scenario.seed, key), task
                 else:
                     self.reused += 1
@@ -140,8 +142,9 @@ class Sweep:
 
     def _add_trials(self) -> None:
         wanted, most = self._wanted, self.plan.max_trials
-        for number in self.imprecise():
-            wanted[number] = min(most, wanted[number] + self._shortfall(number))
+        for number in range(len(wanted)):
+            if more := self._shortfall(number):
+                wanted[number] = min(most, wanted[number] + more)
         for number, point in enumerate(self.plan.points):
             if point.baseline is not None:
                 wanted[point.baseline] = max(wanted[point.baseline], wanted[number])

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from emulator._version import __version__
-from emulator.base.errors import InputError
+from emulator.base.errors import InputError, warn
 from emulator.base.json_text import from_json, to_json
 from emulator.base.output import Kind, Output, is_kind, writing
 from emulator.study.sweeps.metrics import Metrics
@@ -30,11 +30,9 @@ class Store:
 
     def __init__(self, folder: Path | None, *, fresh: bool = False, force: bool = False) -> None:
         self.path = folder and folder / "runs.jsonl"
-        self.notes: list[str] = []
         self._runs: dict[str, dict[str, Any]] = {}
-        self._damaged: list[int] = []
-        if folder and folder.exists() and not folder.is_dir():
-            raise InputError("this is a file", folder, fix="--out takes a folder")
+        self._damaged_line = 0
+        self._noted: set[str] = set()
         if self.path:
             self._open(self.path, fresh, force)
 
@@ -51,15 +49,13 @@ class Store:
             raise InputError(cause, path, 1, "upgrade mpls-te-emulator, or choose another --out")
         if not content.endswith(b"\n"):
             self._append(b"\n")
-        if not fresh:
-            self._read(lines)
-
-    def _read(self, lines: list[bytes]) -> None:
+        if fresh:
+            return
         for number, line in enumerate(lines, 2):
             if _is_whole(run := _parse(line)):
                 self._runs[run["key"]] = run
             elif line.strip():
-                self._damaged.append(number)
+                self._damaged_line = number
 
     def find(self, key: str, metrics: list[str], oldest: tuple[int, int]) -> Metrics | None:
         """The stored run with this fingerprint, if it has these metrics and is of `oldest` or later."""
@@ -77,8 +73,8 @@ class Store:
             self._note("stored runs that use a plug-in are repeated; --resume takes them as they are")
 
     def add(self, key: str, params: dict[str, Any], seed: int, metrics: Metrics) -> None:
-        if self._damaged:
-            self._note(f"{self.path}:{self._damaged[-1]}: this line is damaged, so its run does not count")
+        if self._damaged_line:
+            self._note(f"{self.path}:{self._damaged_line}: this line is damaged, so its run does not count")
         if (earlier := self._runs.get(key)) and earlier.get("version") == __version__:
             metrics = earlier["metrics"] | metrics
         run = {"key": key, "version": __version__, "params": params, "seed": seed, "metrics": metrics}
@@ -86,8 +82,9 @@ class Store:
         self._append(to_json(run | {"crc": _checksum(run)}) + b"\n")
 
     def _note(self, note: str) -> None:
-        if note not in self.notes:
-            self.notes.append(note)
+        if note not in self._noted:
+            self._noted.add(note)
+            warn([note])
 
     def _append(self, data: bytes) -> None:
         if self.path:

@@ -66,7 +66,7 @@ def parse_formats(text: str) -> list[str]:
     formats, known = text.lower().replace(",", " ").split(), [*FORMATS, "none"]
     for format in formats:
         if format not in known:
-            raise InputError(f"{format!r} is no format", fix=suggest(format, known))
+            raise InputError(f"{format!r} is no format", "--plots", fix=suggest(format, known))
     return [format for format in formats if format != "none"]
 
 

@@ -15,7 +15,6 @@ from emulator.scenario.derived import default_document
 from emulator.scenario.files import with_tables
 from emulator.scenario.migration import as_first_stored, same_results_since
 from emulator.study.sweeps.metrics import Metrics, measure
-from emulator.study.workers import Workers
 
 _NO_EFFECT = ("name", "description", "check", "expect", "survive", "sweep", "max_events")
 
@@ -67,11 +66,6 @@ def run_trial(trial: Trial) -> Metrics:
     engine = Engine(load_scenario(trial.document))
     engine.run_to_end()
     return measure(engine, trial.metrics)
-
-
-def trial_workers(jobs: int) -> Workers:
-    """A plug-in may keep state in any module, so a process that has run one runs nothing more."""
-    return Workers(run_trial, jobs, is_last=lambda trial: trial.uses_plugin)
 
 
 def digest(file: str) -> str:
