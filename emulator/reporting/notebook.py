@@ -1,7 +1,7 @@
 """How a run's summary, a scenario and a topology look in a notebook."""
 
 from base64 import b64encode
-from functools import singledispatch
+from typing import Any
 
 from emulator.journal.state.run_summary import RunSummary
 from emulator.network.topology import Topology
@@ -12,12 +12,14 @@ from emulator.scenario.model import Scenario
 _MAX_DRAWN_ROUTERS = 1000
 
 
-@singledispatch
-def display_html(value: object) -> str:
-    return as_html([repr(value)])
+def display_html(value: Any) -> str:
+    if isinstance(value, RunSummary):
+        return _summary(value)
+    if isinstance(value, Scenario):
+        return as_html([repr(value), *value.notes]) + _map(value.topology, value.name)
+    return _map(value, "network")
 
 
-@display_html.register
 def _summary(summary: RunSummary) -> str:
     (headings, *rows), rest = lsp_table(summary)
     lsps: list[Block] = [table_of_rows(rows, headings), rest] if rows else []
@@ -25,13 +27,7 @@ def _summary(summary: RunSummary) -> str:
     return as_html([title, table_of_rows(summary_lines(summary)), *lsps])
 
 
-@display_html.register
-def _scenario(scenario: Scenario) -> str:
-    return as_html([repr(scenario), *scenario.notes]) + _topology(scenario.topology, scenario.name)
-
-
-@display_html.register
-def _topology(topology: Topology, title: str = "network") -> str:
+def _map(topology: Topology, title: str) -> str:
     from emulator.reporting.maps.drawing import draw
 
     if not 0 < len(topology.nodes) <= _MAX_DRAWN_ROUTERS:

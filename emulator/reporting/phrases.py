@@ -8,6 +8,26 @@ from emulator.journal import events as ev
 from emulator.network.request import LspId, is_named
 from emulator.network.topology import Path, Topology
 
+MEANINGS = {
+    "no_capacity": "no path had room",
+    "stale_view": "a path had room, but not in the view",
+    "setup_failed": "a path had room, but the one tried refused",
+    "policy": "the algorithm declined",
+    "control_plane": "a crash, an unreachable server or a time-out",
+    "stale_reservation": "the room was still held for an LSP that had let it go",
+}
+WHY_UNPROTECTED = {
+    "no_other_path": "there was no other path for a backup when the head end last looked",
+    "no_capacity": "no other path had room for a backup when the head end last looked",
+    "stale_view": "a backup had room, but not in the view",
+    "setup_failed": "a backup had room, but the one tried was refused",
+    "policy": "the algorithm declined a backup",
+    "control_plane": "the search for a backup got no answer",
+    "too_small": "the backup could not grow with the LSP",
+    "shares_link": "the backup shares a link with the path",
+    "no_bypass": "a link of the path has no bypass",
+    "unknown": "there is no backup yet",
+}
 _FAULTS = {
     "link": ("Link", "failed"),
     "node": ("Router", "crashed"),

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 
 from emulator.journal import events as ev
 from emulator.journal.state.fold import Fold, LspRecord
-from emulator.reporting.phrases import clock, listed, span, units
-from emulator.reporting.replay.figures import WHY_UNPROTECTED
+from emulator.reporting.phrases import WHY_UNPROTECTED, clock, listed, span, units
 
 Attempt = ev.Decided | ev.Refused | ev.TimedOut | ev.NoSession | None
 """The last step of the latest set-up attempt. `ideal` mode logs no such steps."""

@@ -12,6 +12,7 @@ from emulator.network.request import LspId, is_named
 from emulator.reporting.explain.bursts import Bursts
 from emulator.reporting.explain.causes import describe_causes
 from emulator.reporting.phrases import (
+    MEANINGS,
     counted,
     describe_change,
     describe_fault,
@@ -21,7 +22,6 @@ from emulator.reporting.phrases import (
     span,
     units,
 )
-from emulator.reporting.replay.figures import MEANINGS
 
 _MAX_FAULTS = 3
 _MAX_CHANGES = 2

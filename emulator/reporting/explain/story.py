@@ -10,6 +10,7 @@ from emulator.network.topology import Path, Topology
 from emulator.reporting.explain.causes import describe_event
 from emulator.reporting.explain.history import Attempt, LspHistory, server_was_silent
 from emulator.reporting.phrases import (
+    WHY_UNPROTECTED,
     as_subject,
     counted,
     decider,
@@ -25,7 +26,6 @@ from emulator.reporting.phrases import (
     span,
     units,
 )
-from emulator.reporting.replay.figures import WHY_UNPROTECTED
 
 _PURPOSES = {
     "setup": "",

@@ -23,7 +23,7 @@ from emulator.reporting.page.spans import Spans
 from emulator.reporting.page.steps import Steps
 from emulator.reporting.page.tiles import tiles
 from emulator.reporting.page.tracks import TruthTracks
-from emulator.reporting.replay.figures import MEANINGS
+from emulator.reporting.phrases import MEANINGS
 from emulator.reporting.replay.instants import InstantFold
 from emulator.reporting.replay.source import Divergence, feed_events, lacks_views, mode_of
 from emulator.reporting.replay.views import all_viewers

@@ -11,27 +11,6 @@ from emulator.journal.state.summary import FIGURES, Summary
 Row = tuple[str, list[str]]
 """A label, and a cell for each run."""
 
-MEANINGS = {
-    "no_capacity": "no path had room",
-    "stale_view": "a path had room, but not in the view",
-    "setup_failed": "a path had room, but the one tried refused",
-    "policy": "the algorithm declined",
-    "control_plane": "a crash, an unreachable server or a time-out",
-    "stale_reservation": "the room was still held for an LSP that had let it go",
-}
-WHY_UNPROTECTED = {
-    "no_other_path": "there was no other path for a backup when the head end last looked",
-    "no_capacity": "no other path had room for a backup when the head end last looked",
-    "stale_view": "a backup had room, but not in the view",
-    "setup_failed": "a backup had room, but the one tried was refused",
-    "policy": "the algorithm declined a backup",
-    "control_plane": "the search for a backup got no answer",
-    "too_small": "the backup could not grow with the LSP",
-    "shares_link": "the backup shares a link with the path",
-    "no_bypass": "a link of the path has no bypass",
-    "unknown": "there is no backup yet",
-}
-
 _MAX_SETTINGS = 12
 
 
@@ -53,9 +32,9 @@ def headlines(summary: Summary) -> Iterator[tuple[str, str]]:
     """The label and the value of each figure that is shown everywhere, and is not zero."""
     for figure in FIGURES:
         if figure.shown == "everywhere":
-            yield from (
-                (label, figure.format(value)) for label, value in figure.each(summary).items() if value
-            )
+            for label, value in figure.each(summary).items():
+                if value:
+                    yield label, figure.format(value)
 
 
 def compared_settings(scenarios: Sequence[Mapping[str, Any]]) -> list[Row]:

@@ -1,8 +1,8 @@
 """Feeds a log's events to a report. If the log lacks the routers' views, a new run can add them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from emulator.base.errors import InputError
 from emulator.journal import events as ev
@@ -40,7 +40,7 @@ def feed_events(
     if views and lacks_views(log):
         from emulator.emulation.rerun import logged_scenario, rerun
 
-        sink = _Interleaving(log, lambda: next(logged, None), listen, until)
+        sink = _Interleaving(log, logged, listen, until)
         with suppress(_StopRun):
             rerun(log.reopen(), logged_scenario(log), sink, "signaling")
         divergence = sink.divergence
@@ -53,51 +53,47 @@ class _StopRun(Exception):
     """Ends the new run, because the log is over or the two have diverged."""
 
 
+@dataclass
 class _Interleaving(Sink):
     """A sink for the new run. It passes on the log's events, with the new run's details between them."""
 
-    def __init__(
-        self, log: LogReader, next_logged: Callable[[], ev.Event | None], listen: Listener, until: int | None
-    ) -> None:
-        self.divergence: Divergence | None = None
-        self._log = log
-        self._next_logged = next_logged
-        self._listen = listen
-        self._until = until
-        self._details: list[ev.Event] = []
-        """They wait here until the next event shows that the new run still repeats the log."""
+    log: LogReader
+    logged: Iterator[ev.Event]
+    listen: Listener
+    until: int | None
+    divergence: Divergence | None = None
+    details: list[ev.Event] = field(default_factory=list)
+    """They wait here until the next event shows that the new run still repeats the log."""
 
     def write(self, event: ev.Event) -> None:
-        if event.name in ev.DETAILS:
-            if self._until is None or event.t <= self._until:
-                self._details.append(event)
-        else:
+        if event.name not in ev.DETAILS:
             self._compare(event)
+        elif self.until is None or event.t <= self.until:
+            self.details.append(event)
 
     def _compare(self, fresh: ev.Event) -> None:
-        logged = self._next_logged()
-        if logged and not self._log.codec.same(logged, fresh):
+        logged = next(self.logged, None)
+        if logged and not self.log.codec.same(logged, fresh):
             self._diverge(min(logged.t, fresh.t))
-        elif not (logged or self._log.cut_short) and self._until is not None and fresh.t <= self._until:
+        elif not (logged or self.log.cut_short) and self.until is not None and fresh.t <= self.until:
             self._diverge(fresh.t)
-        for event in self._details:
-            self._listen(event)
-        self._details.clear()
+        for event in self.details:
+            self.listen(event)
+        self.details.clear()
         if logged:
-            self._listen(logged)
+            self.listen(logged)
         if not logged or self.divergence:
             raise _StopRun
 
     def _diverge(self, time: int) -> None:
-        log = self._log
+        log = self.log
         if not log.other_release:
             cause = "the log holds no views, and a new run to find them differs from it here"
-            raise InputError(
-                cause, log.path, log.line, "run the scenario with --report, or with --log-level views"
-            )
+            fix = "run the scenario with --report, or with --log-level views"
+            raise InputError(cause, log.path, log.line, fix)
         note = (
             f"{log.differs_from(log.line)}. Views and messages are known only before {clock(time)}; "
             f"all else is shown as logged. Release {log.other_release} can show them all."
         )
         self.divergence = Divergence(time, note)
-        self._details = [each for each in self._details if each.t < time and not isinstance(each, ev.Sent)]
+        self.details = [each for each in self.details if each.t < time and not isinstance(each, ev.Sent)]

@@ -11,7 +11,7 @@ from emulator.emulation.observation.bulk_arrivals import NEVER, BulkArrivals, Bu
 from emulator.journal import events as ev
 from emulator.journal.log.reader import LogReader
 from emulator.journal.state.fold import Fold
-from emulator.network.topology import DOWN, Topology
+from emulator.network.topology import DOWN, Link, Topology
 from emulator.network.viewer import ServerAt, Viewer, acting_viewer, find_viewer
 from emulator.reporting.replay.source import mode_of
 
@@ -94,35 +94,33 @@ class RouterView:
             self._beliefs[resource] = free, as_of
 
     def beside(self, truth: Fold) -> dict[str, Any]:
-        """Each link's free bandwidth as believed and as it is; None stands for down."""
+        """Whose view it is, and each link's free bandwidth as believed and as it is. None stands for down."""
         self._receive(truth.now)
-        topology, links = self._topology, []
-        for link in truth.current_topology.links:
-            booked = link.reservable - truth.reserved[link.index]
-            free = DOWN if link.index in truth.down else booked
-            believed, as_of = (free, truth.now) if self._sees_truth else self._beliefs[link.index]
-            if not self._sees_truth and self._beliefs[link.back][0] == DOWN:
-                believed = DOWN
-            elif believed == EXACT:
-                believed, as_of = booked, truth.now
-            links.append(
-                {
-                    "link": topology.resource_names[link.index],
-                    "capacity": to_units(link.capacity),
-                    "reservable": to_units(link.reservable),
-                    "believed_free": None if believed == DOWN else to_units(believed),
-                    "free": None if free == DOWN else to_units(free),
-                    "age": to_seconds(truth.now - as_of),
-                    "wrong": believed != free,
-                }
-            )
-        if isinstance(self._viewer, ServerAt):
-            if self._viewer.host is None:
-                return {"router": None, "up": not truth.servers_down, "links": links}
-            host = topology.names[self._viewer.host]
-            return {"router": None, "server": host, "up": host not in truth.servers_down, "links": links}
+        names, viewer = self._topology.names, self._viewer
+        links = [self._compared(link, truth) for link in truth.current_topology.links]
+        if not isinstance(viewer, ServerAt):
+            return {"router": names[viewer], "up": viewer not in truth.crashed, "links": links}
+        if viewer.host is None:
+            return {"router": None, "up": not truth.servers_down, "links": links}
+        host = names[viewer.host]
+        return {"router": None, "server": host, "up": host not in truth.servers_down, "links": links}
+
+    def _compared(self, link: Link, truth: Fold) -> dict[str, Any]:
+        booked = link.reservable - truth.reserved[link.index]
+        free = DOWN if link.index in truth.down else booked
+        believed, as_of = self._beliefs[link.index]
+        if self._sees_truth:
+            believed, as_of = free, truth.now
+        elif self._beliefs[link.back][0] == DOWN:
+            believed = DOWN
+        elif believed == EXACT:
+            believed, as_of = booked, truth.now
         return {
-            "router": topology.names[self._viewer],
-            "up": self._viewer not in truth.crashed,
-            "links": links,
+            "link": self._topology.resource_names[link.index],
+            "capacity": to_units(link.capacity),
+            "reservable": to_units(link.reservable),
+            "believed_free": None if believed == DOWN else to_units(believed),
+            "free": None if free == DOWN else to_units(free),
+            "age": to_seconds(truth.now - as_of),
+            "wrong": believed != free,
         }

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from emulator.base.output import Output
-from emulator.base.units import format_time, to_seconds, to_units
+from emulator.base.units import to_seconds, to_units
 from emulator.emulation.rerun import logged_scenario, open_log, rerun, verify
 from emulator.journal import events as ev
 from emulator.journal.log.reader import LogReader
@@ -16,6 +16,7 @@ from emulator.journal.state.fold import Fold
 from emulator.journal.state.summary import Summary, summarize
 from emulator.network.request import LspId, is_named
 from emulator.network.topology import Topology
+from emulator.reporting.phrases import span
 from emulator.routing.registry import is_built_in
 from emulator.scenario.model import Scenario
 from emulator.scenario.sections.demands import NO_DEMANDS
@@ -38,7 +39,7 @@ def what_if(
     scenario = logged_scenario(log, overrides)
     if new_log:
         Output(new_log, LOG, force=force, inputs=[log.path])  # Refuses it before the long replay.
-    old = _FateRecorder(log.topology)
+    old = _Fates(log.topology)
     fold = log.fold(each=old.write)
     document, notes = dict(scenario.document), [*log.notes, *scenario.notes]
     if (series := (log.scenario.get("demands") or {}).get("series")) and scenario.demands:
@@ -49,18 +50,19 @@ def what_if(
     if "agents" in scenario.document and not scenario.agents:
         notes.append("the agents' calls are repeated as logged; to react to the new run, they need --plugin")
     if old.last_call not in (None, "run") and not log.cut_short:
-        end = format_time(to_seconds(fold.now))
-        notes.append(f"the program that wrote this log stopped at {end}, so the new run ends there too")
-    new = _FateRecorder(
-        scenario.topology, open_log(new_log, scenario, log.level, force=force) if new_log else None
-    )
+        notes.append(
+            f"the program that wrote this log stopped at {span(fold.now)}, so the new run ends there too"
+        )
+    writer = open_log(new_log, scenario, log.level, force=force) if new_log else None
     level = log.level if new_log else "events"
+    new: _Fates
     if log.cut_short:
-        cut = _StopAtTime(Fold(scenario.topology), fold.now, new)
-        with closing(cut), suppress(_TimeIsUp):
-            rerun(log, scenario, cut, level)
-        after = summarize(cut.fold)
+        new = _FatesUntil(scenario.topology, writer, fold.now)
+        with closing(new), suppress(_TimeIsUp):
+            rerun(log, scenario, new, level)
+        after = summarize(new.fold)
     else:
+        new = _Fates(scenario.topology, writer)
         after = rerun(log, scenario, new, level)
     same = [
         id for id, asked in old.asked.items() if id in new.asked and (is_named(id) or asked == new.asked[id])
@@ -90,33 +92,7 @@ def _other_causes(log: LogReader, scenario: Scenario) -> Iterator[str]:
         yield f"{cause}, so not every change is due to --set"
 
 
-class _TimeIsUp(Exception):
-    """Stops the new run at the time at which the log breaks off."""
-
-
-@dataclass
-class _StopAtTime:
-    """A sink that ends the new run where a cut log ends, so that both cover the same time."""
-
-    fold: Fold
-    end: int
-    sink: Sink
-
-    def write(self, event: ev.Event) -> None:
-        if event.t > self.end:
-            self.fold.now = self.end
-            raise _TimeIsUp
-        self.fold.apply(event)
-        self.sink.write(event)
-
-    def flush(self) -> None:
-        self.sink.flush()
-
-    def close(self) -> None:
-        self.sink.close()
-
-
-class _FateRecorder:
+class _Fates:
     """A sink that notes each counted request's fate. It passes the events on to a log, if there is one."""
 
     def __init__(self, topology: Topology, log: Sink | None = None) -> None:
@@ -153,3 +129,22 @@ class _FateRecorder:
     def close(self) -> None:
         if self._log:
             self._log.close()
+
+
+class _TimeIsUp(Exception):
+    """Stops the new run at the time at which the log breaks off."""
+
+
+class _FatesUntil(_Fates):
+    """Also ends the new run where a cut log ends, so that both cover the same time."""
+
+    def __init__(self, topology: Topology, log: Sink | None, end: int) -> None:
+        super().__init__(topology, log)
+        self.fold, self._end = Fold(topology), end
+
+    def write(self, event: ev.Event) -> None:
+        if event.t > self._end:
+            self.fold.now = self._end
+            raise _TimeIsUp
+        self.fold.apply(event)
+        super().write(event)

@@ -6,8 +6,8 @@ from typing import Any
 from emulator.base.units import format_bandwidth, format_time
 from emulator.journal.state.summary import FIGURE, Summary
 from emulator.reporting.ip_repairs import describe_coverage, missing_repairs
-from emulator.reporting.phrases import counted, lsp_name, some
-from emulator.reporting.replay.figures import MEANINGS, WHY_UNPROTECTED, headlines
+from emulator.reporting.phrases import MEANINGS, WHY_UNPROTECTED, counted, lsp_name, some
+from emulator.reporting.replay.figures import headlines
 from emulator.reporting.summary.traffic import link_names, traffic_lines
 
 MAX_LSPS = 15
@@ -51,21 +51,15 @@ def _requests(summary: Summary) -> Iterator[tuple[str, str]]:
     if summary["demands"] and not requests["offered"] and not summary["carried"]:
         return
     pending = f", {requests['pending']:,} unanswered" if requests["pending"] else ""
-    yield (
-        FIGURE["requests.offered"].label,
-        f"{requests['offered']:,} offered, {requests['accepted']:,} accepted{pending}",
-    )
+    offered = f"{requests['offered']:,} offered, {requests['accepted']:,} accepted{pending}"
+    yield FIGURE["requests.offered"].label, offered
     if requests["rejected"]:
-        ratio, of_bandwidth = _texts(
-            summary, "requests.rejection_ratio", "requests.bandwidth_rejection_ratio"
-        )
+        ratios = _texts(summary, "requests.rejection_ratio", "requests.bandwidth_rejection_ratio")
         yield (
             FIGURE["requests.rejected"].label,
-            f"{requests['rejected']:,} ({ratio}; {of_bandwidth} of bandwidth)",
+            f"{requests['rejected']:,} ({'; '.join(ratios)} of bandwidth)",
         )
-        for cause, count in requests["rejected_by_cause"].items():
-            if count:
-                yield "", f"  {count:,} {cause}: {MEANINGS[cause]}"
+        yield from _by_reason(requests["rejected_by_cause"], MEANINGS)
     carried = _texts(summary, "throughput", "carried")
     yield "Reserved" if summary["demands"] else "Carried", "{} on average, {} at the end".format(*carried)
     if summary["setup_time"]["max"]:
@@ -99,9 +93,11 @@ def _protection(protection: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     if protection["unprotected"]:
         lsps = counted(protection["unprotected"], "LSP")
         yield FIGURE["protection.unprotected"].label, f"{lsps} that asked for protection"
-        for reason, count in protection["by_reason"].items():
-            if count:
-                yield "", f"  {count:,} {reason}: {WHY_UNPROTECTED[reason]}"
+        yield from _by_reason(protection["by_reason"], WHY_UNPROTECTED)
+
+
+def _by_reason(counts: Mapping[str, int], meanings: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+    return (("", f"  {count:,} {reason}: {meanings[reason]}") for reason, count in counts.items() if count)
 
 
 def _ip_protection(ip: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
@@ -109,11 +105,9 @@ def _ip_protection(ip: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "IP backups", describe_coverage(ip)
         yield from (("", f"  none {each}") for each in missing_repairs(ip))
     if ip["repairs"]:
-        longest = f"; the longest ended after {format_time(ip['longest_repair'])}"
-        yield (
-            "IP repairs",
-            f"{ip['repairs']:,} by routers beside a failure{longest if ip['longest_repair'] else ''}",
-        )
+        time = ip["longest_repair"]
+        longest = f"; the longest ended after {format_time(time)}" if time else ""
+        yield "IP repairs", f"{ip['repairs']:,} by routers beside a failure{longest}"
 
 
 def _maintenance(maintenance: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
@@ -124,10 +118,10 @@ def _maintenance(maintenance: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     if drained := [f"link {id}" for id in maintenance["drained_links"]] + routers:
         yield "Drained", some(drained, MAX_LSPS)
     if stuck := maintenance["stuck_lsps"]:
-        names = some(list(map(lsp_name, stuck)), MAX_LSPS)
+        names = some(stuck, MAX_LSPS, lsp_name)
         yield "Stuck", f"{counted(len(stuck), 'LSP')} did not get off what was drained: {names}"
     if stuck := maintenance["stuck_backups"]:
-        names = some(list(map(lsp_name, stuck)), MAX_LSPS)
+        names = some(stuck, MAX_LSPS, lsp_name)
         yield "Stuck backups", f"{len(stuck):,} still on what is drained: {names}"
 
 
@@ -137,11 +131,8 @@ def _control_plane(summary: Summary) -> Iterator[tuple[str, str]]:
         return
     kinds = ", ".join(f"{count:,} {kind}" for kind, count in messages.items() if count and kind != "total")
     yield FIGURE["messages.total"].label, f"{messages['total']:,} link crossings: {kinds}"
-    if counts := [
-        f"{count:,} {_SINGULAR.get(what, what) if count == 1 else what}"
-        for what, count in summary["signaling"].items()
-        if count
-    ]:
+    signaling = summary["signaling"]
+    if counts := [counted(n, _SINGULAR.get(what, what), what) for what, n in signaling.items() if n]:
         yield "Signaling", ", ".join(counts)
     if changes := _session_changes(summary["sessions"]):
         yield "PCEP sessions", changes

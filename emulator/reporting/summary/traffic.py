@@ -21,10 +21,8 @@ def traffic_lines(summary: Summary) -> Iterator[tuple[str, str]]:
     if lost := sum(forwarding["lost"].values()):
         share = lost / forwarding["offered"]
         size = f"{share:.2%}" if share >= 1e-4 else "under 0.01%"
-        yield (
-            FIGURE["forwarding.lost"].label,
-            f"{format_volume(lost)} of {format_volume(forwarding['offered'])} ({size})",
-        )
+        volumes = f"{format_volume(lost)} of {format_volume(forwarding['offered'])}"
+        yield FIGURE["forwarding.lost"].label, f"{volumes} ({size})"
         for cause, words in (("no_route", "had no route"), ("congestion", "was dropped by congested links")):
             if volume := forwarding["lost"][cause]:
                 yield "", f"  {format_volume(volume)} {words}"
@@ -34,10 +32,8 @@ def traffic_lines(summary: Summary) -> Iterator[tuple[str, str]]:
         yield FIGURE["forwarding.lost"].label, f"none of {format_volume(forwarding['offered'])}"
     volume, rate = forwarding["terminated_volume"], forwarding["terminated"]
     if volume or rate:
-        words = (
-            f"{format_volume(volume)} to or from routers that were down; {format_bandwidth(rate)} at the end"
-        )
-        yield FIGURE["forwarding.terminated"].label, words
+        words = f"{format_volume(volume)} to or from routers that were down"
+        yield FIGURE["forwarding.terminated"].label, f"{words}; {format_bandwidth(rate)} at the end"
     yield from _loads(summary)
 
 
