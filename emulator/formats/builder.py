@@ -37,7 +37,6 @@ _LONGEST_BARE_DELAY = 10 * MILLISECOND
 _LONGEST_KM = 1e9
 
 _cost = functools.lru_cache(4096)(parse_cost)
-_split_bundle = functools.lru_cache(4096)(split_bundle)
 _time = functools.lru_cache(4096)(parse_time)
 
 
@@ -83,39 +82,31 @@ class Builder:
             raise InputError(f"there is no node {name!r}", fix=suggest(name, self.draft.nodes))
         return name
 
-    def add_node(self, name: str, position: Point | None = None) -> None:
+    def add_node(self, name: str, position: Point | None = None, values: Mapping[str, str] = {}) -> None:
+        """`values` are the text of its fields (`NODE_ATTRIBUTES`)."""
         if name in self.draft.nodes:
             raise InputError(f"the node {name!r} is listed twice")
         _within(len(self.draft.nodes), MAX_NODES, "nodes")
-        self.draft.nodes[name] = Node(checked_name(name), None, position)
-
-    def add_numbered(self, label: str, distinct: DistinctNames, position: Point | None = None) -> str:
-        """Add a node whose label others may share, and give its name."""
-        if (name := distinct(label)) != label:
-            self.tally("repeated node names were numbered, as in A, A.2, A.3")
-        self.add_node(name, position)
-        return name
+        self.draft.nodes[name] = Node(
+            checked_name(name),
+            self.bandwidth(values["capacity"]) if "capacity" in values else None,
+            position,
+            self._address(values.get("address")),
+            parse_flag(values.get("shortcuts", "no")),
+            parse_flag(values.get("overload", "no")),
+            **_mean_times(values),
+        )
 
     def add_listed_node(self, row: Mapping[str, str], *axes: str) -> None:
         """Add the node of a table's row. `axes` are the two fields of its position."""
         point = [row[axis].replace(",", ".") for axis in axes if axis in row]
-        self.add_node(row["name"], parse_point(*point) if len(point) == 2 else None)
-        self.set_node(row["name"], row)
+        self.add_node(row["name"], parse_point(*point) if len(point) == 2 else None, row)
 
-    def set_node(self, name: str, values: Mapping[str, str]) -> None:
-        """Give a node its own attributes, from their text."""
-        if values.keys() & {"capacity", "address", "shortcuts", "overload", "mtbf", "mttr"}:
-            self.draft.nodes[name] = replace(
-                self.draft.nodes[name],
-                capacity=self.bandwidth(values["capacity"]) if "capacity" in values else None,
-                address=self._address(values.get("address")),
-                shortcuts=parse_flag(values.get("shortcuts", "no")),
-                overload=parse_flag(values.get("overload", "no")),
-                **_mean_times(values),
-            )
-
-    def set_position(self, name: str, position: Point | None) -> None:
-        self.draft.nodes[name] = replace(self.draft.nodes[name], position=position)
+    def numbered(self, label: str, distinct: DistinctNames, what: str = "node") -> str:
+        """The name for a label that others may share."""
+        if (name := distinct(label)) != label:
+            self.tally(f"repeated {what} names were numbered, as in A, A.2, A.3")
+        return name
 
     def _address(self, text: str | None) -> str | None:
         if text is None or is_address(text):
@@ -181,7 +172,7 @@ class Builder:
         text = values.get("capacity") or values.get("speed")
         if text is None:
             return None, members
-        times, each = _split_bundle(text)
+        times, each = split_bundle(text)
         if times and members not in (None, times):
             raise InputError(f"the capacity {text!r} is not that of {members} members")
         members = members or times
@@ -253,7 +244,7 @@ class Builder:
         """Drop positions of 0, 0, which some formats write for an unknown position."""
         for name, node in self.draft.nodes.items():
             if node.position == (0, 0):
-                self.set_position(name, None)
+                self.draft.nodes[name] = replace(node, position=None)
 
     def finish(self) -> Draft:
         for text, (count, line) in self._tallies.items():

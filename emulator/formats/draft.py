@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import Any
 
@@ -298,31 +298,15 @@ def _reservable(given: DraftDirection) -> int:
 
 def draft_of(topology: Topology, source: str) -> Draft:
     """The draft that completes to this topology."""
-
-    def given(d: Direction | None) -> DraftDirection:
-        if d is None:
-            return NOTHING_GIVEN
-        return DraftDirection(d.capacity, d.delay, d.cost, d.igp_cost, d.reservable, d.te, d.address)
-
-    def link(circuit: Circuit) -> DraftLink:
-        return DraftLink(
-            circuit.a,
-            circuit.b,
-            replace(given(circuit.forward), members=circuit.members),
-            given(circuit.backward),
-            one_way=not circuit.backward,
-            id=circuit.id,
-            srlgs=circuit.srlgs,
-            colors=circuit.colors,
-            loss=circuit.loss,
-            reverse_colors=circuit.reverse_colors,
-            min_links=circuit.min_links,
-            length_km=circuit.length_km,
-            mtbf=circuit.mtbf,
-            mttr=circuit.mttr,
-            price=circuit.price,
-        )
-
-    links = [link(circuit) for circuit in topology.circuits]
+    links = []
+    for circuit in topology.circuits:
+        values, back = _fields_of(circuit), circuit.backward
+        values["forward"] = DraftDirection(**_fields_of(circuit.forward), members=values.pop("members"))
+        values["backward"] = DraftDirection(**_fields_of(back)) if back else NOTHING_GIVEN
+        links.append(DraftLink(**values, one_way=not back))
     nodes = {node.name: node for node in topology.nodes}
     return Draft(source, nodes, links, [*topology.demands], [*topology.pairs], geographic=topology.geographic)
+
+
+def _fields_of(record: Circuit | Direction) -> dict[str, Any]:
+    return {each.name: getattr(record, each.name) for each in fields(record)}

@@ -98,19 +98,15 @@ def _add_nodes(vertices: list[Vertex], builder: Builder, use_labels: bool) -> di
         " ".join(values["name"].split()) if use_labels and "name" in values else vertex.id
         for vertex, values in zip(vertices, described, strict=True)
     ]
+    builder.draft.geographic = any("longitude" in values for values in described)
     distinct = DistinctNames(labels)
     names: dict[str, str] = {}
     for vertex, values, label in zip(vertices, described, labels, strict=True):
         builder.line = vertex.line
         if vertex.id in names:
             raise InputError(f"two nodes have the id {vertex.id!r}")
-        names[vertex.id] = builder.add_numbered(label, distinct)
-        builder.set_node(names[vertex.id], values)
-    geographic = any("longitude" in values for values in described)
-    for vertex, values in zip(vertices, described, strict=True):
-        builder.line = vertex.line
-        builder.set_position(names[vertex.id], _position(values, geographic))
-    builder.draft.geographic = geographic
+        names[vertex.id] = builder.numbered(label, distinct)
+        builder.add_node(names[vertex.id], _position(values, builder.draft.geographic), values)
     return names
 
 

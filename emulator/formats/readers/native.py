@@ -51,6 +51,9 @@ def _read_position(value: Any) -> tuple[float, float]:
     return read_number(value[0]), read_number(value[1])
 
 
+_Position = Annotated[tuple[float, float], PlainValidator(_read_position, json_schema_input_type=list[float])]
+
+
 class DirectionSpec(Section):
     """The values of one direction of a link."""
 
@@ -87,7 +90,7 @@ class LinkKeys(InterfaceSpec):
     """A bundle has this many equal parts of its capacity."""
     min_links: Annotated[int, whole(1, MAX_MEMBERS)] | None = None
     """With fewer members than this, a bundle goes down. By default 1."""
-    length: Annotated[float, PlainValidator(_read_length), QUANTITY] | None = None
+    length_km: Annotated[float, PlainValidator(_read_length), QUANTITY] | None = Field(None, alias="length")
     """In km. Without a delay, it gives one at 5 µs/km."""
     reverse: InterfaceSpec | None = None
     """What differs from b to a."""
@@ -114,17 +117,8 @@ class LinkKeys(InterfaceSpec):
         """Give the link the values that are set here."""
         values = self.direction(self.address)
         link.override(replace(values, members=self.members) if self.members else values)
-        plain = {
-            "min_links": self.min_links,
-            "length_km": self.length,
-            "one_way": self.one_way,
-            "loss": self.loss,
-            "mtbf": self.mtbf,
-            "mttr": self.mttr,
-            "price": self.price,
-        }
-        for name, value in plain.items():
-            if value is not None:
+        for name in ("min_links", "length_km", "one_way", "loss", "mtbf", "mttr", "price"):
+            if (value := getattr(self, name)) is not None:
                 setattr(link, name, value)
         if self.srlg is not None:
             link.srlgs = tuple(dict.fromkeys(self.srlg))
@@ -158,10 +152,7 @@ class NodeSpec(Section):
     name: Name
     capacity: Maybe[Bandwidth] = None
     """The most that all LSPs through this router may reserve together."""
-    position: (
-        Annotated[tuple[float, float], PlainValidator(_read_position, json_schema_input_type=list[float])]
-        | None
-    ) = None
+    position: _Position | None = None
     address: Address | None = None
     """Its router ID, as an IPv4 address."""
     shortcuts: Flag | None = None
@@ -181,9 +172,8 @@ def _list_nodes(nodes: Any) -> Any:
         return nodes
     for name, keys in nodes.items():
         if not isinstance(keys, Mapping) and not is_empty(keys):
-            raise KeyedError.of(
-                name, f"expected a map of keys, not {describe(keys)}", "write {capacity: 10G}"
-            )
+            cause = f"expected a map of keys, not {describe(keys)}"
+            raise KeyedError.of(name, cause, "write {capacity: 10G}")
     return [{**keys, "name": name} if isinstance(keys, Mapping) else name for name, keys in nodes.items()]
 
 
@@ -243,15 +233,13 @@ class NetworkSpec(Section):
             draft.links.append(link.apply(DraftLink(link.a, link.b, id=link.id, line=lines.get(index))))
         ends = dict.fromkeys(end for link in links for end in (link.a, link.b))
         if not ends and not draft.nodes:
-            raise (location / "links").error(
-                "the network is empty", "list links as {a: A, b: B, capacity: 10G}"
-            )
+            fix = "list links as {a: A, b: B, capacity: 10G}"
+            raise (location / "links").error("the network is empty", fix)
         unlisted = [end for end in ends if end not in draft.nodes]
         if unlisted and (len(unlisted) < len(draft.nodes) or draft.nodes.keys() - ends.keys()):
             names = ", ".join(unlisted[:5]) + (", ..." if len(unlisted) > 5 else "")
-            draft.notes.append(
-                (location / "nodes").note(f"links also join nodes that are not listed: {names}")
-            )
+            note = f"links also join nodes that are not listed: {names}"
+            draft.notes.append((location / "nodes").note(note))
         spellings = {plain_spelling(name): name for name in draft.nodes}
         for name in unlisted:
             if (other := spellings.setdefault(plain_spelling(name), name)) != name:

@@ -34,10 +34,9 @@ def _add_nodes(nodes: list[Element], builder: Builder) -> dict[str, str]:
     distinct, names = DistinctNames(labels), {}
     for node, label in zip(nodes, labels, strict=True):
         builder.line = node.line
-        point = (
-            parse_point(node.needed("xCoord"), node.needed("yCoord")) if "xCoord" in node.attributes else None
-        )
-        names[node.needed("id")] = builder.add_numbered(label, distinct, point)
+        name = names[node.needed("id")] = builder.numbered(label, distinct)
+        placed = "xCoord" in node.attributes
+        builder.add_node(name, parse_point(node.needed("xCoord"), node.needed("yCoord")) if placed else None)
     return names
 
 

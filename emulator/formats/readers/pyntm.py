@@ -105,9 +105,7 @@ def _add_lsps(tables: Tables, builder: Builder) -> None:
         bandwidth = 0 if follows_demand else builder.bandwidth(row["configured_setup_bw"])
         metric = row.get("manual_metric", "None")
         keys = {} if metric in ("None", "-1") else {"metric": to_units(parse_cost(metric))}
-        if (name := distinct(checked_name(row["name"]))) != row["name"]:
-            builder.tally("repeated LSP names were numbered, as in A, A.2, A.3")
-        builder.draft.lsps.append(
-            DraftLsp(name, *pair, bandwidth, keys, builder.draft.source, line, follows_demand)
-        )
+        name = builder.numbered(checked_name(row["name"]), distinct, "LSP")
+        lsp = DraftLsp(name, *pair, bandwidth, keys, builder.draft.source, line, follows_demand)
+        builder.draft.lsps.append(lsp)
     builder.draft.set_demands(builder.draft.demands)

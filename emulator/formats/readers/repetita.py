@@ -26,7 +26,7 @@ def read_repetita(text: str, builder: Builder) -> None:
     distinct = DistinctNames(cells[0] for _, cells in nodes)
     for line, (label, x, y) in nodes:
         builder.line = line
-        builder.add_numbered(label, distinct, parse_point(x, y))
+        builder.add_node(builder.numbered(label, distinct), parse_point(x, y))
     names = list(builder.draft.nodes)
     for line, (_, src, dst, weight, bandwidth, delay) in arcs:
         builder.line = line

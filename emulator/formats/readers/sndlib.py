@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from emulator.base.errors import InputError
 from emulator.formats.arcs import without_opposites
@@ -29,18 +28,6 @@ _ENTRIES = {
 }
 
 
-class _Link(NamedTuple):
-    """An entry of the LINKS section, still as text."""
-
-    line: int | None
-    id: str
-    a: str
-    b: str
-    installed: str
-    routing_cost: str
-    modules: list[str]
-
-
 def read_sndlib_native(text: str, builder: Builder) -> None:
     sections: dict[str, list[tuple[int, str]]] = defaultdict(list)
     for section, line, entry in _entries(text):
@@ -49,11 +36,10 @@ def read_sndlib_native(text: str, builder: Builder) -> None:
     unit = _unit({key.strip(): value.strip() for key, _, value in meta}.get("unit"), builder)
     for name, x, y in _parsed(sections, "NODES", builder):
         builder.add_node(name, parse_point(x, y) if x else None)
-    links = [
-        _Link(builder.line, id, a, b, installed, routing_cost, modules.split()[::2])
-        for id, a, b, installed, routing_cost, modules in _parsed(sections, "LINKS", builder)
-    ]
-    _add_links(links, unit, None, builder)
+    for id, a, b, installed, routing_cost, modules in _parsed(sections, "LINKS", builder):
+        capacity = _capacity(installed, modules.split()[::2], unit, builder)
+        _add_link(id, a, b, capacity, routing_cost, builder)
+    _settle_links(None, builder)
     for _, src, dst, value, hops in _parsed(sections, "DEMANDS", builder):
         _add_demand(src, dst, builder.bandwidth(value, unit), hops, builder)
     if sections["ADMISSIBLE_PATHS"]:
@@ -98,19 +84,13 @@ def read_sndlib_xml(root: Element, builder: Builder) -> None:
             builder.line = node.line
             points = (parse_point(at.needed("x"), at.needed("y")) for at in node.all("coordinates"))
             builder.add_node(node.needed("id"), next(points, None))
-    links = [
-        _Link(
-            link.line,
-            link.needed("id"),
-            link.needed("source"),
-            link.needed("target"),
-            link.text_at("preInstalledModule", "capacity") or "0",
-            link.text_at("routingCost") or "0",
-            [module.needed("capacity") for module in link.all("additionalModules", "addModule")],
-        )
-        for link in root.all("networkStructure", "links", "link")
-    ]
-    _add_links(links, unit, coordinates, builder)
+    for link in root.all("networkStructure", "links", "link"):
+        builder.line = link.line
+        id, a, b = map(link.needed, ("id", "source", "target"))
+        modules = [module.needed("capacity") for module in link.all("additionalModules", "addModule")]
+        capacity = _capacity(link.text_at("preInstalledModule", "capacity") or "0", modules, unit, builder)
+        _add_link(id, a, b, capacity, link.text_at("routingCost") or "0", builder)
+    _settle_links(coordinates, builder)
     for demand in root.all("demands", "demand"):
         builder.line = demand.line
         src, dst, value = map(demand.needed, ("source", "target", "demandValue"))
@@ -134,25 +114,30 @@ def _add_demand(src: str, dst: str, bandwidth: int, max_hops: str | None, builde
         builder.tally("the hop limits of demands were dropped; traffic.max_hops sets one for all")
 
 
-def _add_links(links: list[_Link], unit: str, coordinates: str | None, builder: Builder) -> None:
-    priced = 0
-    for link in links:
-        builder.line = link.line
-        if parse_number(link.routing_cost, "a routing cost") > 0:
-            priced += 1
-    if priced:
-        fate = "are the links' costs" if priced == len(links) else "were dropped, as some links have none"
-        builder.note(f"routing costs {fate}")
-    for link in links:
-        builder.line = link.line
-        values = {"id": link.id} | ({"cost": link.routing_cost} if priced == len(links) else {})
-        made = builder.add_link(builder.known(link.a), builder.known(link.b), values)
-        capacity = builder.bandwidth(link.installed, unit)
-        if not capacity and link.modules:
-            builder.tally("links with no installed capacity were given their largest module")
-            capacity = max(builder.bandwidth(module, unit) for module in link.modules)
-        made.forward = replace(made.forward, capacity=capacity or None)
-    if not without_opposites(builder.draft.links):
+def _capacity(installed: str, modules: list[str], unit: str, builder: Builder) -> int | None:
+    capacity = builder.bandwidth(installed, unit)
+    if not capacity and modules:
+        builder.tally("links with no installed capacity were given their largest module")
+        capacity = max(builder.bandwidth(module, unit) for module in modules)
+    return capacity or None
+
+
+def _add_link(id: str, a: str, b: str, capacity: int | None, routing_cost: str, builder: Builder) -> None:
+    cost = {"cost": routing_cost} if parse_number(routing_cost, "a routing cost") > 0 else {}
+    link = builder.add_link(builder.known(a), builder.known(b), {"id": id} | cost)
+    link.forward = replace(link.forward, capacity=capacity)
+
+
+def _settle_links(coordinates: str | None, builder: Builder) -> None:
+    links = builder.draft.links
+    priced = [link for link in links if link.forward.cost is not None]
+    if 0 < len(priced) < len(links):
+        builder.note("routing costs were dropped, as some links have none")
+        for link in priced:
+            link.forward = replace(link.forward, cost=None)
+    elif priced:
+        builder.note("routing costs are the links' costs")
+    if not without_opposites(links):
         builder.settle_rows(None)
     # The native format does not say what its coordinates are. Pixels are whole numbers.
     has_fractions = any(axis % 1 for node in builder.draft.nodes.values() for axis in node.position or ())

@@ -100,11 +100,9 @@ def _add_routers(ted: Ted, builder: Builder) -> dict[str, str]:
     for node in sorted(routers, key=lambda node: node.name == node.router_id):
         builder.line = node.line
         if (identity := node.router_id or node.id) not in by_identity:
-            by_identity[identity] = builder.add_numbered(node.name, distinct)
-            values = {"overload": "yes" if identity in overloaded else "no"}
-            builder.set_node(
-                by_identity[identity], values | ({"address": identity} if node.router_id else {})
-            )
+            by_identity[identity] = builder.numbered(node.name, distinct)
+            values = {"address": identity} if node.router_id else {}
+            builder.add_node(by_identity[identity], None, values | {"overload": str(identity in overloaded)})
     return by_identity | {node.id: by_identity[node.router_id or node.id] for node in routers}
 
 
