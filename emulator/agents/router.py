@@ -2,6 +2,7 @@
 
 from bisect import insort
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import simpy
@@ -74,18 +75,18 @@ class Router:
 
     def run(self) -> Steps:
         """Wait for a message, spend the processing time on it, and handle it. A link's delivery wakes it."""
-        inbox, times = self.inbox, self._times
+        inbox, messages, times = self.inbox, self.inbox.messages, self._times
         while True:
             try:
-                while not inbox.messages:
+                while not messages:
                     yield inbox.arrival
-                source, message = inbox.messages[0]
+                source, message = messages[0]
                 time = times.compute_time if type(message) is PathQuery else times.processing_delay
                 if time:
                     yield simpy.Timeout(self._clock, time)
             except simpy.Interrupt:
                 continue  # The router has crashed, or the link or session that the message came by is gone.
-            inbox.messages.popleft()
+            messages.popleft()
             self.handlers[type(message)](source, message)
 
     def _keep_refreshing(self) -> Steps:
@@ -174,7 +175,7 @@ class Router:
         bypass_routes = BypassRoutes(computer, lambda: local.view(LOWEST_PRIORITY)[0])
         self.rsvp = rsvp = RsvpSpeaker(context, flooding, settings.signaling, bypass_routes)
         rsvp.on_first_state = self._start_refreshing
-        ted.on_link_state.append(rsvp.plr.on_link_state)
+        ted.on_link_state.append(partial(rsvp.plr.on_link_state, ted.down))
         ted.configuration.on_change.append(rsvp.plr.on_ted_change)
         self.spf = Spf(context, ted, settings.igp, settings.has_ip_traffic)
         views_are_current = settings.flooding.eager or (settings.has_pce and settings.server.stateful)

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 from emulator.agents.clock import Clock
 from emulator.agents.link.transport import LinkTransport
-from emulator.network.topology import Topology
 
 
 @dataclass(slots=True, eq=False)
@@ -28,12 +27,7 @@ class Adjacencies:
     """Tells both ends of a link when they would notice that it has failed or returned."""
 
     def __init__(
-        self,
-        topology: Topology,
-        clock: Clock,
-        transport: LinkTransport,
-        delay: int,
-        on_change: Callable[[list[int], bool], None],
+        self, clock: Clock, transport: LinkTransport, delay: int, on_change: Callable[[list[int], bool], None]
     ) -> None:
         self.pending = 0
         self.latest: int | None = None
@@ -43,9 +37,8 @@ class Adjacencies:
         self._delay = delay
         self._on_change = on_change
         self._circuits: dict[int, _Circuit] = {}
-        for port in topology.ports:
-            known = self._circuits.get(port.back)
-            self._circuits[port.index] = known or _Circuit([port.index, port.back])
+        for port, channel in enumerate(transport.channels):
+            self._circuits[port] = self._circuits.get(channel.back) or _Circuit([port, channel.back])
 
     def set_carrier(self, ports: list[int], up: bool) -> None:
         circuits = dict.fromkeys(self._circuits[port] for port in ports)

@@ -1,11 +1,21 @@
 """The routes of least delay between routers, over the links whose two ends are adjacent."""
 
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from emulator.graph.arcs import NONE, UNBOUNDED, build_graph
 from emulator.graph.compiled import Ints
 from emulator.graph.dijkstra import shortest_tree
 from emulator.network.topology import Link, Path, Topology
+
+
+class Way(NamedTuple):
+    """The routes from a head end to a route server, and back."""
+
+    there: Path
+    back: Path
 
 
 class Routes:
@@ -35,11 +45,25 @@ class Routes:
         delays[delays == UNBOUNDED] = -1
         return delays
 
-    def tree(self, root: int, inward: bool) -> "Tree":
-        weight = self._delay_back if inward else self._delay
-        return Tree(
-            self._ports, root, inward, shortest_tree(self._graph, weight, self._usable, root)[1].tolist()
-        )
+    def ways_to(self, host: int) -> Callable[[int], Way | None]:
+        """Each router's routes to a host and back, as the links stand now."""
+        inward = shortest_tree(self._graph, self._delay_back, self._usable, host)[1].tolist()
+        outward = shortest_tree(self._graph, self._delay, self._usable, host)[1].tolist()
+
+        def way(router: int) -> Way | None:
+            if router != host and NONE in (inward[router], outward[router]):
+                return None
+            there = tuple(port.back for port in self._climb(inward, router, host))
+            back = tuple(port.index for port in self._climb(outward, router, host))
+            return Way(there, back[::-1])
+
+        return way
+
+    def _climb(self, tree: list[int], router: int, root: int) -> Iterator[Link]:
+        while router != root:
+            port = self._ports[tree[router]]
+            yield port
+            router = port.src
 
     def most_central(self) -> int:
         """The router that reaches the most others, with the least total delay."""
@@ -49,24 +73,3 @@ class Routes:
             return int((delays < 0).sum()), sum(delays.tolist())
 
         return min(range(self._size), key=remoteness)
-
-
-class Tree:
-    """The routes from a root to each router, or from each to the root."""
-
-    def __init__(self, ports: tuple[Link, ...], root: int, inward: bool, via: list[int]) -> None:
-        self._ports = ports
-        self._root = root
-        self._inward = inward
-        self._via = via
-
-    def route(self, router: int) -> Path | None:
-        climb = []
-        while router != self._root:
-            if self._via[router] == NONE:
-                return None
-            climb.append(port := self._ports[self._via[router]])
-            router = port.src
-        if self._inward:
-            return tuple(port.back for port in climb)
-        return tuple(port.index for port in reversed(climb))

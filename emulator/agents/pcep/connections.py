@@ -13,6 +13,7 @@ from functools import partial
 from typing import NamedTuple, Protocol
 
 from emulator.agents.clock import Clock
+from emulator.agents.link.routes import Way
 from emulator.agents.link.transport import LinkTransport
 from emulator.agents.pcep.keepalives import Keepalives
 from emulator.agents.pcep.session import Session
@@ -30,13 +31,6 @@ class Server(Protocol):
     def on_connection(self, ingress: int, made: bool, /) -> None: ...
 
     def receive(self, ingress: int, message: Message, /) -> None: ...
-
-
-class Way(NamedTuple):
-    """The routes from a head end to the server, and back."""
-
-    there: Path
-    back: Path
 
 
 class Segment(NamedTuple):
@@ -74,7 +68,7 @@ class Connections:
         self.host = host
         self.tap: Callable[[Segment], None] | None = None
         self._connections: dict[int, TcpConnection] = {}
-        self._survey()
+        self.way = transport.routes.ways_to(host)
 
     def add(self, ingress: int) -> "TcpConnection":
         self._connections[ingress] = connection = TcpConnection(self, ingress)
@@ -93,13 +87,9 @@ class Connections:
     def review(self) -> None:
         """Call it when a router, the server, a link or an adjacency has come or gone."""
         self.keepalives.catch_up()
-        self._survey()
+        self.way = self.transport.routes.ways_to(self.host)
         for connection in self._connections.values():
             connection.review()
-
-    def way(self, ingress: int) -> Way | None:
-        there, back = self._inward.route(ingress), self._outward.route(ingress)
-        return None if there is None or back is None else Way(there, back)
 
     def delay(self, route: Path) -> int:
         return sum(self.transport.channels[port].delay for port in route)
@@ -112,10 +102,6 @@ class Connections:
     def send(self, stream: _Stream, message: Message) -> None:
         stream.sent += 1
         self._transmit(stream, stream.sent, message)
-
-    def _survey(self) -> None:
-        routes = self.transport.routes
-        self._inward, self._outward = routes.tree(self.host, True), routes.tree(self.host, False)
 
     def _transmit(self, stream: _Stream, number: int, message: Message) -> None:
         if not stream.open:

@@ -52,7 +52,7 @@ class LiveNetwork:
         refreshed = scenario.signaling.refresh is not None
         self.transport = LinkTransport(topology, clock, scenario.seed, scenario.routers.queue, refreshed)
         delay = scenario.routers.detection_delay
-        self._adjacencies = Adjacencies(topology, clock, self.transport, delay, self._on_adjacency)
+        self._adjacencies = Adjacencies(clock, self.transport, delay, self._on_adjacency)
         self.flooding = FloodingDomain(topology, clock, self.transport, self._adjacencies)
         self.routers = list(self._make_routers())
         self.head_ends = [router.head_end for router in self.routers]

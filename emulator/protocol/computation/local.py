@@ -1,6 +1,7 @@
 """Path computation (CSPF) at a router."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass
 from functools import partial
 
 from emulator.graph.compiled import Ints
@@ -13,25 +14,21 @@ from emulator.protocol.interfaces import RouterContext
 from emulator.protocol.ospf.ted import Ted
 
 
+@dataclass(eq=False)
 class LocalPaths:
     """Computes paths on a router's own view: its own links exactly, and the others as its TED shows them."""
 
-    def __init__(
-        self,
-        context: RouterContext,
-        ted: Ted,
-        computer: PathComputer,
-        feedback: Feedback | None,
-        compute: Callable[[Reply, PathQuery], None],
-    ) -> None:
-        self._context = context
-        self._ted = ted
-        self._computer = computer
-        self._feedback = feedback
-        self._compute = compute
-        """Calls `answer`, once the router has spent the time that it takes."""
+    _context: RouterContext
+    _ted: Ted
+    _computer: PathComputer
+    _feedback: Feedback | None
+    _compute: Callable[[Reply, PathQuery], None]
+    """Calls `answer`, once the router has spent the time that it takes."""
+
+    def __post_init__(self) -> None:
         self._open: dict[LspId, PathQuery] = {}
-        computer.follow(ted.configuration, lambda priority: context.clock.now - self.view(priority)[1])
+        clock = self._context.clock
+        self._computer.follow(self._ted.configuration, lambda priority: clock.now - self.view(priority)[1])
 
     def ask(self, query: PathQuery, reply: Reply) -> None:
         self._open[query.request.id] = query

@@ -59,22 +59,17 @@ class OwnLsa:
         return self.admission.unreserved != self.advertised or self.shown_by_feedback
 
 
+@dataclass(eq=False)
 class Flooding:
     """The OSPF-TE instance of one router."""
 
-    def __init__(
-        self,
-        context: RouterContext,
-        transport: LsaTransport,
-        ted: Ted,
-        settings: FloodingSettings,
-        policy: FloodingPolicy,
-    ) -> None:
-        self._context = context
-        self._transport = transport
-        self._ted = ted
-        self._settings = settings
-        self._policy = policy
+    _context: RouterContext
+    _transport: LsaTransport
+    _ted: Ted
+    _settings: FloodingSettings
+    _policy: FloodingPolicy
+
+    def __post_init__(self) -> None:
         self._restarts = 0
         self._own = self._fresh_state()
 

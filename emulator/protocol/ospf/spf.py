@@ -39,12 +39,10 @@ class Spf:
         self._context = context
         self._topology = context.topology
         self._clock = context.clock
-        self._configuration = ted.configuration
+        self._ted = ted
         self._settings = settings
         self._has_traffic = has_traffic
         self._back_off = BackOff(settings.spf_delay)
-        self._shown_down: set[int] = set()
-        """The ports that the TED shows as down."""
         self._learned: dict[int, IgpLink | None] = {}
         """The links that have changed since it last installed its routes, as the TED shows them."""
         self._installed: dict[int, IgpLink | None] = {}
@@ -69,17 +67,13 @@ class Spf:
 
     def on_link_state(self, resource: int, up: bool) -> None:
         if resource < self._topology.port_count:
-            if up:
-                self._shown_down.discard(resource)
-            else:
-                self._shown_down.add(resource)
-            self._on_change(igp_links(resource, self._configuration, self._shown_down))
+            self._on_change(igp_links(resource, self._ted.configuration, self._ted.down))
             if not up and self._topology.owner(resource) == self._context.router:
                 self._repair(resource)
 
     def on_link_config(self, port: int, _: object) -> None:
         """A new capacity or TE metric is nothing to SPF."""
-        links = igp_links(port, self._configuration, self._shown_down)
+        links = igp_links(port, self._ted.configuration, self._ted.down)
         if news(self._topology, self._installed | self._learned, links):
             self._on_change(links)
 

@@ -38,6 +38,8 @@ class Ted:
         """TEDs that learn and forget together with this one: that of a PCE at this router."""
         self.on_lsa: Callable[[int], None] | None = None
         """Called with the resource of each LSA that `install` keeps."""
+        self.down: set[int] = set()
+        """The ports that it shows as down."""
         self.on_link_state: list[Callable[[int, bool], None]] = []
         """Each is called with a resource that the TED now shows as up, or as down."""
 
@@ -67,8 +69,7 @@ class Ted:
         if self.on_lsa:
             self.on_lsa(resource)
         if lsa.up != held.up:
-            for listener in self.on_link_state:
-                listener(resource, lsa.up)
+            self._show(resource, lsa.up)
         for follower in self.followers:
             follower.install(lsa)
         return True
@@ -105,7 +106,14 @@ class Ted:
             self.configuration.set(resource, UNCHANGED)
             if self.on_lsa:
                 self.on_lsa(resource)
-            for listener in self.on_link_state:
-                listener(resource, False)
+            self._show(resource, up=False)
         for follower in self.followers:
             follower.forget(now)
+
+    def _show(self, resource: int, up: bool) -> None:
+        if up:
+            self.down.discard(resource)
+        elif resource < self._store.topology.port_count:
+            self.down.add(resource)
+        for listener in self.on_link_state:
+            listener(resource, up)

@@ -7,8 +7,9 @@ import numpy as np
 
 from emulator.graph.compiled import Ints
 from emulator.network.request import LspId, Request
-from emulator.network.topology import DOWN, Path, Topology
+from emulator.network.topology import DOWN, Path
 from emulator.protocol.interfaces import Clock
+from emulator.protocol.ospf.ted import Ted
 from emulator.protocol.pcep.messages import LspReport
 from emulator.protocol.reservations import Footprint, Reservation, ReservationTable, footprint
 from emulator.routing.pppo import Placed
@@ -32,24 +33,24 @@ class Entry:
 class LspDatabase:
     """The LSPs that were reported to the PCE, the paths that it has promised, and what they leave free."""
 
-    def __init__(self, topology: Topology, clock: Clock, on_change: Callable[[int], None]) -> None:
+    def __init__(self, ted: Ted, clock: Clock, on_change: Callable[[int], None]) -> None:
+        self._topology = topology = ted.configuration.topology
         self.entries: dict[LspId, Entry] = {}
         self.table = ReservationTable(topology)
         self.stamps = np.zeros(topology.resource_count, np.int64)
         """When each resource last changed in the table."""
-        self._topology = topology
+        self._ted = ted
         self._clock = clock
         self._on_change = on_change
-        self._down: set[int] = set()
-        """The ports that the TED shows as down."""
+        ted.on_link_state.append(self._on_link_state)
+        ted.configuration.on_change.append(self._on_link_config)
 
-    def on_link_state(self, resource: int, up: bool) -> None:
+    def _on_link_config(self, port: int, _: object) -> None:
+        self.table.set_reservable(port, self._ted.configuration.reservable(port))
+
+    def _on_link_state(self, resource: int, up: bool) -> None:
         """A failed link breaks the paths that have no bypass, so they are freed before any report."""
         if resource < self._topology.port_count:
-            if up:
-                self._down.discard(resource)
-            else:
-                self._down.add(resource)
             link = {resource, self._topology.ports[resource].back}
             for entry in self.entries.values():
                 if not all(link.isdisjoint(held.resources) for held in entry.reported):
@@ -94,9 +95,11 @@ class LspDatabase:
 
     def movable(self, flooded: Ints) -> list[Placed]:
         down = set(np.flatnonzero(flooded == DOWN).tolist())
-        whole = (e for e in self.entries.values() if all(down.isdisjoint(h.resources) for h in e.reported))
-        entries = (entry for entry in whole if entry.movable_route)
-        placed = [Placed(entry.request, entry.movable_route) for entry in entries]
+        placed = [
+            Placed(entry.request, entry.movable_route)
+            for entry in self.entries.values()
+            if entry.movable_route and all(down.isdisjoint(held.resources) for held in entry.reported)
+        ]
         return sorted(placed, key=lambda lsp: lsp.request.ordinal)
 
     def _entry(self, request: Request) -> Entry:
@@ -107,9 +110,9 @@ class LspDatabase:
         return tuple(Reservation(each, request.bandwidth) for each in resources)
 
     def _unbroken(self, entry: Entry) -> tuple[Reservation, ...]:
-        if not self._down or entry.request.service.has_bypasses:
+        if not self._ted.down or entry.request.service.has_bypasses:
             return entry.reported
-        failed = self._down | {self._topology.ports[port].back for port in self._down}
+        failed = self._ted.down | {self._topology.ports[port].back for port in self._ted.down}
         return tuple(held for held in entry.reported if failed.isdisjoint(held.resources))
 
     def _recount(self, entry: Entry) -> None:

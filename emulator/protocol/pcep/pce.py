@@ -1,6 +1,7 @@
 """The path computation element (PCE, RFC 4655), which scenarios call the route server."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from itertools import count
 
@@ -20,28 +21,22 @@ from emulator.protocol.settings import ServerSettings
 from emulator.routing.caller import OutcomeListener
 
 
+@dataclass(eq=False)
 class StatelessPce:
     """A PCE that answers from its TED alone, and so may promise the same bandwidth twice."""
 
-    def __init__(
-        self,
-        ted: Ted,
-        clock: Clock,
-        observer: Observer,
-        computer: PathComputer,
-        sessions: PcepSessions,
-        name: int | None,
-    ) -> None:
-        """`name` is its router, if the log must tell it from other PCEs."""
-        self.ted = ted
-        self._name = name
-        self._clock = clock
-        self._observer = observer
-        self._computer = computer
-        self._sessions = sessions
+    ted: Ted
+    _clock: Clock
+    _observer: Observer
+    _computer: PathComputer
+    _sessions: PcepSessions
+    _name: int | None
+    """Its router, if the log must tell it from other PCEs."""
+
+    def __post_init__(self) -> None:
         self._untold: dict[OutcomeListener, int] = {}
         """For each path whose outcome an algorithm that learns has yet to hear, the PCC that was given it."""
-        computer.follow(self.ted.configuration, lambda priority: clock.now - self.view(priority)[1])
+        self._computer.follow(self.ted.configuration, lambda setup: self._clock.now - self.view(setup)[1])
 
     @property
     def busy(self) -> bool:
@@ -102,50 +97,38 @@ class StatelessPce:
         self._sessions.to_pcc(query.request.src, reply)
 
 
+@dataclass(eq=False)
 class StatefulPce(StatelessPce):
     """A PCE that takes only the topology from its TED, and the bandwidth from its LSP database.
 
     After a session opens, it answers nobody until that PCC has reported all of its LSPs.
     """
 
-    def __init__(
-        self,
-        ted: Ted,
-        clock: Clock,
-        observer: Observer,
-        computer: PathComputer,
-        sessions: PcepSessions,
-        name: int | None,
-        settings: ServerSettings,
-        processing_delay: int,
-    ) -> None:
-        super().__init__(ted, clock, observer, computer, sessions, name)
-        topology = ted.configuration.topology
-        self.lsps = LspDatabase(topology, clock, self.log_belief)
-        self.ted.on_link_state.append(self.lsps.on_link_state)
-        self.ted.configuration.on_change.append(self._on_link_config)
-        self._timeout = settings.timeout
+    _settings: ServerSettings
+    _processing_delay: int
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.lsps = LspDatabase(self.ted, self._clock, self.log_belief)
         self._unsynced: dict[int, int] = {}
         """The PCCs that have yet to report their LSPs, each with the time at which its session opened."""
         self._waiting: dict[LspId, PathQuery] = {}
         self._update_numbers = count(1)
-        coordinator = PppoCoordinator(
-            topology,
-            clock,
+        self._pppo = PppoCoordinator(
+            self.ted,
+            self._clock,
             self.lsps,
-            computer,
-            lambda: self.ted.view(LOWEST_PRIORITY)[0],
-            sessions,
-            observer.record,
+            self._computer,
+            self._sessions,
+            self._observer.record,
             self._on_moves_over,
-            processing_delay,
+            self._processing_delay,
             self._update_numbers,
         )
-        self._pppo = coordinator if computer.has_pppo else None
 
     @property
     def busy(self) -> bool:
-        return bool(self._pppo and self._pppo.plan)
+        return self._pppo.plan is not None
 
     def view(self, priority: int) -> Ints:
         view = self.ted.view(priority)
@@ -176,7 +159,7 @@ class StatefulPce(StatelessPce):
             self.lsps.remove(message.lsp)
         if not message.report or message.report.open_query is None:
             self._waiting.pop(message.lsp, None)
-        if self._pppo and message.update is not None:
+        if message.update is not None:
             self._pppo.on_answer(message.update, message.done)
         if message.query:
             self.on_query(message.query)
@@ -185,7 +168,7 @@ class StatefulPce(StatelessPce):
         super().on_session(ingress, opened)
         if opened:
             self._unsynced[ingress] = now = self._clock.now
-            self._clock.after(self._timeout, self._on_synced, ingress, now)
+            self._clock.after(self._settings.timeout, self._on_synced, ingress, now)
         else:
             # The PCC has crashed or is cut off, so its LSPs are gone or lie where the PCE cannot route.
             self.lsps.forget(ingress)
@@ -197,11 +180,7 @@ class StatefulPce(StatelessPce):
         self.lsps.forget()
         self._unsynced.clear()
         self._waiting.clear()
-        if self._pppo:
-            self._pppo.plan = None
-
-    def _on_link_config(self, port: int, _: object) -> None:
-        self.lsps.table.set_reservable(port, self.ted.configuration.reservable(port))
+        self._pppo.plan = None
 
     def _own_freed(self, view: Ints, query: PathQuery) -> Ints:
         request = query.request
@@ -217,7 +196,7 @@ class StatefulPce(StatelessPce):
         if not (answer := self._compute(query, partial(self._serve_if_known, may_move))):
             return
         blocked = may_move and query.purpose == "setup" and answer == PathAnswer(None)
-        if blocked and self._pppo and (self._pppo.plan or self._pppo.start(query)):
+        if blocked and self._computer.has_pppo and (self._pppo.plan or self._pppo.start(query)):
             self._waiting[query.request.id] = query
         else:
             self._reply(query, answer)
@@ -256,7 +235,7 @@ class StatefulPce(StatelessPce):
             self._serve_waiting()
 
     def _serve_waiting(self) -> None:
-        planned = self._pppo and self._pppo.plan and self._pppo.plan.query
+        planned = self._pppo.plan and self._pppo.plan.query
         for query in [query for query in self._waiting.values() if query is not planned]:
             if self._waiting.pop(query.request.id, None):
                 self._serve(query)

@@ -13,13 +13,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from emulator.base.units import MILLISECOND
-from emulator.graph.compiled import Ints
 from emulator.journal.events import Event, RolledBack, Searched
 from emulator.network.request import LOWEST_PRIORITY, LspId
-from emulator.network.topology import DOWN, Path, Topology
+from emulator.network.topology import DOWN, Path
 from emulator.protocol.computation.path_computer import PathComputer
 from emulator.protocol.computation.query import PathQuery
 from emulator.protocol.interfaces import AFTER_MESSAGES, Clock
+from emulator.protocol.ospf.ted import Ted
 from emulator.protocol.pcep.lsp_database import LspDatabase
 from emulator.protocol.pcep.messages import PcepSessions, PcUpd
 from emulator.routing.pppo import Placed, Step, order_moves
@@ -48,11 +48,10 @@ class Plan:
 class PppoCoordinator:
     """Finds a plan and carries it out. One plan runs at a time."""
 
-    topology: Topology
+    ted: Ted
     clock: Clock
     lsps: LspDatabase
     computer: PathComputer
-    flooded: Callable[[], Ints]
     sessions: PcepSessions
     record: Callable[[Event], None]
     on_done: Callable[[PathQuery, Path | None], None]
@@ -62,13 +61,13 @@ class PppoCoordinator:
 
     def start(self, query: PathQuery) -> bool:
         """Look for moves that make room, and say whether they are under way."""
-        request, flooded = query.request, self.flooded()
+        request, flooded = query.request, self.ted.view(LOWEST_PRIORITY)[0]
         residual = self.lsps.residual(flooded, LOWEST_PRIORITY)
         placed = self.lsps.movable(flooded)
         found = self.computer.make_room(residual, query, placed)
         new = {lsp.request.id: lsp.path for lsp in found.moves}
         old = {lsp.request.id: lsp for lsp in placed if lsp.request.id in new}
-        steps = order_moves(self.topology, residual, list(old.values()), found.moves)
+        steps = order_moves(self.ted.configuration.topology, residual, list(old.values()), found.moves)
         plan = Plan(query, found.path, old, new, deque(steps), self.clock.now)
         feasible = found.path is not None and self._has_time(plan)
         self.record(Searched(self.clock.now, request.id, tuple(new) if feasible else (), found.exhausted))
@@ -114,7 +113,9 @@ class PppoCoordinator:
     def _crossing(self, plan: Plan, lsp: LspId) -> int:
         """The time that a message takes along the longer of an LSP's two paths."""
         paths = plan.old[lsp].path, plan.new[lsp]
-        return max(self.topology.delay(path) + len(path) * self.processing_delay for path in paths)
+        return max(
+            self.ted.configuration.topology.delay(path) + len(path) * self.processing_delay for path in paths
+        )
 
     def _duration(self, plan: Plan, lsp: LspId) -> int:
         """The time for one step: the update and its report, Path and Resv, and PathTear."""
@@ -127,7 +128,7 @@ class PppoCoordinator:
         return plan.started + sum(self._duration(plan, lsp) for lsp, _ in plan.steps) <= plan.after(1)
 
     def _is_cut(self, *paths: Path) -> bool:
-        flooded = self.flooded()
+        flooded = self.ted.view(LOWEST_PRIORITY)[0]
         return any(flooded[link] == DOWN for path in paths for link in path)
 
     def _roll_back(self, plan: Plan) -> None:

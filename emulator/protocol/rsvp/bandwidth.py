@@ -23,7 +23,6 @@ class BandwidthManager:
         self._context = rsvp.context
         self._admission = rsvp.context.admission
         self._flooding = flooding
-        self._alone = {resource: (resource,) for resource in self._admission}
         self._one_way = {
             exit: self._needs(NO_LINK, exit, False) for exit in (NO_LINK, *rsvp.context.adjacent)
         }
@@ -132,6 +131,6 @@ class BandwidthManager:
 
     def _on_change(self, request: Request, resource: int, change: int) -> None:
         context = self._context
-        context.observer.reserved(self._alone[resource], request, change)
+        context.observer.reserved((resource,), request, change)
         if change and context.alive:
             self._flooding.on_reservation_change(resource, request.service.hold_priority)

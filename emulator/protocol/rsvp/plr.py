@@ -59,7 +59,6 @@ class Plr:
         self._routes = routes
         self._prompt = rsvp.settings.frr_cleanup == "prompt"
         self._review_due = False
-        self._shown_down: set[int] = set()
 
     def protect(self, state: PathState) -> None:
         """The LSP has just been confirmed, or its RRO has changed."""
@@ -92,14 +91,10 @@ class Plr:
             self._drop_coming(hop)
             self._drop_ready(hop)
 
-    def on_link_state(self, link: int, up: bool) -> None:
+    def on_link_state(self, shown_down: set[int], link: int, up: bool) -> None:
         """A link is of no use until both of its ends have advertised it."""
         ports = self._context.topology.ports
-        if up:
-            self._shown_down.discard(link)
-        else:
-            self._shown_down.add(link)
-        if link >= len(ports) or (up and ports[link].back not in self._shown_down):
+        if link >= len(ports) or (up and ports[link].back not in shown_down):
             self.on_ted_change(link)
         elif self._routes.on_link_down(link, ports[link].back):
             self._review_soon()
