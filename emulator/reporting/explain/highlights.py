@@ -1,7 +1,7 @@
 """Picks the LSPs that `explain` lists for a run: notable rejections, long outages and large losses."""
 
+from bisect import insort
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from typing import get_args
 
 from emulator.journal import events as ev
@@ -11,8 +11,6 @@ from emulator.reporting.explain.history import LspHistory
 _MAX_PER_CAUSE = 3
 _MAX_OUTAGES = 5
 
-Ranked = list[tuple[float, LspHistory]]
-
 
 class Highlights:
     """Keeps the few most notable LSP histories of each kind."""
@@ -20,31 +18,31 @@ class Highlights:
     def __init__(self) -> None:
         self.blamed: Counter[int] = Counter()
         """How many rejections each resource caused."""
-        self._rejections: dict[str, Ranked] = defaultdict(list)
-        self._outages: Ranked = []
-        self._losses: Ranked = []
+        self._best: dict[str, list[tuple[float, LspHistory]]] = defaultdict(list)
+        """The outages, the losses, and the rejections of each cause, each with its weight."""
 
     def consider(self, history: LspHistory) -> None:
         if history.fate == "lost":
-            _rank(self._losses, history.request.bandwidth, history, _MAX_PER_CAUSE)
-        elif history.outage:
-            _rank(self._outages, history.outage, history, _MAX_OUTAGES)
+            self._rank("losses", history.request.bandwidth, history)
+        elif history.outage or history.fate == "down":
+            self._rank("outages", history.outage, history, _MAX_OUTAGES)
         elif history.fate == "rejected" and history.cause and not history.request.warmup:
             event = deciding_event(history)
-            _rank(self._rejections[history.cause], _weight(history, event), history, _MAX_PER_CAUSE)
+            self._rank(history.cause, _weight(history, event), history)
             if isinstance(event, ev.GivenUp):
                 self.blamed.update(event.cut)
             if isinstance(event, ev.Refused | ev.GivenUp) and event.link is not None:
                 self.blamed[event.link] += 1
 
     def groups(self) -> dict[str, list[LspHistory]]:
-        rejections = [each for cause in get_args(ev.Cause) for each in self._rejections[cause]]
-        ranked = {"rejections": rejections, "outages": self._outages, "losses": self._losses}
+        rejections = [each for cause in get_args(ev.Cause) for each in self._best[cause]]
+        ranked = {"rejections": rejections, "outages": self._best["outages"], "losses": self._best["losses"]}
         return {group: [history for _, history in histories] for group, histories in ranked.items()}
 
-    def __iter__(self) -> Iterator[LspHistory]:
-        for histories in self.groups().values():
-            yield from histories
+    def _rank(self, kind: str, weight: float, history: LspHistory, most: int = _MAX_PER_CAUSE) -> None:
+        best = self._best[kind]
+        insort(best, (weight, history), key=lambda entry: -entry[0])
+        del best[most:]
 
 
 def deciding_event(history: LspHistory) -> ev.Event:
@@ -70,10 +68,3 @@ def _weight(history: LspHistory, event: ev.Event) -> float:
     if isinstance(event, ev.Refused | ev.GivenUp) and event.age is not None:
         return abs((event.believed or 0) - (event.free or 0))
     return history.request.bandwidth if history.cause not in ("stale_view", "setup_failed") else 0
-
-
-def _rank(best: Ranked, weight: float, history: LspHistory, most: int) -> None:
-    if len(best) < most or weight > best[-1][0]:
-        best.append((weight, history))
-        best.sort(key=lambda entry: -entry[0])
-        del best[most:]

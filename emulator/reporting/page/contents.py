@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from emulator.base.errors import printable
-from emulator.base.units import format_time, to_seconds
 from emulator.emulation.observation.bulk_arrivals import logged_server_hosts
 from emulator.journal import events as ev
 from emulator.journal.log.reader import LogReader
@@ -23,7 +22,7 @@ from emulator.reporting.page.spans import Spans
 from emulator.reporting.page.steps import Steps
 from emulator.reporting.page.tiles import tiles
 from emulator.reporting.page.tracks import TruthTracks
-from emulator.reporting.phrases import MEANINGS
+from emulator.reporting.phrases import MEANINGS, span
 from emulator.reporting.replay.instants import InstantFold
 from emulator.reporting.replay.source import Divergence, feed_events, lacks_views, mode_of
 from emulator.reporting.replay.views import all_viewers
@@ -126,7 +125,8 @@ class _RunReader:
         found = [*self._notable.overload(), *self._spans.moments(), *self._notable.moments()]
         if missing := "; ".join(missing_repairs(summary["protection"]["ip"])):
             found.append(Moment(self.fold.now, f"At the end, IP traffic had no repair {missing}."))
-        return [*(found or [self._notable.quiet()]), *self._steps.moments()]
+        found = found or self._spans.worst_black_hole() or [self._notable.quiet()]
+        return [*found, *self._steps.moments()]
 
     def _end_instant(self, following: int) -> None:
         if self.fold.changes:
@@ -159,12 +159,12 @@ class _RunReader:
             )
         if self._truth.grain > 1:
             yield (
-                f"Thinned: the map moves in steps of {format_time(to_seconds(self._truth.grain))}. "
+                f"Thinned: the map moves in steps of {span(self._truth.grain)}. "
                 f"`mplsemu replay {file} --at TIME` shows any moment between."
             )
         if self._beliefs and self._beliefs.until is not None:
             yield (
-                f"Thinned: routers' views end at {format_time(to_seconds(self._beliefs.until))}. "
+                f"Thinned: routers' views end at {span(self._beliefs.until)}. "
                 f"`mplsemu replay {file} --at TIME --router NAME` shows a later one."
             )
         samples: list[Sample[Any]] = [self._spans.sample, *self._steps.samples.values()]

@@ -1,6 +1,7 @@
 """The LSPs of a page: which are kept, and each one's story, paths and messages."""
 
 from collections.abc import Callable
+from itertools import chain
 from typing import Any
 
 from emulator.journal import events as ev
@@ -56,15 +57,8 @@ class LspStories:
     def finish(self) -> tuple[dict[str, Any], dict[str, Any]]:
         """The list of LSPs, and the parts that hold their stories."""
         self.collector.close()
-        topology, highlights = self._fold.topology, list(self._highlights)
-        histories = sorted(
-            dict.fromkeys((*self._kept.values(), *highlights, *self._notable)),
-            key=lambda history: (
-                not is_named(history.request.lsp),
-                history.request.warmup,
-                history.request.t,
-            ),
-        )
+        topology, highlights = self._fold.topology, list(chain(*self._highlights.groups().values()))
+        histories = sorted(dict.fromkeys((*self._kept.values(), *highlights, *self._notable)), key=_order)
         self.row_of = {history.request.lsp: row for row, history in enumerate(histories)}
         stories, moments = [], set()
         for number, history in enumerate(histories):
@@ -95,12 +89,14 @@ class LspStories:
             self._kept[history.request.lsp] = history
             self._size += _cost(history)
         while self._size > BUDGET:
-            fullest = max(
-                _SAMPLE_WEIGHTS, key=lambda kind: (len(self._samples[kind].items) - 1) / _SAMPLE_WEIGHTS[kind]
-            )
-            self._samples[fullest].halve()
+            shares = {kind: (len(self._samples[kind].items) - 1) / n for kind, n in _SAMPLE_WEIGHTS.items()}
+            self._samples[max(shares, key=shares.__getitem__)].halve()
             self._kept = {each.request.lsp: each for sample in self._samples.values() for each in sample}
             self._size = sum(map(_cost, self._kept.values()))
+
+
+def _order(history: LspHistory) -> tuple[bool, bool, int]:
+    return not is_named(history.request.lsp), history.request.warmup, history.request.t
 
 
 def _cost(history: LspHistory) -> int:

@@ -1,6 +1,6 @@
 """What a page marks on its map from a start to an end: loops, black holes, IP repairs and drained routers."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -61,12 +61,18 @@ class Spans:
             if begins or ends:
                 self._turn(key, ev.BlackHole(now, loss, router, from_units(rate) or 1, link, lsp), begins)
 
-    def moments(self) -> Iterator[Moment]:
+    def moments(self) -> list[Moment]:
         """The loop that lost the most, and the first IP repair."""
         loops = [span for span in self.sample if getattr(span.began, "loss", None) == "loop"]
         repairs = [span for span in self.sample if isinstance(span.began, ev.IpRepairBegan)]
-        for span in sorted(loops, key=lambda span: -span.lost)[:1] + repairs[:1]:
-            yield Moment(span.began.t, self.data(span)[-1], measure="load")
+        return self._worst(loops) + self._worst(repairs)
+
+    def worst_black_hole(self) -> list[Moment]:
+        return self._worst([span for span in self.sample if isinstance(span.began, ev.BlackHole)])
+
+    def _worst(self, spans: list[_Span]) -> list[Moment]:
+        worst = max(spans, key=lambda span: span.lost, default=None)
+        return [Moment(worst.began.t, self.data(worst)[-1], measure="load")] if worst else []
 
     def data(self, span: _Span) -> tuple[int, int | None, str, int, list[Any], str]:
         topology, began = self._fold.topology, span.began

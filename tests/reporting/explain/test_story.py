@@ -166,3 +166,8 @@ def test_a_message_that_the_scenario_drops_is_not_blamed_on_a_test(tmp_path):
     log = write_log(tmp_path, STALE | {"faults": faults}, level="signaling")
     assert "Its resv message on E->M was dropped on purpose, by drop_next." in words_of("explain", log, "hog")
     assert "by a test" not in str(read_run(LogReader(log), views=False).parts)
+
+
+def test_an_lsp_that_breaks_as_the_run_ends_is_among_the_outages(tmp_path):
+    log = write_log(tmp_path, STALE | {"lsps": STALE["lsps"][:1], "faults": [{"at": 10, "link_down": "A-M"}]})
+    assert "down since 10 s, with 0 s of outage so far" in words_of("explain", log)

@@ -80,3 +80,10 @@ def test_planned_changes_are_notable_and_marked_and_the_map_follows_them(tmp_pat
         [(10**10, 10_000, 10_000, True)],
         [(2 * 10**10, 4000, 4000, False)],
     )
+
+
+def test_a_demand_that_never_had_a_route_is_no_quiet_run(tmp_path):
+    links = [{"a": "A", "b": "B", "capacity": 5}, {"a": "C", "b": "D", "capacity": 5}]
+    document = {"topology": {"links": links, "demands": [["A", "D", 2]]}, "demands": True, "until": 10}
+    [moment] = contents(write_log(tmp_path, document))[1]["run"]["notable"]
+    assert moment["text"] == "2 units was lost at A, which had no route for it. In 10 s, 20 unit·s was lost."
