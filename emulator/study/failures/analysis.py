@@ -4,11 +4,10 @@ From the moment of the failure the load is frozen, so every change is the failur
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from heapq import nlargest
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,10 +23,12 @@ from emulator.study.failures.baseline import Load, starts
 from emulator.study.failures.loaded_network import LoadedNetwork
 from emulator.study.failures.question import Order, Question
 from emulator.study.failures.rows import Row, rows_of, settled_load
-from emulator.study.failures.spreading import Spread
+from emulator.study.failures.spreading import Results, Spread
 from emulator.study.workers import Failed
 
 MAX_MAPPED = 300
+_INTACT = -1
+"""Stands for no failure, where the number of one would."""
 
 
 @dataclass(frozen=True)
@@ -55,11 +56,10 @@ def analyse_failures(scenario: Scenario, question: Question, spread: Spread | No
     try:
         for number, load in enumerate(loads):
             network = LoadedNetwork(scenario, load, repairs=True)
-            results.begin(network, counts=load in asked)
             failures, digest = failures_of(scenario.topology, survive.each), partial(rows_of, survive)
+            settled = spread.settle(network, failures, digest, count * len(loads), count * number)
             with seldom_collecting:
-                for batch in spread.results(network, failures, count * len(loads), digest, count * number):
-                    results.add(*batch)
+                results.add(network, settled, is_asked=load in asked)
     except KeyboardInterrupt:
         if not results.states:
             raise
@@ -77,11 +77,19 @@ def worst_start(scenario: Scenario, question: Question, failure: Failure) -> Loa
 
     def severity(load: Load) -> tuple[float, ...]:
         network = LoadedNetwork(scenario, load, repairs=True)
-        (row,), _ = rows_of(question.survive, network, [failure], network.settle([failure]))
+        row, _ = next(rows_of(question.survive, network, network.settle([failure])))
         return _severity(question.order, row)
 
     loads = starts(scenario, question.load)
     return max(loads, key=severity) if len(loads) > 1 else loads[0]
+
+
+class _Ranked(NamedTuple):
+    """A failure's row from one state."""
+
+    severity: tuple[float, ...]
+    row: Row
+    failure: Failure
 
 
 class _Results:
@@ -91,42 +99,45 @@ class _Results:
         self.states: list[Row] = []
         self.has_load = False
         self._topology, self._question = topology, question
-        self._rows: dict[int, tuple[tuple[float, ...], Row, Failure]] = {}
+        self._rows: dict[int, _Ranked] = {}
         self._loads: dict[int, Floats] = {}
         self._errors: dict[int, tuple[Failure, str]] = {}
         self._usual_breaches: set[int] = set()
         """The failures that are breaches without any scripted fault."""
         self._worst = np.zeros(len(topology.links))
-        self._causes = np.full(len(topology.links), -1)
+        self._causes = np.full(len(topology.links), _INTACT)
         self._label = cache(partial(label_of, topology, with_kind=len(question.survive.each) > 1))
 
-    def begin(self, network: LoadedNetwork, counts: bool) -> None:
-        """The failures that follow start from this state."""
-        self._network, self._counts = network, counts
-        if counts:
+    def add(self, network: LoadedNetwork, results: Results, is_asked: bool) -> None:
+        """The failures that start from one state."""
+        if is_asked:
+            self._network = network
             self.has_load |= bool(network.lsps or network.demands)
-            self._take_worst(network.intact.utilisation, None)
+            self._take_worst(network.intact.utilisation[0], _INTACT)
             self.states.append(_state(network, self._question.survive))
+        for number, failure, result in results:
+            if isinstance(result, Failed):
+                self._errors[number] = failure, result.reason
+                continue
+            row, utilisation = result
+            if row["breaches"] and not network.load.keep_faults:
+                self._usual_breaches.add(number)
+            if is_asked:
+                self._take_worst(utilisation, number)
+                self._take_row(number, failure, row, utilisation)
 
-    def add(self, first: int, failures: Sequence[Failure], result: tuple[list[Row], Floats] | Failed) -> None:
-        if isinstance(result, Failed):
-            self._errors[first] = failures[0], result.reason
-            return
-        (rows, utilisation), load = result, self._network.load
-        if not load.keep_faults:
-            self._usual_breaches.update(n for n, row in enumerate(rows, first) if row["breaches"])
-        if not self._counts:
-            return
-        self._take_worst(utilisation, first)
-        question, when = self._question, self.states[-1]["when"]
-        for number, (failure, row, shares) in enumerate(zip(failures, rows, utilisation, strict=True), first):
-            row["allowed"], row["when"] = failure in question.survive.allow, when
-            key = (*_severity(question.order, row), -number)
-            if number not in self._rows or key > self._rows[number][0]:
-                self._rows[number], self._loads[number] = (key, row, failure), shares
+    def _take_worst(self, utilisation: Floats, number: int) -> None:
+        worse = np.where(number < self._causes, utilisation >= self._worst, utilisation > self._worst)
+        self._worst[worse], self._causes[worse] = utilisation[worse], number
+
+    def _take_row(self, number: int, failure: Failure, row: Row, utilisation: Floats) -> None:
+        row["allowed"], row["when"] = failure in self._question.survive.allow, self.states[-1]["when"]
+        severity = _severity(self._question.order, row)
+        if number not in self._rows or severity > self._rows[number].severity:
+            self._rows[number], self._loads[number] = _Ranked(severity, row, failure), utilisation
         if len(self._loads) > 4 * (MAX_MAPPED + len(self._worst)):
             kept = {*nlargest(MAX_MAPPED, self._loads, key=self._rank), *self._causes.tolist()}
-            self._loads = {number: shares.copy() for number, shares in self._loads.items() if number in kept}
+            self._loads = {each: shares.copy() for each, shares in self._loads.items() if each in kept}
 
     def analysis(self, count: int, is_partial: bool) -> Analysis:
         question, survive = self._question, self._question.survive
@@ -156,15 +167,8 @@ class _Results:
 
     def _rank(self, number: int) -> tuple[float, ...]:
         """Where there is a verdict, its breaches come first."""
-        key, row, _ = self._rows[number]
-        return self._question.is_judged and key[0] and not row["allowed"], *key[1:]
-
-    def _take_worst(self, utilisation: Floats, first: int | None) -> None:
-        shares = np.nan_to_num(utilisation, posinf=np.inf)
-        highest = shares.max(axis=0)
-        causes = np.full_like(self._causes, -1) if first is None else shares.argmax(axis=0) + first
-        worse = (highest > self._worst) | ((highest == self._worst) & (causes < self._causes))
-        self._worst[worse], self._causes[worse] = highest[worse], causes[worse]
+        (is_breach, *severity), row, _ = self._rows[number]
+        return self._question.is_judged and is_breach and not row["allowed"], *severity, -number
 
     def _named_row(self, number: int) -> Row:
         _, row, failure = self._rows[number]
@@ -203,7 +207,7 @@ class _Results:
 def _state(network: LoadedNetwork, survive: Survive) -> Row:
     """The network before any failure of ours."""
     baseline, fold, topology = network.baseline, network.baseline.engine.fold, network.topology
-    (row,), _ = rows_of(survive, network, [()], network.intact)
+    row, _ = next(rows_of(survive, network, network.intact))
     routers = [topology.names[router] for router in sorted(fold.crashed)]
     circuits = (topology.links[link].circuit for link in np.flatnonzero(network.intact.link_down))
     down = [Part("node", name) for name in routers]

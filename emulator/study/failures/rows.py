@@ -1,6 +1,6 @@
 """Settled states as the rows that `mplsemu failures --json` prints."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,6 @@ import numpy as np
 from emulator.base.units import SECOND, UNIT
 from emulator.forwarding.figures import OVERLOAD
 from emulator.graph.compiled import Floats
-from emulator.network.elements import Failure
 from emulator.scenario.model import Survive
 from emulator.study.failures.loaded_network import LoadedNetwork
 from emulator.study.failures.settled import Settled
@@ -17,9 +16,7 @@ from emulator.study.failures.verdict import breaches, longest_delay
 Row = dict[str, Any]
 
 
-def rows_of(
-    survive: Survive, network: LoadedNetwork, failures: Sequence[Failure], settled: Settled
-) -> tuple[list[Row], Floats]:
+def rows_of(survive: Survive, network: LoadedNetwork, settled: Settled) -> Iterator[tuple[Row, Floats]]:
     """Each failure's figures, and the links' utilisation under it."""
     names = network.topology.resource_names
     shares, before = (np.nan_to_num(each.utilisation, posinf=0) for each in (settled, network.intact))
@@ -43,9 +40,8 @@ def rows_of(
     )
     for case, choked in zip(*np.nonzero(np.isinf(settled.utilisation)), strict=True):
         traffic[case].setdefault("no_capacity", []).append(names[choked])
-    found = breaches(network, settled, survive)
-    kinds: list[list[str]] = [[] for _ in failures]
-    for kind, cases in found.items():
+    kinds: list[list[str]] = [[] for _ in traffic]
+    for kind, cases in breaches(network, settled, survive).items():
         for case in np.flatnonzero(cases).tolist():
             kinds[case].append(kind)
     rows = _as_rows(
@@ -56,7 +52,8 @@ def rows_of(
         delay=(longest_delay(network, settled) / SECOND).tolist(),
         breaches=kinds,
     )
-    return [lsps | row for lsps, row in zip(settled.lsp_figures, rows, strict=True)], settled.utilisation
+    for lsps, row, utilisation in zip(settled.lsp_figures, rows, settled.utilisation, strict=True):
+        yield lsps | row, utilisation
 
 
 def settled_load(row: Row) -> float:

@@ -4,27 +4,26 @@ import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice
+from itertools import count, islice
 from pathlib import Path
 from time import perf_counter
-from typing import Any, TypeVar
+from typing import Any
 
 from emulator.base.errors import InputError
 from emulator.network.elements import Failure
-from emulator.routing.registry import load_plugin, uses_plugin
+from emulator.routing.registry import load_plugin
 from emulator.scenario import load_scenario
 from emulator.scenario.model import Scenario
-from emulator.study.failures.baseline import Load
 from emulator.study.failures.loaded_network import LoadedNetwork
 from emulator.study.failures.settled import Settled
 from emulator.study.sweeps.cluster import Cluster
 from emulator.study.sweeps.trial import Trial
 from emulator.study.workers import Failed, InThisProcess, Workers, attempt, workers_are_forks
 
-Result = TypeVar("Result")
-Digest = Callable[[LoadedNetwork, Sequence[Failure], Settled], Result]
-"""Keeps what a study needs of some settled states. It runs where they were settled, and so must pickle."""
-Run = Callable[[Sequence[Any]], Any]
+Digest = Callable[[LoadedNetwork, Settled], Iterable[Any]]
+"""What a study keeps of each settled state. It runs where they were settled, and so must pickle."""
+Results = Iterator[tuple[int, Any, Any]]
+"""Each case's number, the case, and its result or `Failed`."""
 
 _MOST_DAYS = 2
 _SECONDS_A_BATCH = 0.1
@@ -37,10 +36,11 @@ _NUMBERS_A_BATCH = 100_000
 class Work:
     """What a study does with each batch of its cases."""
 
-    scenario: Scenario
-    run: Run
-    prepare: Callable[[Scenario], Run]
-    """Makes `run` again in a process that did not inherit it, and so must pickle."""
+    subject: Any
+    """What the cases are tried on. It has a `scenario`."""
+    load: Callable[[Scenario], Any]
+    """Makes the subject again in a process that did not inherit it. Like `run`, it must pickle."""
+    run: Callable[[Any, Sequence[Any]], Sequence[Any]]
     largest_batch: int
 
 
@@ -53,89 +53,74 @@ class Spread:
     plugins: Sequence[Path] = ()
     progress: Callable[[int, int], None] = lambda done, total: None
 
-    def results(
-        self,
-        network: LoadedNetwork,
-        failures: Iterable[Failure],
-        total: int,
-        digest: Digest[Result],
-        done: int = 0,
-    ) -> Iterator[tuple[int, Sequence[Failure], Result | Failed]]:
-        """Yields batches in any order: the first failure's number, the failures, and their digest.
-
-        A batch that has `Failed` holds one failure. `total` and `done` count those of the whole study. Ctrl-C
-        raises `KeyboardInterrupt`, and the caller has the batches so far.
-        """
+    def settle(
+        self, network: LoadedNetwork, failures: Iterable[Failure], digest: Digest, total: int, done: int = 0
+    ) -> Results:
         numbers = 1 + len(network.topology.links) + len(network.demands) + len(network.lsps)
-        again = partial(_settling, network.load, network.repairs, digest)
-        work = Work(
-            network.scenario, partial(_settle, network, digest), again, 1 + _NUMBERS_A_BATCH // numbers
-        )
+        load = partial(LoadedNetwork, load=network.load, repairs=network.repairs)
+        work = Work(network, load, partial(_settle, digest), 1 + _NUMBERS_A_BATCH // numbers)
         return self.do(work, failures, total, done)
 
-    def do(
-        self, work: Work, cases: Iterable[Any], total: int, done: int = 0
-    ) -> Iterator[tuple[int, Sequence[Any], Any]]:
-        """The same for any work. A case is read only shortly before it is needed."""
-        for number, batch, result in self._batches(work, iter(cases), total - done):
-            if isinstance(result, Failed) and len(batch) > 1:
-                yield from ((n, [each], attempt(work.run, [each])) for n, each in enumerate(batch, number))
-            else:
-                yield number, batch, result
+    def do(self, work: Work, cases: Iterable[Any], total: int, done: int = 0) -> Results:
+        """Results come in any order. `total` and `done` count the cases of the whole study."""
+        run = partial(work.run, work.subject)
+        for first, batch, results in self._batches(work, iter(cases), total - done):
+            if isinstance(results, Failed) and len(batch) == 1:
+                results = [results]
+            elif isinstance(results, Failed):
+                results = (attempt(lambda case: run([case])[0], case) for case in batch)
+            yield from zip(count(first), batch, results)
             done += len(batch)
             self.progress(done, total)
 
-    def _batches(
-        self, work: Work, cases: Iterator[Any], total: int
-    ) -> Iterator[tuple[int, Sequence[Any], Any]]:
-        """The first batches are done here, to time them."""
-        largest = work.largest_batch
-        number, size, seconds = 0, 1, 0.0
-        while batch := list(islice(cases, size)):
+    def _batches(self, work: Work, cases: Iterator[Any], total: int) -> Results:
+        """The first batches are done here, to time them. A case is read only shortly before it is needed."""
+        number, size = 0, 1
+        while True:
+            if not (batch := list(islice(cases, size))):
+                return
             start = perf_counter()
-            result = attempt(work.run, batch)
+            results = attempt(work.run, work.subject, batch)
             seconds = (perf_counter() - start) / len(batch)
-            yield number, batch, result
+            yield number, batch, results
             number += len(batch)
-            # The very first may have had to load a kernel.
-            if number > 1 and (size == largest or size * seconds > _SECONDS_A_BATCH / 2 or self.scheduler):
+            is_timed = size == work.largest_batch or size * seconds > _SECONDS_A_BATCH / 2
+            if number > 1 and (is_timed or self.scheduler):  # The very first may have had to load a kernel.
                 break
-            size = min(2 * size, largest)
-        if not batch:
-            return
-        size = max(1, min(largest, int(_SECONDS_A_BATCH / seconds)))
-        rest = enumerate(iter(lambda: list(islice(cases, size)), []))
-        tasks: Iterable[tuple[Any, Any]] = (((number + n * size, batch), batch) for n, batch in rest)
-        runner = self._runner(work, (total - number) * seconds)
+            size = min(2 * size, work.largest_batch)
+        size = max(1, min(work.largest_batch, int(_SECONDS_A_BATCH / seconds)))
+        batches = iter(lambda: list(islice(cases, size)), [])
+        runner, task_of = self._runner(work, (total - number) * seconds)
         with runner:
-            workers = max(runner.threads(), 1) if isinstance(runner, Cluster) else self.jobs
+            workers = max(runner.threads(), 1) if self.scheduler else self.jobs
             refuse_days(total, total * seconds / workers)
-            if self.scheduler or (isinstance(runner, Workers) and not workers_are_forks()):
-                trial = Trial(work.scenario.document, list(map(str, self.plugins)), ())
-                job = Shipped(uuid.uuid4().hex, trial, work.prepare)
-                tasks = ((tag, replace(job, cases=batch)) for tag, batch in tasks)
-            for (first, batch), result in runner.results(tasks):
-                yield first, batch, result
+            tasks = (((first, batch), task_of(batch)) for first, batch in zip(count(number, size), batches))
+            for (first, batch), results in runner.results(tasks):
+                yield first, batch, results
 
-    def _runner(self, work: Work, seconds: float) -> Any:
+    def _runner(self, work: Work, seconds: float) -> tuple[Any, Callable[[Any], Any]]:
+        """Where the other batches are done, and what makes a task of one."""
+        run = partial(work.run, work.subject)
+        trial = Trial(work.subject.scenario.document, list(map(str, self.plugins)), ())
+        shipped = partial(Shipped, uuid.uuid4().hex, trial, replace(work, subject=None))
         if self.scheduler:
-            return Cluster(self.scheduler, Shipped.run)
+            return Cluster(self.scheduler, Shipped.run), shipped
         if self.jobs > 1 and seconds > _SECONDS_WORTH_WORKERS:
             if workers_are_forks():
-                return Workers(work.run, self.jobs)
-            if self.plugins or not uses_plugin(work.scenario.document):
-                return Workers(Shipped.run, self.jobs)
-        return InThisProcess(work.run)
+                return Workers(run, self.jobs), list
+            if self.plugins or not trial.uses_plugin:
+                return Workers(Shipped.run, self.jobs), shipped
+        return InThisProcess(run), list
 
 
 @dataclass(frozen=True)
 class Shipped:
-    """A batch for a process that did not inherit the network, and so loads it once for itself."""
+    """A batch for a process that did not inherit the subject, and so loads it once for itself."""
 
     study: str
     trial: Trial
-    prepare: Callable[[Scenario], Run]
-    cases: Sequence[Any] = ()
+    work: Work
+    cases: Sequence[Any]
 
     @property
     def files(self) -> list[str]:
@@ -149,19 +134,25 @@ class Shipped:
             _loaded.clear()
             for plugin in self.trial.plugins:
                 load_plugin(plugin)
-            _loaded[self.study] = self.prepare(load_scenario(self.trial.document))
-        return _loaded[self.study](self.cases)
+            _loaded[self.study] = self.work.load(load_scenario(self.trial.document))
+        return self.work.run(_loaded[self.study], self.cases)
 
 
-_loaded: dict[str, Run] = {}
+_loaded: dict[str, Any] = {}
 
 
-def _settling(load: Load, repairs: bool, digest: Digest[Any], scenario: Scenario) -> Run:
-    return partial(_settle, LoadedNetwork(scenario, load, repairs=repairs), digest)
+def _settle(digest: Digest, network: LoadedNetwork, failures: Sequence[Failure]) -> list[Any]:
+    return list(digest(network, network.settle(failures)))
 
 
-def _settle(network: LoadedNetwork, digest: Digest[Result], failures: Sequence[Failure]) -> Result:
-    return digest(network, failures, network.settle(failures))
+def in_order(results: Results) -> Iterator[tuple[Any, Any]]:
+    """Each case and its result, so that nothing depends on which worker finishes first."""
+    early, following = {}, 0
+    for number, case, result in results:
+        early[number] = case, result
+        while following in early:
+            yield early.pop(following)
+            following += 1
 
 
 def refuse_days(count: int, seconds: float) -> None:

@@ -14,7 +14,7 @@ from emulator.base.units import to_seconds
 from emulator.formats.yaml.values import write_time
 from emulator.scenario.model import Scenario
 from emulator.study.failures.saved_scenario import scenario_text
-from emulator.study.failures.spreading import Run, Spread, Work
+from emulator.study.failures.spreading import Spread, Work, in_order
 from emulator.study.hunt.candidates import Candidates
 from emulator.study.hunt.frontier import Frontier
 from emulator.study.hunt.judge import Judge, Unmet, unmet_in
@@ -118,28 +118,24 @@ class Hunt:
         """Workers run ahead, so only what comes up to the first failing schedule is counted."""
         if (self._best and size >= len(self._best)) or not self._frontier.has_more(size):
             return
-        taken: list[tuple[Schedule, int]] = []
-        failing: list[int] = []
-        limit, tried = self._runs + runs, self._tried[size]
+        runs_until: dict[Schedule, int] = {}
+        limit = self._runs + runs
 
         def schedules() -> Iterator[Schedule]:
-            while not failing and self._runs < limit and self._frontier.has_more(size):
+            while self._runs < limit and self._frontier.has_more(size):
                 if schedule := self._frontier.take(size):
                     self._runs += 1
-                    taken.append((schedule, self._runs))
+                    runs_until[schedule] = self._runs
                     yield schedule
 
-        work = Work(self.scenario, self._judge.failing, partial(_judging, self._judge.end), 64)
-        for first, batch, results in self._spread.do(work, schedules(), self._budget, self._runs):
-            self._tried[size] += len(batch)
-            for number, schedule in enumerate(batch, first):
-                if (isinstance(results, Failed) or results[number - first]) and self._unmet(schedule):
-                    failing.append(number)
-                    self._best = taken[min(failing)][0]
-                    self._window = None
-        if failing:
-            self._runs, self._tried[size] = taken[min(failing)][1], tried + min(failing) + 1
-            self._verdicts = {self._best: self._verdicts[self._best]}
+        work = Work(self._judge, partial(Judge, end=self._judge.end), Judge.failing, largest_batch=64)
+        for schedule, may_fail in in_order(self._spread.do(work, schedules(), self._budget, self._runs)):
+            self._tried[size] += 1
+            if may_fail and (unmet := self._unmet(schedule)):
+                self._best, self._window = schedule, None
+                self._runs, self._verdicts = runs_until[schedule], {schedule: unmet}
+                break
+        if len(self._best) == size:
             self._shrink()
 
     def _shrink(self) -> None:
@@ -182,7 +178,3 @@ def _end_of_a_good_run(scenario: Scenario) -> int:
         cause = f"the scenario fails as it is, with no fault added: {'; '.join(unmet.values())}"
         raise InputError(cause, fix="make `mplsemu run --check` pass first")
     return end
-
-
-def _judging(end: int, scenario: Scenario) -> Run:
-    return Judge(scenario, end).failing

@@ -25,7 +25,7 @@ from emulator.study.failures.question import survive_of, warn_of_unused
 from emulator.study.failures.settled import WHOLE, Settled
 from emulator.study.failures.spreading import Spread
 from emulator.study.planning.states import Outages, likeliest_states
-from emulator.study.planning.trials import in_order
+from emulator.study.planning.trials import digested
 
 _SECONDS_A_YEAR = YEAR / SECOND
 
@@ -87,14 +87,14 @@ class _Peak:
         self, states: dict[Failure, float], rates: dict[Part, float], survive: Survive, spread: Spread
     ) -> None:
         network, seconds = self._network, np.zeros(self._count)
-        stops = in_order(spread, network, states, partial(_stopped, survive), len(states))
+        stops = digested(spread.settle(network, states, partial(_stopped, survive), len(states)))
         for (state, probability), stopped in zip(states.items(), stops, strict=True):
             if stopped:
                 self._outages.add(state, probability, stopped)
             self.done += 1
         if network.scenario.routing.mode != "ideal":
             network = network if network.lsps else LoadedNetwork(network.scenario, network.load, repairs=True)
-            outages = in_order(spread, network, [(part,) for part in rates], _outages, len(rates))
+            outages = digested(spread.settle(network, [(part,) for part in rates], _outages, len(rates)))
             for rate, outage in zip(rates.values(), outages, strict=True):
                 seconds += rate * outage
         self.convergence = seconds
@@ -148,7 +148,7 @@ def _states(down: dict[Part, float], precision: float, most: int) -> dict[Failur
     return states
 
 
-def _stopped(survive: Survive, network: LoadedNetwork, _: Sequence[Failure], settled: Settled) -> list[int]:
+def _stopped(survive: Survive, network: LoadedNetwork, settled: Settled) -> list[int]:
     """For each state, the services that are not available, as the bits of an integer."""
     delivered = (settled.demand_delivered >= WHOLE) & ~settled.demand_terminated
     if survive.max_delay is not None:
@@ -157,8 +157,8 @@ def _stopped(survive: Survive, network: LoadedNetwork, _: Sequence[Failure], set
     return [int.from_bytes(row, "little") for row in np.packbits(~available, axis=1, bitorder="little")]
 
 
-def _outages(network: LoadedNetwork, _: Sequence[Failure], settled: Settled) -> list[Floats]:
-    return list(np.hstack([settled.demand_outage, settled.lsp_outage]))
+def _outages(network: LoadedNetwork, settled: Settled) -> Floats:
+    return np.hstack([settled.demand_outage, settled.lsp_outage])
 
 
 def _cause(scenario: Scenario, parts: Failure, probability: float) -> dict[str, Any]:

@@ -15,7 +15,6 @@ from emulator.base.units import MAX_BANDWIDTH
 from emulator.formats.limits import MAX_MEMBERS
 from emulator.forwarding import figures
 from emulator.graph.compiled import Floats, Ints
-from emulator.network.elements import Failure
 from emulator.network.topology import UNLIMITED, Circuit, Direction, Topology
 from emulator.study.failures.loaded_network import LoadedNetwork
 from emulator.study.failures.settled import Settled
@@ -181,9 +180,7 @@ class Sizing:
         return bool((harm[OVERLOAD:] > self._bearable[number] * figures.OVERLOAD).any())
 
 
-def _capacities_needed(
-    limit: float, network: LoadedNetwork, _: Sequence[Failure], settled: Settled
-) -> Floats:
+def _capacities_needed(limit: float, network: LoadedNetwork, settled: Settled) -> Floats:
     shares = np.array(
         [link.reservable / link.capacity if link.reservable else 1 for link in network.topology.links]
     )

@@ -1,6 +1,6 @@
 """Tries the failures of `survive` on changed copies of a network."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain, groupby
@@ -16,7 +16,7 @@ from emulator.scenario.model import Scenario, Survive
 from emulator.study.failures.baseline import Load, starts
 from emulator.study.failures.loaded_network import LoadedNetwork
 from emulator.study.failures.settled import Settled
-from emulator.study.failures.spreading import Digest, Spread
+from emulator.study.failures.spreading import Digest, Results, Spread, in_order
 from emulator.study.failures.verdict import breaches
 from emulator.study.workers import Failed
 
@@ -39,7 +39,8 @@ class Trials:
             return chain([()], (f for f in failures_of(topology, survive.each) if f not in survive.allow))
 
         count = 1 + count_failures(topology, survive.each)  # Too many are refused before they are listed.
-        harms = (in_order(spread, each, failures(), partial(_harm, survive), count) for each in self.given)
+        self._harm = partial(_harm, survive)
+        harms = (digested(spread.settle(each, failures(), self._harm, count)) for each in self.given)
         self.harm = np.array(list(chain.from_iterable(harms)))
         self.failures = list(failures()) * len(self.given)
 
@@ -49,36 +50,29 @@ class Trials:
     def load(self, circuits: Sequence[Circuit]) -> Networks:
         return [network.with_circuits(circuits) for network in self.given]
 
-    def each(
-        self, networks: Networks, numbers: Sequence[int], digest: Digest[Any] | None = None
-    ) -> Iterator[Any]:
+    def each(self, networks: Networks, numbers: Sequence[int], digest: Digest | None = None) -> Iterator[Any]:
         """By default the harm, for each of the trials with these numbers."""
-        digest = digest or partial(_harm, self.survive)
         for peak, group in groupby(numbers, self.peak_of):
             failures = [self.failures[number] for number in group]
-            yield from in_order(self._spread, networks[peak], failures, digest, len(failures))
+            yield from digested(
+                self._spread.settle(networks[peak], failures, digest or self._harm, len(failures))
+            )
 
     def harm_to(self, networks: Networks) -> Floats:
         return np.array(list(self.each(networks, range(len(self.failures)))))
 
 
-def in_order(
-    spread: Spread, network: LoadedNetwork, failures: Iterable[Failure], digest: Digest[Any], count: int
-) -> Iterator[Any]:
-    """The digest's item for each failure, so that no result depends on which worker finishes first."""
-    early, done = {}, 0
-    for first, batch, result in spread.results(network, failures, count, digest):
+def digested(results: Results) -> Iterator[Any]:
+    """In order, for a study that cannot do without any."""
+    for failure, result in in_order(results):
         if isinstance(result, Failed):
-            raise InputError(f"failing {name_of(batch[0]) or 'nothing'} gave no result: {result.reason}")
-        early[first] = result
-        while done in early:
-            yield from early[done]
-            done += len(early.pop(done))
+            raise InputError(f"failing {name_of(failure) or 'nothing'} gave no result: {result.reason}")
+        yield result
 
 
-def _harm(survive: Survive, network: LoadedNetwork, _: Sequence[Failure], settled: Settled) -> Floats:
+def _harm(survive: Survive, network: LoadedNetwork, settled: Settled) -> Floats:
     found = breaches(network, settled, survive)
-    load = np.nan_to_num(settled.utilisation, posinf=np.inf).max(axis=1, initial=0)
+    load = np.nanmax(settled.utilisation, axis=1, initial=0)
     lost = settled.lsp_lost.sum(axis=1)
     columns = [load, found["overload"], settled.undelivered, lost, found["delay"], found["outage"]]
     return np.column_stack(columns)
