@@ -2,30 +2,33 @@
 
 import atexit
 import logging
+import multiprocessing
 import shutil
 import tempfile
 import threading
+import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from queue import Empty, SimpleQueue
+from typing import Any, Self
 
 from emulator._version import __version__
 from emulator.base.errors import InputError, warn
-from emulator.study.sweeps.trial import Trial, digest, run_trial
-from emulator.study.workers import Failed, Runner, attempt
-
-Tag = TypeVar("Tag")
+from emulator.study.sweeps.trial import Trial, digest, needs_own_process, run_trial
+from emulator.study.workers import Failed, Runner, Tag, Workers
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_WITHOUT_WORKERS = 20
-_POLLS_A_SECOND = 10
 _GO_ON = "the same command goes on from here, with --resume if it uses a plug-in"
 _TRIALS_PER_THREAD = 2
 _DASK_LOGGERS = ("distributed", "distributed.client", "tornado.application")
 _one_at_a_time = threading.Lock()
-"""Runs in one process cannot overlap, because they share the kernels' scratch arrays."""
+"""A worker's threads share its child and the shipped files."""
+_children: dict[str, Workers] = {}
+"""On a worker: the process that does the tasks of the latest connection."""
 
 
 class Cluster(Runner):
@@ -41,7 +44,9 @@ class Cluster(Runner):
         self._dask: Any = distributed
         self._address = address
         self._work = work
+        self._id = uuid.uuid4().hex
         self._files: dict[str, Any] = {}
+        self._finished: SimpleQueue[Any] = SimpleQueue()
         self._had_workers = False
         try:
             self._client = self._dask.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
@@ -64,39 +69,25 @@ class Cluster(Runner):
                 logging.getLogger(name).setLevel(level)
 
     def threads(self) -> int:
-        count: int = sum(self._client.nthreads().values())
-        if count:
+        threads: int = sum(self._client.nthreads().values())
+        if threads:
             self._had_workers = True
-        return count
+        return threads
 
     def results(self, tasks: Iterable[tuple[Tag, Any]]) -> Iterator[tuple[Tag, Any]]:
-        """Like `Workers.results`. If a worker dies, the scheduler gives its trials to another."""
+        """If a worker dies, the scheduler gives its trials to another."""
         tags: dict[Any, Tag] = {}
-        finished = self._dask.as_completed(loop=self._client.loop, with_results=True, raise_errors=False)
         try:
             for tag, trial in tasks:
                 while len(tags) >= _TRIALS_PER_THREAD * max(1, self.threads()):
-                    yield self._collect(*self._next(finished), tags)
+                    yield self._collect(tags)
                 future = self._submit(trial)
                 tags[future] = tag
-                finished.add(future)
+                future.add_done_callback(self._finished.put)
             while tags:
-                yield self._collect(*self._next(finished), tags)
+                yield self._collect(tags)
         except (CancelledError, OSError, self._dask.client.ClosedClientError):
             raise InputError(f"the scheduler at {self._address!r} is gone", fix=_GO_ON) from None
-
-    def _next(self, finished: Any) -> tuple[Any, Any]:
-        """Dask would wait for ever for a worker. A cluster that restarts its workers gets some time."""
-        polls_without = 0
-        while not _becomes_ready(finished):
-            polls_without = 0 if self.threads() else polls_without + 1
-            if polls_without == _POLLS_A_SECOND:
-                what = "has lost all its workers" if self._had_workers else "has no workers yet"
-                warn([f"the scheduler {what}, so the runs wait for one"])
-            if self._had_workers and polls_without > _SECONDS_WITHOUT_WORKERS * _POLLS_A_SECOND:
-                raise InputError(f"all workers of the scheduler at {self._address!r} are gone", fix=_GO_ON)
-        future, result = next(finished)
-        return future, result
 
     def _submit(self, trial: Trial) -> Any:
         for file in trial.files:
@@ -104,37 +95,54 @@ class Cluster(Runner):
                 # Dask can recompute a task's result if its worker dies, but not scattered data.
                 self._files[digest(file)] = self._client.submit(bytes, Path(file).read_bytes(), pure=False)
         contents = [self._files[digest(file)] for file in trial.files]
-        return self._client.submit(_run, __version__, self._work, trial, *contents, pure=False)
+        return self._client.submit(_run, __version__, self._id, self._work, trial, *contents, pure=False)
 
-    def _collect(self, future: Any, result: Any, tags: dict[Any, Tag]) -> tuple[Tag, Any]:
+    def _collect(self, tags: dict[Any, Tag]) -> tuple[Tag, Any]:
+        future = self._next_finished()
         try:
-            if not isinstance(result, dict | Failed):
-                future.result()  # Raises what went wrong.
+            result = future.result()
         except (CancelledError, OSError):
             raise
         except Exception as error:
             result = Failed(f"{type(error).__name__}: {error}")
         return tags.pop(future), result
 
+    def _next_finished(self) -> Any:
+        """Dask would wait for ever for a worker. A cluster that restarts its workers gets some time."""
+        seconds_without = 0
+        while True:
+            with suppress(Empty):
+                return self._finished.get(timeout=1)
+            seconds_without = 0 if self.threads() else seconds_without + 1
+            if seconds_without == 1:
+                what = "has lost all its workers" if self._had_workers else "has no workers yet"
+                warn([f"the scheduler {what}, so the runs wait for one"])
+            if self._had_workers and seconds_without > _SECONDS_WITHOUT_WORKERS:
+                raise InputError(f"all workers of the scheduler at {self._address!r} are gone", fix=_GO_ON)
 
-def _becomes_ready(finished: Any) -> bool:
-    with finished.thread_condition:
-        return bool(finished.thread_condition.wait_for(finished.has_ready, 1 / _POLLS_A_SECOND))
 
-
-def _run(version: str, work: Callable[[Any], Any], trial: Trial, *contents: bytes) -> Any:
+def _run(version: str, connection: str, work: Callable[[Any], Any], trial: Trial, *contents: bytes) -> Any:
     if version != __version__:
         return Failed(f"a worker has version {__version__} of the emulator, and this is {version}")
     with _one_at_a_time:
-        # Every sweep reuses these paths, because only the same file may redefine a plug-in algorithm.
         paths = {file: str(_folder() / f"{number}.shipped") for number, file in enumerate(trial.files)}
         for file, content in zip(trial.files, contents, strict=True):
             Path(paths[file]).write_bytes(content)
-        result = attempt(work, trial.with_files(paths))
+        _, result = next(_child(connection, work).results([(None, trial.with_files(paths))]))
     for file, path in paths.items():
         if isinstance(result, Failed):
             result = Failed(result.reason.replace(path, file))
     return result
+
+
+def _child(connection: str, work: Callable[[Any], Any]) -> Workers:
+    """A worker outlives a study, so it must not import a user's modules itself. It would keep old code."""
+    if connection not in _children:
+        while _children:
+            _children.popitem()[1].__exit__()
+        multiprocessing.current_process().daemon = False  # Or it may have no child. Ours ends with it.
+        _children[connection] = Workers(work, 1, needs_own_process)
+    return _children[connection]
 
 
 @cache

@@ -1,7 +1,6 @@
 """Runs the trials of a plan that are not stored yet, until each point has enough."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from operator import attrgetter
 from pathlib import Path
 
 from emulator.base.errors import InputError, warn
@@ -12,7 +11,7 @@ from emulator.study.sweeps.intervals import trials_needed
 from emulator.study.sweeps.metrics import REJECTION, Metrics, value_of
 from emulator.study.sweeps.plan import Plan
 from emulator.study.sweeps.store import Store
-from emulator.study.sweeps.trial import Trial, digest, run_trial
+from emulator.study.sweeps.trial import Trial, digest, needs_own_process, run_trial
 from emulator.study.workers import Failed, Runner, Workers
 
 RunId = tuple[int, int, int, str]
@@ -20,9 +19,7 @@ RunId = tuple[int, int, int, str]
 
 
 def open_runner(jobs: int, scheduler: str | None) -> Runner:
-    """A plug-in may keep state in any module, so a process that has run one runs nothing more."""
-    is_last = attrgetter("uses_plugin")
-    return Workers(run_trial, jobs, is_last) if scheduler is None else Cluster(scheduler)
+    return Workers(run_trial, jobs, needs_own_process) if scheduler is None else Cluster(scheduler)
 
 
 class Sweep:

@@ -68,6 +68,11 @@ def run_trial(trial: Trial) -> Metrics:
     return measure(engine, trial.metrics)
 
 
+def needs_own_process(task: object) -> bool:
+    """A plug-in may keep state in any module, so a process that has run one runs nothing more."""
+    return isinstance(task, Trial) and task.uses_plugin
+
+
 def digest(file: str) -> str:
     state = Path(file).stat()
     return _digest(file, state.st_size, state.st_mtime_ns)

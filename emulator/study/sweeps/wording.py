@@ -5,6 +5,9 @@ import math
 from emulator.journal.state.figure import Unit
 from emulator.study.sweeps.intervals import Estimate
 
+_MOST_DIGITS = 5
+"""An interval that is too narrow to show in so many digits of its mean is left out."""
+_MOST_DECIMALS = 6
 _SCALES: dict[Unit, list[tuple[float, str]]] = {
     "share": [(0.01, "%")],
     "utilisation": [(0.01, "%")],
@@ -34,8 +37,17 @@ def word(found: Estimate, unit: Unit, *, signed: bool = False) -> str:
         suffix += f" (n={found['trials']})"
     mean = found["mean"] / size
     sign = "+" if signed and mean else ""
-    if not found["ci95"] or found["ci95"] < 1e-9 * abs(found["mean"]):
+    half = (found["ci95"] or 0) / size
+    digits = _decimals(half, 2)
+    if mean:
+        digits = min(digits, max(2, _decimals(mean, _MOST_DIGITS)))
+    if not round(half, digits):
         return f"{mean:{sign},.{'0f' if abs(mean) >= 1000 else '4g'}}{suffix}"
-    half = found["ci95"] / size
-    digits = max(0, 1 - math.floor(math.log10(half)))
+    if digits > _MOST_DECIMALS:
+        return f"{mean:{sign}.{_MOST_DIGITS}g} ± {half:.2g}{suffix}"
     return f"{mean:{sign}z,.{digits}f} ± {half:,.{digits}f}{suffix}"
+
+
+def _decimals(value: float, significant: int) -> int:
+    """How many decimals show so many significant digits."""
+    return max(0, significant - 1 - math.floor(math.log10(abs(value)))) if value else 0

@@ -63,12 +63,15 @@ def dask(tmp_path):
 
 KILL_HALF_WAY = """
 def begin():
-    begun = vars(os).setdefault("begun", [])  # A plug-in's own module does not outlive a run.
-    begun.append(1)
-    if len(begun) == 4 and os.environ.get("ROLE") == "victim":
+    role = os.environ.get("ROLE", "")
+    with open(f"begun-{role}", "a") as begun:
+        begun.write(".")
+    is_fourth = os.path.getsize(f"begun-{role}") == 4
+    if is_fourth and role == "victim":
         open("dying", "w").close()
-        os.kill(os.getpid(), signal.SIGKILL)
-    while len(begun) == 4 and os.environ.get("ROLE") == "survivor" and not os.path.exists("dying"):
+        os.kill(os.getppid(), signal.SIGKILL)  # The run's process is a child of Dask's worker.
+        time.sleep(60)
+    while is_fourth and role == "survivor" and not os.path.exists("dying"):
         time.sleep(0.05)
 """
 
@@ -115,10 +118,20 @@ def test_a_worker_needs_none_of_the_users_files_and_follows_their_changes(dask):
     assert [results[tag]["recorded.started"] for tag in (0, 1)] == [1, 1]
 
 
+def test_a_worker_keeps_neither_the_code_nor_the_state_of_what_a_plug_in_imports(dask):
+    dask.start("worker", dask.address, "--nthreads", "1")  # With a nanny, as by default.
+    body = "import policy; policy.runs.append(1); return policy.choose(view)"
+    options = *plugin("mine", body, first=1), "--set", "traffic.warmup=0", "--set", "traffic.requests=1"
+    for choice, rejected in (("view.shortest_path(view.cost) if runs == [1] else None", 0), ("None", 1)):
+        (dask.folder / "policy.py").write_text(f"runs = []\ndef choose(view): return {choice}")
+        (point,) = points(*options, "--trials", "2", jobs=("--scheduler", dask.address))
+        assert point["metrics"][REJECTION] == {"mean": rejected, "ci95": 0}
+
+
 def test_a_sweep_whose_workers_are_all_gone_says_so(dask, monkeypatch):
     monkeypatch.setattr(cluster, "_SECONDS_WITHOUT_WORKERS", 1)
     dask.start_worker()
-    options = plugin("mine", f"{in_run(2)} and os.kill(os.getpid(), signal.SIGKILL)")
+    options = plugin("mine", f"{in_run(2)} and os.kill(os.getppid(), signal.SIGKILL)")
     done = sweep(*options, "--trials", "4", jobs=("--scheduler", dask.address))
     assert (done.exit_code, "lost all its workers" in done.stderr, "are gone" in done.stderr) == (
         2,
