@@ -12,7 +12,7 @@ from emulator.emulation.inputs.arrivals import Arrival
 from emulator.emulation.script import Script
 from emulator.journal.events import Called, DemandChanged, Event, Finished, Level, Requested, Triggered
 from emulator.journal.log.reader import LogReader
-from emulator.journal.log.writer import LogWriter, Sink, header
+from emulator.journal.log.writer import LogWriter, Sink
 from emulator.journal.state.summary import Summary
 from emulator.network.request import Pair, is_named
 from emulator.routing.plugins.registries import AGENTS
@@ -37,7 +37,7 @@ class Difference(Exception):
 def open_log(
     path: File, scenario: Scenario, level: Level, *, force: bool = False, inputs: Sequence[File] = ()
 ) -> LogWriter:
-    head = header(scenario.source.portable(scenario.document), level)
+    head: dict[str, Any] = {"level": level, "scenario": scenario.source.portable(scenario.document)}
     if any(isinstance(block, TraceTraffic) for block in scenario.traffic):
         # Its requests become events, but what algorithms are told of it beforehand must be kept here.
         head["trace_pairs"] = [astuple(pair) for pair in scenario.pairs]

@@ -132,8 +132,7 @@ def stale_reservations_case(rng):
 
     def compare():
         kept = {lsp: stale.of(lsp) for lsp in list(stale.suspects)}
-        for lsp in kept:
-            stale.on_change(lsp)
+        stale.changed.update(stale.suspects)
         assert kept == {lsp: stale.of(lsp) for lsp in kept}
         for lsp, suspects in stale.suspects.items():
             for each in suspects.values():

@@ -53,7 +53,8 @@ class NetworkObserver:
         return self.data_plane.walk(self.active[lsp]) if lsp in self.active else LabelWalk((), False)
 
     def reserved(self, resources: tuple[int, ...], request: Request, change: int) -> None:
-        self._stale.on_change(request.id)
+        if request.id in self._stale.suspects:
+            self._stale.changed.add(request.id)
         if change:
             for free in self._affected[request.service.hold_priority]:
                 for resource in resources:

@@ -41,17 +41,18 @@ class StaleReservations:
     """Keeps each path that has broken, been repaired or been let go, until no router holds it any more.
 
     One failure can leave thousands, and each LSP that is lost asks about them. So an LSP's stale reservations
-    are worked out again only after `on_change` has been called for it.
+    are worked out again only when it is in `changed`.
     """
 
     def __init__(self, truth: Truth) -> None:
         self.suspects: dict[LspId, dict[int, _Suspect]] = {}
         """Each LSP's suspect paths, by their keys."""
+        self.changed: set[LspId] = set()
+        """Those of the LSPs whose suspects or reservations have changed since they were last looked at."""
         self._topology = truth.topology
         self._admission = truth.admission
         self._serial = 0
         self._next_sweep = _LEAST_BETWEEN_SWEEPS
-        self._changed: set[LspId] = set()
         self._by_lsp: dict[LspId, list[StaleReservation]] = {}
         self._by_resource: defaultdict[int, set[StaleReservation]] = defaultdict(set)
         self._totals = np.zeros((PRIORITIES, truth.topology.resource_count), np.int64)
@@ -63,20 +64,16 @@ class StaleReservations:
             self._sweep()
         suspects = self.suspects.setdefault(path.request.id, {})
         suspects.setdefault(path.key, _Suspect(path, now, self._serial)).in_use = in_use
-        self._changed.add(path.request.id)
+        self.changed.add(path.request.id)
 
     def clear(self, path: LspPath) -> None:
         if suspects := self.suspects.get(path.request.id):
             suspects.pop(path.key, None)
-            self._changed.add(path.request.id)
-
-    def on_change(self, lsp: LspId) -> None:
-        """One of the LSP's reservations has changed."""
-        if lsp in self.suspects:
-            self._changed.add(lsp)
+            self.changed.add(path.request.id)
 
     def of(self, lsp: LspId) -> list[StaleReservation]:
-        self._update()
+        if self.changed:
+            self._update()
         return self._by_lsp.get(lsp, [])
 
     def of_others(self, lsp: LspId, priority: int) -> Ints | None:
@@ -85,7 +82,7 @@ class StaleReservations:
         It is None if no other LSP has any.
         """
         own = self.of(lsp)
-        if len(self._by_lsp) == (1 if own else 0):
+        if self._by_lsp.keys() <= {lsp}:
             return None
         totals: Ints = self._totals[: priority + 1].sum(axis=0)
         for each in own:
@@ -100,17 +97,17 @@ class StaleReservations:
 
     def _sweep(self) -> None:
         """Forget the paths that have gone. The more are left, the later the next sweep comes."""
-        for lsp in list(self._changed):
+        for lsp in list(self.changed):
             held = {key: each for key, each in self.suspects[lsp].items() if self._holding(each.path)}
             if held or lsp in self._by_lsp:
                 self.suspects[lsp] = held
             else:
                 del self.suspects[lsp]
-                self._changed.remove(lsp)
-        self._next_sweep = self._serial + max(len(self._changed), _LEAST_BETWEEN_SWEEPS)
+                self.changed.remove(lsp)
+        self._next_sweep = self._serial + max(len(self.changed), _LEAST_BETWEEN_SWEEPS)
 
     def _update(self) -> None:
-        for lsp in self._changed:
+        for lsp in self.changed:
             for each in self._by_lsp.pop(lsp, ()):
                 self._by_resource[each.resource].remove(each)
                 self._totals[each.hold_priority, each.resource] -= each.bandwidth
@@ -118,7 +115,7 @@ class StaleReservations:
                 self._by_lsp.setdefault(lsp, []).append(each)
                 self._by_resource[each.resource].add(each)
                 self._totals[each.hold_priority, each.resource] += each.bandwidth
-        self._changed.clear()
+        self.changed.clear()
 
     def _find(self, lsp: LspId) -> Iterator[StaleReservation]:
         dead: dict[int, list[_Suspect]] = {}

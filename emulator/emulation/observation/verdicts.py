@@ -25,6 +25,8 @@ _DESPITE_ROOM: dict[Failure, Literal["stale_view", "policy", "setup_failed", "co
     "refused": "setup_failed",
     "control_plane": "control_plane",
 }
+_MOST_KEPT_WHOLE = 256
+"""A view of so many resources is kept whole, which is faster than copying a part of it."""
 
 
 class _Belief(Struct, gc=False):
@@ -32,8 +34,8 @@ class _Belief(Struct, gc=False):
 
     relevant: Sequence[int]
     """The resources of the path, or if there was none, those that seemed to lack room."""
-    entries: Ints
-    """The view's columns for those: the free bandwidth and its time."""
+    entries: Ints | dict[int, list[int]]
+    """For each of those, the free bandwidth in the view and its time."""
     time: int
     avoided: tuple[int, ...]
 
@@ -57,7 +59,10 @@ class Verdicts:
             relevant = self.truth.topology.resources(path, request.service.symmetric)
         else:
             relevant = (seen < request.bandwidth).nonzero()[0].tolist()
-        self.beliefs[request.id] = _Belief(relevant, view.take(relevant, 1), now, avoided)
+        entries: Ints | dict[int, list[int]] = view.T
+        if len(entries) > _MOST_KEPT_WHOLE:
+            entries = dict(zip(relevant, view.take(relevant, 1).T.tolist(), strict=True))
+        self.beliefs[request.id] = _Belief(relevant, entries, now, avoided)
 
     def cause(self, residual: Ints, request: Request, failure: Failure) -> ev.Cause:
         if failure == "control_plane":
@@ -100,7 +105,7 @@ class Verdicts:
         """Note what is free on a resource, and what was believed at the LSP's last decision."""
         event.free = unless_down(residual.item(resource))
         if (belief := self.beliefs.get(event.lsp)) and resource in belief.relevant:
-            believed, as_of = belief.entries[:, belief.relevant.index(resource)].tolist()
+            believed, as_of = map(int, belief.entries[resource])
             event.believed, event.age = unless_down(believed), belief.time - as_of
 
     def _needed(self, residual: Ints, request: Request) -> tuple[int, ...]:

@@ -20,17 +20,7 @@ from emulator.journal.log.writer import FORMAT, FORMAT_VERSION
 from emulator.journal.state.fold import Fold
 from emulator.network.document import topology_from_data
 
-_DAMAGE = (
-    ValueError,
-    KeyError,
-    TypeError,
-    IndexError,
-    AttributeError,
-    OverflowError,
-    RecursionError,
-    MsgspecError,
-)
-_BYTE_ORDER_MARK = b"\xef\xbb\xbf"
+_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError, MsgspecError)
 
 
 class LogReader:
@@ -153,7 +143,7 @@ class LogReader:
         return InputError(f"this is no event of this run ({_explain(error)})", self.path, self.line)
 
     def _read_header(self) -> dict[str, Any]:
-        line = next(self._source.lines(), b"").removeprefix(_BYTE_ORDER_MARK)
+        line = next(self._source.lines(), b"")
         try:
             header = from_json(line)
         except ValueError as error:
@@ -172,7 +162,7 @@ class LogReader:
         """Yields the events' lines up to each check, so that none is used before its check has passed."""
         checker, block, first, size = Checker(), [], 2, 0
         lines = self._source.lines()
-        checker.skip([next(lines, b"").removeprefix(_BYTE_ORDER_MARK)])
+        checker.skip([next(lines, b"")])
         for text in lines:
             block.append(text)
             size += len(text)

@@ -1,5 +1,6 @@
 """The lines of a log, from a file, a pipe or standard input, in plain or gzipped form."""
 
+import codecs
 import gzip
 import io
 import os
@@ -19,7 +20,7 @@ MAX_HEADER_BYTES = 256 * 2**20
 MAX_LINE_BYTES = 16 * 2**20
 
 _GZIP = b"\x1f\x8b"
-_UTF_16 = (b"\xff\xfe", b"\xfe\xff")  # As PowerShell's redirection saves it.
+_UTF_16 = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)  # As PowerShell's redirection saves it.
 
 
 class LogSource:
@@ -43,7 +44,7 @@ class LogSource:
                     if len(line) >= limit:
                         cause = f"the line is over the limit of {limit >> 20} MiB"
                         raise InputError(cause, self.path, number)
-                    yield line
+                    yield line.removeprefix(codecs.BOM_UTF8) if number == 1 else line
                     number, limit = number + 1, MAX_LINE_BYTES
         except EOFError:
             return  # A gzip stream that was cut.

@@ -4,7 +4,7 @@ import contextlib
 import gzip
 import re
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
 from typing import Any, Protocol
@@ -12,7 +12,7 @@ from typing import Any, Protocol
 from emulator._version import __version__
 from emulator.base.json_text import to_json_lines
 from emulator.base.output import File, Kind, Output, writing
-from emulator.journal.events import Event, Finished, Level
+from emulator.journal.events import Event, Finished
 from emulator.journal.log.codec import Codec
 from emulator.journal.log.integrity import LINES_PER_CHECK, Checksum
 from emulator.network.topology import Topology
@@ -21,16 +21,6 @@ FORMAT = "mplsemu-log"
 FORMAT_VERSION = 1
 
 LOG = Kind("a log", lambda start: bool(re.match(rb'\s*\{\s*"format"\s*:\s*"%b"' % FORMAT.encode(), start)))
-
-
-def header(scenario: Mapping[str, Any], level: Level) -> dict[str, Any]:
-    return {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
-        "version": __version__,
-        "level": level,
-        "scenario": scenario,
-    }
 
 
 def new_log_path(folder: Path, name: str) -> Path:
@@ -87,7 +77,8 @@ class LogWriter:
         self._compressed = output.path.suffix.lower() == ".gz"
         self.stream = output.open()
         self._is_whole = False
-        self._write_lines([head], checked=False)
+        identity = {"format": FORMAT, "format_version": FORMAT_VERSION, "version": __version__}
+        self._write_lines([identity | head], checked=False)
 
     def flush(self) -> None:
         events, start = self._events.copy(), 0
@@ -96,10 +87,10 @@ class LogWriter:
             while start < len(events) and not self.stream.closed:
                 batch = events[start : start + self._room]
                 start += len(batch)
-                self._room = self._room - len(batch) or LINES_PER_CHECK
+                self._room -= len(batch)
                 self._is_whole = isinstance(batch[-1], Finished)
-                checked = self._room == LINES_PER_CHECK or self._is_whole
-                self._write_lines(list(map(self._encode, batch)), checked)
+                self._write_lines(list(map(self._encode, batch)), checked=self._is_whole or not self._room)
+                self._room = self._room or LINES_PER_CHECK
         except BaseException:
             self.stream.close(whole=False)  # Nothing may follow a batch that is missing.
             raise

@@ -328,9 +328,9 @@ class Fold:
         return self.breaks["failure" if event.reason == "overload" else event.reason]
 
     def _end_break(self, lsp: LspRecord, outage: int) -> Breaks:
-        breaks, lsp.broken = self._breaks_like(lsp.require_break()), None
+        breaks = self._breaks_like(lsp.require_break())
         lsp.outage += outage
-        lsp.dead_end = lsp.cause = None
+        lsp.broken = lsp.dead_end = lsp.cause = None
         return breaks
 
     def _on_moved(self, event: ev.Moved) -> None:

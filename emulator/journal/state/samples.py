@@ -30,7 +30,8 @@ class Samples:
                 self.add(kept, times)
         bucket, shift = value, value.bit_length() - 10
         if shift > 0:
-            bucket = value >> shift << shift | 1 << shift - 1
+            width = 1 << shift
+            bucket = value - value % width + width // 2
         self._counts[bucket] = self._counts.get(bucket, 0) + count
         self._coarse_total += (value - bucket) * count
         if value > self._coarse_max:
