@@ -12,5 +12,5 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def own_registry(monkeypatch):
     """The algorithms that one test registers are unknown to the next."""
-    monkeypatch.setattr(registry, "_known", registry.registered())
+    monkeypatch.setattr(registry.ALGORITHMS, "known", dict(registry.ALGORITHMS.known))
     monkeypatch.setattr(registry, "_sources", {})

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from emulator.protocol.ospf.policies import POLICIES
-from emulator.routing.plugins.registries import AGENTS, TRIGGERS
+from emulator.routing.registry import AGENTS, TRIGGERS
 
 
 def register_agent(name: str, code: Callable[..., Any] | None = None) -> Any:

@@ -28,7 +28,7 @@ from emulator.journal.log.writer import Sink
 from emulator.journal.state.summary import Summary, summarize
 from emulator.network.request import LspId
 from emulator.routing.plugins.errors import source_file, user_errors
-from emulator.routing.plugins.registries import AGENTS
+from emulator.routing.registry import AGENTS
 from emulator.scenario.model import LspExpectation, Scenario, SummaryExpectation
 
 

@@ -15,7 +15,7 @@ from emulator.journal.log.reader import LogReader
 from emulator.journal.log.writer import LogWriter, Sink
 from emulator.journal.state.summary import Summary
 from emulator.network.request import Pair, is_named
-from emulator.routing.plugins.registries import AGENTS
+from emulator.routing.registry import AGENTS
 from emulator.scenario.changes import change_of
 from emulator.scenario.derived import default_document, load_changed
 from emulator.scenario.migration import upgraded_header

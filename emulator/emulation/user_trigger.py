@@ -10,9 +10,9 @@ from emulator.emulation.observation.recorder import Recorder
 from emulator.journal.events import Triggered
 from emulator.protocol.ospf.policies import OwnLink
 from emulator.protocol.settings import FloodingSettings
-from emulator.routing.options import with_options
 from emulator.routing.plugins.errors import source_file, user_errors
-from emulator.routing.plugins.registries import TRIGGERS
+from emulator.routing.plugins.parameters import with_options
+from emulator.routing.registry import TRIGGERS
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,9 +1,7 @@
 """The built-in algorithms and their options. Reading this list loads none of their code."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from emulator.routing.options import (
     BANDWIDTH,
@@ -18,22 +16,20 @@ from emulator.routing.options import (
     pair_list,
 )
 
-if TYPE_CHECKING:
-    from emulator.routing.algorithm import Algorithm
-
 
 @dataclass(frozen=True)
-class AlgorithmInfo:
-    """An algorithm's name, description and options, and the function that makes an instance of it."""
+class Entry:
+    """An algorithm, an agent or a flooding trigger that a scenario can name."""
 
     name: str
+    code: Any
+    """A user's function or class. Of a built-in algorithm, the name of its class within `algorithms`."""
     summary: str
     options: tuple[Option, ...]
-    make: Callable[..., "Algorithm"]
-    origin: str = "built in"
+    origin: str | None = "built in"
+    host: Any = None
+    """For an agent: gives the `Emulation` of an engine, which the layers below `api` cannot import."""
     needs_pair_usage: bool = False
-    learns: bool = False
-    """Whether it is told the outcome of each path."""
     max_links: int | None = None
     """A larger network is refused, because the work for a request grows exponentially."""
 
@@ -45,14 +41,8 @@ class AlgorithmInfo:
         return {"name": self.name, "summary": self.summary, "options": options}
 
 
-def _entry(name: str, target: str, summary: str, *options: Option, **traits: Any) -> AlgorithmInfo:
-    """`target` is the module and the class within `algorithms`, which is imported when it is first used."""
-
-    def make(*arguments: Any) -> "Algorithm":
-        algorithm: type[Algorithm] = resolve_name(f"emulator.routing.algorithms.{target}")
-        return algorithm(*arguments)
-
-    return AlgorithmInfo(name, summary, options, make, **traits)
+def _entry(name: str, code: str, summary: str, *options: Option, **traits: Any) -> Entry:
+    return Entry(name, code, summary, options, **traits)
 
 
 _TIES = Option("ties", choice(*TIE_RULES), "first", "which of equally good paths to take")

@@ -5,7 +5,8 @@ set-up priority, or `DOWN`. That array is never changed or kept.
 """
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from pkgutil import resolve_name
 
 from emulator.graph.compiled import Bools, Ints
 from emulator.network.request import Pair, Request, Service
@@ -13,6 +14,7 @@ from emulator.network.topology import Path, Topology
 from emulator.routing.algorithm import Algorithm, BeliefAges, total
 from emulator.routing.caller import Caller
 from emulator.routing.options import TIE_RULES
+from emulator.routing.plugins.user_algorithm import UserAlgorithm
 from emulator.routing.protection import Protection, bypass_constraints, without_route
 from emulator.routing.registry import find_algorithm, resolve_algorithm
 from emulator.routing.search import Query, Search
@@ -27,15 +29,15 @@ class PathFinder:
         self._search = Search.of(topology)
         self._pairs = pairs
         self._settings = settings
-        self._info = find_algorithm(settings.algorithm)
-        self.needs_pair_usage = self._info.needs_pair_usage
+        self._entry = find_algorithm(settings.algorithm)
+        self.needs_pair_usage = self._entry.needs_pair_usage
         """Whether `find` must be told what the request's pair holds already; see `PairUsage`."""
         self.capacity_requests: list[tuple[Path, float]] = []
         """Paths that the algorithm wants more capacity for, each with its index. The caller empties it."""
         self.belief_ages: BeliefAges | None = None
         """A caller whose view can be stale sets this before its first request. Plug-ins see the ages."""
         self.caller = Caller()
-        self.learns = self._info.learns
+        self.learns = hasattr(self._entry.code, "on_outcome")
 
     def find(
         self,
@@ -120,8 +122,12 @@ class PathFinder:
 
     @cached_property
     def _algorithm(self) -> Algorithm:
-        _, options = resolve_algorithm(self._info.name, self._settings.options, self._search.topology)
-        algorithm = self._info.make(self._search, self._pairs, options)
+        _, options = resolve_algorithm(self._entry.name, self._settings.options, self._search.topology)
+        if isinstance(self._entry.code, str):
+            make = resolve_name(f"emulator.routing.algorithms.{self._entry.code}")
+        else:
+            make = partial(UserAlgorithm, self._entry.name, self._entry.code)
+        algorithm: Algorithm = make(self._search, self._pairs, options)
         algorithm.capacity_requests = self.capacity_requests
         algorithm.belief_ages, algorithm.caller = self.belief_ages, self.caller
         return algorithm

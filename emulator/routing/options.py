@@ -1,10 +1,9 @@
 """The options of algorithms: how each kind is read from text or from a Python value."""
 
-import copy
 import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from emulator.base.errors import InputError, suggest
@@ -17,16 +16,8 @@ TIE_RULES = ("first", "random", "least_fill", "most_fill")
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _NULLS = ("", "null", "none", "~")
 
-
-class OptionError(InputError):
-    """One option of an algorithm is at fault."""
-
-    def __init__(self, option: str, cause: str, fix: str | None = None) -> None:
-        super().__init__(cause, fix=fix)
-        self.option = option
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return OptionError, (self.option, self.cause, self.fix)
+Locate = Callable[[str], AbstractContextManager[object]]
+"""For an option's key, a context that adds the key's file and line to an error."""
 
 
 @dataclass(frozen=True)
@@ -55,27 +46,21 @@ class Option:
 
 
 def resolve_options(
-    name: str, declared: Sequence[Option], given: Mapping[str, Any], topology: Topology
+    name: str, declared: Sequence[Option], given: Mapping[str, Any], topology: Topology, locate: Locate
 ) -> dict[str, Any]:
     """Every option as JSON data. Resolving that again changes nothing."""
     known = {normalized(option.name): option for option in declared}
     resolved = {option.name: option.default for option in declared}
     for key, value in given.items():
-        option = known.get(normalized(key))
-        if option is None:
-            raise OptionError(key, f"{name} has no option {key!r}", suggest(str(key), resolved))
-        try:
-            resolved[option.name] = option.read(value, topology)
-        except InputError as error:
-            raise OptionError(key, f"{option.name} of {name}: {error.cause}", error.fix) from None
+        with locate(key):
+            option = known.get(normalized(key))
+            if option is None:
+                raise InputError(f"{name} has no option {key!r}", fix=suggest(str(key), resolved))
+            try:
+                resolved[option.name] = option.read(value, topology)
+            except InputError as error:
+                raise InputError(f"{option.name} of {name}: {error.cause}", fix=error.fix) from None
     return resolved
-
-
-def with_options(code: Callable[..., Any], options: Mapping[str, Any]) -> Callable[..., Any]:
-    """An object of a class, or a function that has its options. Neither can change the scenario's."""
-    own = copy.deepcopy(dict(options))
-    made: Callable[..., Any] = code(**own) if isinstance(code, type) else partial(code, **own)
-    return made
 
 
 def normalized(name: object) -> str:

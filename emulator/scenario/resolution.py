@@ -15,7 +15,7 @@ from emulator.formats.yaml.values import write_time
 from emulator.network.document import topology_from_data, topology_to_data
 from emulator.network.topology import Topology
 from emulator.protocol.settings import FloodingSettings
-from emulator.routing.plugins.registries import AGENTS
+from emulator.routing.registry import AGENTS
 from emulator.routing.settings import RoutingSettings
 from emulator.scenario.files import ScenarioFiles
 from emulator.scenario.lsp_files import read_draft_lsp, with_scenario_keys

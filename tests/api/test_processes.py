@@ -13,7 +13,7 @@ from emulator import Emulation, InputError, replay, run
 from emulator.cli.app import app
 from emulator.emulation.rerun import verify
 from emulator.journal.log.reader import LogReader
-from emulator.routing.plugins.registries import AGENTS
+from emulator.routing.registry import AGENTS
 from tests.support.any_agent import meddler
 from tests.support.any_demands import with_demands
 from tests.support.any_scenario import any_scenario, dice

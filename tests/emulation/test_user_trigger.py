@@ -6,7 +6,7 @@ import emulator
 from emulator import InputError, load_scenario, run
 from emulator.emulation.rerun import logged_scenario, rerun, verify
 from emulator.journal.log.reader import LogReader
-from emulator.routing.plugins.registries import TRIGGERS
+from emulator.routing.registry import TRIGGERS
 
 SHORT = ["traffic.requests=300", "traffic.warmup=0", "topology.scale=0.02", "expect=[]"]
 
@@ -79,5 +79,5 @@ def test_a_bad_name_or_option_is_refused(trigger, told):
 
 
 def test_a_built_in_name_is_not_replaced():
-    with pytest.raises(InputError, match="exists already"):
+    with pytest.raises(InputError, match="there is a trigger 'bands' already"):
         emulator.register_trigger("bands", lambda link: True)

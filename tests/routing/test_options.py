@@ -1,11 +1,8 @@
-import pickle
-
 import pytest
 
 from emulator import load_scenario
-from emulator.base.errors import InputError
+from emulator.base.errors import InputError, errors_at
 from emulator.routing.catalog import BUILT_IN
-from emulator.routing.options import OptionError
 from emulator.routing.registry import resolve_algorithm
 from emulator.scenario.derived import default_document
 from emulator.scenario.migration import as_first_stored
@@ -58,9 +55,8 @@ def test_options_are_read_as_people_type_them():
     ],
 )
 def test_a_bad_option_is_named_with_its_fix(name, option, value, message):
-    with pytest.raises(OptionError, match=message) as caught:
-        resolve_algorithm(name, {option: value}, LINE)
-    assert pickle.loads(pickle.dumps(caught.value)).option == option
+    with pytest.raises(InputError, match=f"^{option}: .*{message}"):
+        resolve_algorithm(name, {option: value}, LINE, errors_at)
 
 
 def test_a_misspelt_algorithm_gets_the_nearest_name():

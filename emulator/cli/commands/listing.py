@@ -30,8 +30,7 @@ def list_names(
 ) -> None:
     """List the algorithms, the bundled scenarios and the built-in networks. Name one for details."""
     from emulator.formats.builtin import builtin_names
-    from emulator.routing.plugins.registries import AGENTS, TRIGGERS
-    from emulator.routing.registry import algorithms
+    from emulator.routing.registry import AGENTS, TRIGGERS, algorithms
     from emulator.scenario.bundled import bundled_scenarios
 
     built_in = set(algorithms([]))

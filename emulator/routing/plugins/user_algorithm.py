@@ -13,8 +13,8 @@ from emulator.base.units import to_seconds, to_units
 from emulator.network.request import Pair, Request
 from emulator.network.topology import Path
 from emulator.routing.algorithm import Algorithm, Measure
-from emulator.routing.options import with_options
 from emulator.routing.plugins.errors import source_file, user_errors
+from emulator.routing.plugins.parameters import with_options
 from emulator.routing.plugins.view import Outcome, PathRequest, View
 from emulator.routing.search import Query, Search
 

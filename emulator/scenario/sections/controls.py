@@ -46,9 +46,7 @@ from emulator.protocol.settings import (
     SignalingSettings,
     Trigger,
 )
-from emulator.routing.options import OptionError
-from emulator.routing.plugins.registries import TRIGGERS
-from emulator.routing.registry import resolve_algorithm
+from emulator.routing.registry import TRIGGERS, resolve_algorithm
 from emulator.routing.settings import Mode, PppoSettings, RoutingSettings
 from emulator.scenario.sections.plugins import PluginSpec
 
@@ -108,13 +106,9 @@ class RoutingSpec(Section):
                 "PPPO moves other ingresses' LSPs, so it needs one place that knows them all",
                 "set routing.mode to ideal, or to centralized with a stateful route server",
             )
-        with location / "algorithm":
-            try:
-                name, options = resolve_algorithm(
-                    self.algorithm.name, typed(self.algorithm.model_extra), topology
-                )
-            except OptionError as error:
-                raise (location / "algorithm" / error.option).error(error.cause, error.fix) from None
+        given, here = typed(self.algorithm.model_extra), location / "algorithm"
+        with here:
+            name, options = resolve_algorithm(self.algorithm.name, given, topology, lambda key: here / key)
         pppo = PppoSettings(**dict(self.pppo)) if self.pppo else None
         return RoutingSettings(self.mode, name, options, self.trunk_reservation, self.reoptimize, pppo)
 

@@ -10,8 +10,8 @@ from emulator.formats.yaml.section import Section
 from emulator.formats.yaml.tree import typed
 from emulator.formats.yaml.values import Many, Name, is_off
 from emulator.network.topology import Topology
-from emulator.routing.options import OptionError, resolve_options
-from emulator.routing.plugins.registries import Registry
+from emulator.routing.options import resolve_options
+from emulator.routing.registry import Registry
 
 
 class PluginSpec(Section):
@@ -31,10 +31,8 @@ class PluginSpec(Section):
         """Its proper name and all its options, as JSON data."""
         with location:
             plugin = registry.find(self.name, built_in)
-        try:
-            options = resolve_options(plugin.name, plugin.options, typed(self.model_extra), topology)
-        except OptionError as error:
-            raise (location / error.option).error(error.cause, error.fix) from None
+        given = typed(self.model_extra)
+        options = resolve_options(plugin.name, plugin.options, given, topology, lambda key: location / key)
         return {"name": plugin.name, **options}
 
 

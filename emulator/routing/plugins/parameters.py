@@ -1,50 +1,28 @@
-"""Describes a user's function or class as a plug-in: its parameters become the options."""
+"""The parameters of a user's function or class, as the options of a plug-in."""
 
+import copy
 import inspect
 import json
-import re
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
 
 from emulator.base.errors import InputError
-from emulator.routing.catalog import AlgorithmInfo
-from emulator.routing.options import DATA, FLAG, TEXT, Option, normalized, number
-
-if TYPE_CHECKING:
-    from emulator.routing.algorithm import Algorithm
+from emulator.routing.options import DATA, FLAG, TEXT, Option, number
 
 _KINDS = {"bool": FLAG, "int": number(whole=True), "float": number(), "str": TEXT}
 
 
-def describe(name: str, code: Callable[..., Any]) -> AlgorithmInfo:
-    name = proper_name("algorithm", name)
-
-    def make(*arguments: Any) -> "Algorithm":
-        from emulator.routing.plugins.user_algorithm import UserAlgorithm  # It loads Numba.
-
-        return UserAlgorithm(name, code, *arguments)
-
-    summary = (inspect.getdoc(code) or "").partition("\n")[0]
-    options = options_of("algorithm", name, code, "view", "request")
-    return AlgorithmInfo(
-        name, summary, options, make, origin_of(code) or name, learns=hasattr(code, "on_outcome")
-    )
+def with_options(code: Callable[..., Any], options: Mapping[str, Any]) -> Callable[..., Any]:
+    """An object of a class, or a function that has its options. Neither can change the scenario's."""
+    own = copy.deepcopy(dict(options))
+    made: Callable[..., Any] = code(**own) if isinstance(code, type) else partial(code, **own)
+    return made
 
 
-def proper_name(kind: str, name: object) -> str:
-    one = f"an {kind}" if kind.startswith("a") else f"a {kind}"
-    if not isinstance(name, str):
-        raise InputError(f"{one} needs a name", fix=f'write @register_{kind}("my-name")')
-    if not re.fullmatch(r"\w[\w.+-]*", normalized(name)):
-        raise InputError(f"{name!r} cannot name {one}", fix="use letters, digits and hyphens")
-    return normalized(name)
-
-
-def origin_of(code: Callable[..., Any]) -> str | None:
-    return getattr(code, "__module__", None)
-
-
-def options_of(kind: str, name: str, code: Callable[..., Any], *arguments: str) -> tuple[Option, ...]:
+def options_of(
+    kind: str, name: str, code: Callable[..., Any], arguments: Sequence[str]
+) -> tuple[Option, ...]:
     """The parameters of a class, or those of a function after its arguments."""
     given = () if isinstance(code, type) else arguments
     try:
