@@ -17,11 +17,10 @@ from emulator.base.errors import InputError
 from emulator.base.units import SECOND, UNIT
 from emulator.emulation.engine import Engine
 from emulator.graph.compiled import Ints
-from emulator.graph.k_paths import unpack
 from emulator.network.request import Request, Service
 from emulator.network.topology import Path
 from emulator.protocol.computation.query import PathQuery
-from emulator.routing.algorithm import BeliefAges
+from emulator.routing.caller import BeliefAges
 from emulator.routing.search import Query, Search
 from emulator.scenario.loading import Source
 from emulator.scenario.overrides import Overrides
@@ -168,5 +167,5 @@ class RoutingEnv(gymnasium.Env[Observation, int]):
             empty = np.array(self._search.topology.reservable, np.int64)
             weightless = Request(0, 0, request.src, request.dst, 0, request.service)
             query = Query(empty, self._search.room(empty, request.service), weightless)
-            paths = self._candidates[key] = unpack(self._search.cheapest(query, self._k))
+            paths = self._candidates[key] = self._search.cheapest(query, self._k)
         return paths

@@ -4,69 +4,53 @@ Only paths whose arcs all have room count. Most are found by going down a list o
 in the whole graph, which is made once. Yen's algorithm runs only for a pair whose list runs out.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from emulator.graph.arcs import UNBOUNDED
+from emulator.graph.arcs import HEAD, TAIL, UNBOUNDED
 from emulator.graph.bounded_search import FIRST
 from emulator.graph.compiled import Floats, Ints, kernel, lean_kernel
 from emulator.graph.k_paths import LENGTH, START, k_shortest_paths
 
 
-class PathLists(NamedTuple):
-    """Each pair's shortest paths, in order. Path i is `arcs[first_arc[i] : first_arc[i + 1]]`."""
-
-    ends: Ints
-    first_path: Ints
-    """Pair i's paths are those from `first_path[i]` up to `first_path[i + 1]`."""
-    first_arc: Ints
-    arcs: Ints
-    depth: int
-    """The most paths in a list. A shorter list has all of its pair's paths."""
-
-
 @kernel
-def betweenness(
-    graph: Ints, work: Ints, cost: Ints, room: Ints, lists: PathLists, k: int, skip: int
-) -> Floats:
-    """An arc has room if its entry is positive. The pair `skip` is left out.
+def betweenness(graph: Ints, work: Ints, cost: Ints, room: Ints, lists: Ints, k: int, skip: int) -> Floats:
+    """An arc has room if its entry is 1, and none if it is 0. The pair `skip` is left out.
 
+    `lists[pair]` is a table of paths. If it holds all that the pair has, rows of length 0 fill it up.
     A pair that has no path with room counts the first k of its list.
     """
     shares, chosen = np.zeros(len(room)), np.empty(k, np.int64)
-    for pair in range(len(lists.ends)):
-        first, end = lists.first_path[pair], lists.first_path[pair + 1]
+    for pair in range(len(lists)):
         if pair == skip:
             continue
-        count = _choose(lists, room, first, end, chosen)
-        if count < k and end - first == lists.depth:
-            source, target, rules = lists.ends[pair, 0], lists.ends[pair, 1], (1, UNBOUNDED, UNBOUNDED, FIRST)
+        table = lists[pair]
+        count = _choose(table, room, 1, chosen)
+        if count < k and table[-1, LENGTH]:
+            source = graph[TAIL, table[0, START]]
+            target = graph[HEAD, table[0, START + table[0, LENGTH] - 1]]
+            rules = 1, UNBOUNDED, UNBOUNDED, FIRST
             table = k_shortest_paths(graph, work, cost, room, source, target, rules, k, False)
-            for row in range(len(table)):
-                for column in range(START, START + table[row, LENGTH]):
-                    shares[table[row, column]] += 1 / len(table)
-            if len(table):
-                continue
-        total = count if count else min(k, end - first)
-        for rank in range(total):
-            path = chosen[rank] if count else first + rank
-            for slot in range(lists.first_arc[path], lists.first_arc[path + 1]):
-                shares[lists.arcs[slot]] += 1 / total
+            count = _choose(table, room, 1, chosen)
+        if not count:
+            table = lists[pair]
+            count = _choose(table, room, 0, chosen)
+        for row in chosen[:count]:
+            for column in range(START, START + table[row, LENGTH]):
+                shares[table[row, column]] += 1 / count
     return shares
 
 
 @lean_kernel
-def _choose(lists: PathLists, room: Ints, first: int, end: int, chosen: Ints) -> int:
-    """Fill `chosen` with listed paths whose arcs all have room, shortest first. Return their number."""
+def _choose(table: Ints, room: Ints, need: int, chosen: Ints) -> int:
+    """Fill `chosen` with the first rows whose arcs all have the room needed. Return their number."""
     count = 0
-    for path in range(first, end):
-        slot = lists.first_arc[path]
-        while slot < lists.first_arc[path + 1] and room[lists.arcs[slot]] > 0:
-            slot += 1
-        if slot == lists.first_arc[path + 1]:
-            chosen[count] = path
+    for row in range(len(table)):
+        if count == len(chosen) or not table[row, LENGTH]:
+            break
+        column, end = START, START + table[row, LENGTH]
+        while column < end and room[table[row, column]] >= need:
+            column += 1
+        if column == end:
+            chosen[count] = row
             count += 1
-            if count == len(chosen):
-                break
     return count

@@ -11,10 +11,6 @@ WEIGHT, LENGTH, _FORK, START = range(4)
 """The columns of a table of paths. Row i's arcs are `table[i, START : START + table[i, LENGTH]]`."""
 
 
-def unpack(table: Ints) -> list[tuple[int, ...]]:
-    return [tuple(row[START : START + row[LENGTH]]) for row in table.tolist()]
-
-
 @kernel
 def k_shortest_paths(
     graph: Ints,

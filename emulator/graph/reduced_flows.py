@@ -1,39 +1,42 @@
 """RFR's kernel: each pair's max-flow within its reduced graph, and how much a new path would lower it.
 
-Pair i's arcs are `arcs[starts[i] : starts[i + 1]]`, and its flow on them is the same slice of `flows`.
+The table of pairs has two more columns, which bound the pair's slice of `reduced`. That has a row of arcs,
+and a row of the flows that were last found on them.
 """
 
-from emulator.graph.compiled import Bools, Floats, Ints, lean_kernel
+import numpy as np
+
+from emulator.graph.compiled import Bools, Floats, Ints, kernel, lean_kernel
 from emulator.graph.maxflow import SINK, SOURCE, VALUE, repair
 
+_START, _STOP = VALUE + 1, VALUE + 2
 
-@lean_kernel
+
+@kernel
 def flow_losses(
     network: Ints,
     work: Ints,
-    scratch: Ints,
     pairs: Ints,
-    starts: Ints,
-    arcs: Ints,
-    flows: Ints,
+    reduced: Ints,
     wanted: Ints,
     pair_weight: Floats,
     skip: int,
     takes: Bools,
     amount: int,
-    losses: Floats,
-) -> None:
+) -> Floats:
     """For each row of `takes`, add up each pair's weight × the share of its max-flow that it would lose.
 
     A row marks the arcs that lose `amount` of their `wanted` capacity. Only the pairs that some row touches
-    have their flows repaired. The three rows of `scratch` are all zero between calls.
+    have their flows repaired.
     """
-    capacity, flow, taken = scratch[0], scratch[1], scratch[2]
+    capacity, flow, taken = np.zeros((3, len(wanted)), np.int64)
+    losses = np.zeros(len(takes))
     for row in range(len(takes)):
         for arc in range(len(taken)):
             taken[arc] |= takes[row, arc]
     for pair in range(len(pairs)):
-        own, kept = arcs[starts[pair] : starts[pair + 1]], flows[starts[pair] : starts[pair + 1]]
+        start, stop = pairs[pair, _START], pairs[pair, _STOP]
+        own, kept = reduced[0, start:stop], reduced[1, start:stop]
         touched = 0
         for slot in range(len(own)):
             touched |= taken[own[slot]]
@@ -51,8 +54,7 @@ def flow_losses(
             _load_pair(own, wanted, kept, capacity, flow)
         for slot in range(len(own)):
             capacity[own[slot]] = flow[own[slot]] = 0
-    for arc in range(len(taken)):
-        taken[arc] = 0
+    return losses
 
 
 @lean_kernel

@@ -2,14 +2,15 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from emulator.graph.compiled import Ints
 from emulator.network.request import Pair
 from emulator.network.topology import Path
 from emulator.routing.caller import Caller
-from emulator.routing.options import TIE_RULES
+from emulator.routing.options import TIE_RULES, hashable
+from emulator.routing.protected_pairs import ProtectedPairs
 from emulator.routing.search import Query, Search
 
 FLOAT_ERROR = 1e-12
@@ -17,8 +18,6 @@ FLOAT_ERROR = 1e-12
 
 Measure = Sequence[float]
 """A path's score. Scores are compared item by item, and lower is better."""
-BeliefAges = Callable[[int], Ints]
-"""For a set-up priority, the age of the caller's belief about each resource."""
 
 
 class Algorithm(ABC):
@@ -26,20 +25,27 @@ class Algorithm(ABC):
 
     is_memoryless = False
     """Whether its paths depend on the query alone, and not on earlier requests or on the time."""
+    counts_hops = False
+    """Whether a path's length is its hops, and not its cost."""
 
-    def __init__(self, search: Search, pairs: Sequence[Pair], options: Mapping[str, Any]) -> None:
+    def __init__(
+        self, search: Search, pairs: Sequence[Pair], options: Mapping[str, Any], caller: Caller
+    ) -> None:
         self.search = search
         self.pairs = pairs
+        self.options = options
+        self.caller = caller
         self.ties = TIE_RULES.index(options.get("ties", "first"))
-        self.length: Ints = search.cost
+        self.length: Ints = search.hop if self.counts_hops else search.cost
         """Each link's length, by which trunk reservation tells a detour from a shortest path."""
-        self.capacity_requests: list[tuple[Path, float]] = []
-        self.belief_ages: BeliefAges | None = None
-        self.caller = Caller()
-        self.configure(options)
+        self.configure()
 
-    def configure(self, options: Mapping[str, Any]) -> None:  # noqa: B027
-        """Read the options, which are resolved, and set up whatever the algorithm keeps."""
+    def configure(self) -> None:  # noqa: B027
+        """Set up whatever the algorithm keeps."""
+
+    def protected_pairs(self, weights: Any = "equal") -> ProtectedPairs:
+        protect = hashable(self.options["protect"])
+        return self.search.shared(ProtectedPairs, tuple(self.pairs), protect, hashable(weights))
 
     @abstractmethod
     def choose(self, query: Query) -> Path | None:

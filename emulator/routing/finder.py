@@ -5,17 +5,17 @@ set-up priority, or `DOWN`. That array is never changed or kept.
 """
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from pkgutil import resolve_name
 
 from emulator.graph.compiled import Bools, Ints
 from emulator.network.request import Pair, Request, Service
 from emulator.network.topology import Path, Topology
-from emulator.routing.algorithm import Algorithm, BeliefAges, total
+from emulator.routing.algorithm import Algorithm, total
 from emulator.routing.caller import Caller
 from emulator.routing.options import TIE_RULES
 from emulator.routing.plugins.user_algorithm import UserAlgorithm
-from emulator.routing.protection import Protection, bypass_constraints, without_route
+from emulator.routing.protection import Protection, without_route
 from emulator.routing.registry import find_algorithm, resolve_algorithm
 from emulator.routing.search import Query, Search
 from emulator.routing.settings import RoutingSettings
@@ -25,18 +25,20 @@ from emulator.routing.trunk import TrunkReservation
 class PathFinder:
     """Computes paths for one head end or PCE. It sets up its algorithm when it is first asked."""
 
-    def __init__(self, topology: Topology, pairs: Sequence[Pair], settings: RoutingSettings) -> None:
+    def __init__(
+        self,
+        topology: Topology,
+        pairs: Sequence[Pair],
+        settings: RoutingSettings,
+        caller: Caller | None = None,
+    ) -> None:
         self._search = Search.of(topology)
         self._pairs = pairs
         self._settings = settings
         self._entry = find_algorithm(settings.algorithm)
         self.needs_pair_usage = self._entry.needs_pair_usage
         """Whether `find` must be told what the request's pair holds already; see `PairUsage`."""
-        self.capacity_requests: list[tuple[Path, float]] = []
-        """Paths that the algorithm wants more capacity for, each with its index. The caller empties it."""
-        self.belief_ages: BeliefAges | None = None
-        """A caller whose view can be stale sets this before its first request. Plug-ins see the ages."""
-        self.caller = Caller()
+        self.caller = caller or Caller()
         self.learns = hasattr(self._entry.code, "on_outcome")
 
     def find(
@@ -54,7 +56,7 @@ class PathFinder:
             return search.shortest(query, search.cost)
         path = self._choose(query)
         if service.has_backup and path is not None:
-            return Protection.of(search).protectable(query, path, self._choose)
+            return search.shared(Protection).protectable(query, path, self._choose)
         return path
 
     def is_better(
@@ -90,17 +92,13 @@ class PathFinder:
         """Another path, as disjoint from the primary as can be. It need not follow an explicit route."""
         request = without_route(request)
         query = Query(residual, self._search.room(residual, request.service, avoid), request, salt)
-        return Protection.of(self._search).backup(query, primary, self._algorithm)
+        return self._search.shared(Protection).backup(query, primary, self._algorithm)
 
     def bypass(
         self, residual: Ints, link: int, next_next_hop: int, service: Service, avoid: Collection[int] = ()
     ) -> Path | None:
         """A path of no bandwidth from the start of a link to its far end, or around that to the next hop."""
-        search = self._search
-        room = search.room(residual, bypass_constraints(service))
-        query = Query(residual, room, Request(0, 0, 0, 0, 0))
-        allowed = ~search.mask([each for each in avoid if each < search.link_count])
-        return Protection.of(search).bypass(query.within(allowed), link, next_next_hop)
+        return self._search.shared(Protection).bypass(residual, service, link, next_next_hop, avoid)
 
     def feasible(self, residual: Ints, request: Request, avoid: Collection[int] = ()) -> Path | None:
         """Some path that meets every constraint, whatever the algorithm and its policy."""
@@ -122,15 +120,12 @@ class PathFinder:
 
     @cached_property
     def _algorithm(self) -> Algorithm:
-        _, options = resolve_algorithm(self._entry.name, self._settings.options, self._search.topology)
-        if isinstance(self._entry.code, str):
-            make = resolve_name(f"emulator.routing.algorithms.{self._entry.code}")
-        else:
-            make = partial(UserAlgorithm, self._entry.name, self._entry.code)
-        algorithm: Algorithm = make(self._search, self._pairs, options)
-        algorithm.capacity_requests = self.capacity_requests
-        algorithm.belief_ages, algorithm.caller = self.belief_ages, self.caller
-        return algorithm
+        entry, search = self._entry, self._search
+        _, options = resolve_algorithm(entry.name, self._settings.options, search.topology)
+        if not isinstance(entry.code, str):
+            return UserAlgorithm(entry, search, self._pairs, options, self.caller)
+        built_in: type[Algorithm] = resolve_name(f"emulator.routing.algorithms.{entry.code}")
+        return built_in(search, self._pairs, options, self.caller)
 
     @cached_property
     def _choose(self) -> Callable[[Query], Path | None]:

@@ -18,7 +18,8 @@ class FlowNetwork:
     If routers have capacities, each router is split into an entry and an exit, joined by an arc.
     """
 
-    def __init__(self, topology: Topology) -> None:
+    def __init__(self, search: Search) -> None:
+        topology = search.topology
         routers = len(topology.nodes)
         self.exit = routers if topology.limits_routers else 0
         """A router's exit node has the router's number plus this."""
@@ -26,10 +27,6 @@ class FlowNetwork:
         heads = [port.dst for port in topology.ports] + list(range(routers, routers + self.exit))
         self.graph = build_flow_network(routers + self.exit, tails, heads, topology.reservable)
         self.work = build_scratch(self.graph)
-
-    @staticmethod
-    def of(search: Search) -> "FlowNetwork":
-        return search.memo("flow network", lambda: FlowNetwork(search.topology))
 
     def table(self, pairs: Sequence[tuple[int, int]]) -> Ints:
         return np.array([(src, dst + self.exit, 0) for src, dst in pairs], np.int64).reshape(-1, 3)
@@ -44,7 +41,7 @@ class PairFlows:
     def __init__(self, search: Search, pairs: Sequence[tuple[int, int]], delta: int = 1) -> None:
         resources = search.topology.resource_count
         check_memory(len(pairs), 12 * resources)
-        self.network = FlowNetwork.of(search)
+        self.network = search.shared(FlowNetwork)
         self.pairs = self.network.table(pairs)
         self.critical = np.zeros((len(pairs), resources + 1), np.int32)
         self._flows = np.zeros((len(pairs), resources), np.int64)

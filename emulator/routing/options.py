@@ -129,6 +129,11 @@ def by_pair(entries: Sequence[Sequence[Any]], topology: Topology) -> dict[tuple[
     return {(topology.node(entry[0]), topology.node(entry[1])): entry[-1] for entry in entries}
 
 
+def hashable(value: Any) -> Any:
+    """A resolved option, with tuples for its lists."""
+    return tuple(map(hashable, value)) if isinstance(value, list) else value
+
+
 def _is_list(value: Any) -> bool:
     return isinstance(value, Sequence) and not isinstance(value, str)
 

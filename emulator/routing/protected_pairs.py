@@ -1,6 +1,6 @@
 """The ingress-egress pairs whose future requests an algorithm tries to leave room for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,6 @@ from emulator.base.errors import InputError
 from emulator.graph.arcs import NONE
 from emulator.graph.compiled import Floats
 from emulator.network.request import Pair, Request
-from emulator.network.topology import Topology
-from emulator.routing.memo import Memo
 from emulator.routing.options import by_pair
 from emulator.routing.search import Search
 
@@ -20,21 +18,14 @@ _MAX_BYTES = 2**31
 class ProtectedPairs:
     """The scenario's pairs, as the options `protect` and `weights` narrow and weigh them."""
 
-    def __init__(self, topology: Topology, pairs: Sequence[Pair], protect: Any, weights: Any) -> None:
+    def __init__(self, search: Search, pairs: Sequence[Pair], protect: Any, weights: Any) -> None:
         rates = {(pair.src, pair.dst): pair.rate for pair in pairs if pair.protected}
-        given = {} if isinstance(weights, str) else by_pair(weights, topology)
-        self.ends = list(rates | given if protect is None else by_pair(protect, topology))
+        given = {} if isinstance(weights, str) else by_pair(weights, search.topology)
+        self.ends = tuple(rates | given if protect is None else by_pair(protect, search.topology))
         if weights == "rate" and any(rates.values()):
             given = dict.fromkeys(self.ends, 0.0) | rates
         self.weights: Floats = np.array([given.get(ends, 1) for ends in self.ends], np.float64)
-        self.memo = Memo()
         self._numbers = {ends: number for number, ends in enumerate(self.ends)}
-
-    @staticmethod
-    def of(search: Search, pairs: Sequence[Pair], options: Mapping[str, Any]) -> "ProtectedPairs":
-        choice = options["protect"], options.get("weights", "equal")
-        key = "pairs", tuple(pairs), repr(choice)
-        return search.memo(key, lambda: ProtectedPairs(search.topology, pairs, *choice))
 
     def own(self, request: Request) -> int:
         """The number of the request's pair, or `NONE`. A symmetric request may name it from either end."""

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from emulator.graph.compiled import Bools
+from emulator.graph.compiled import Bools, Ints
 from emulator.graph.maxflow import augment
 from emulator.network.request import Request, Service
 from emulator.network.topology import Path, Topology
@@ -38,10 +38,6 @@ class Protection:
         for risk, members in enumerate(self._members):
             for member in members:
                 self._risks[member].add(risk)
-
-    @staticmethod
-    def of(search: Search) -> "Protection":
-        return search.memo("protection", lambda: Protection(search))
 
     def backup(self, query: Query, primary: Path, algorithm: Algorithm) -> Path | None:
         """The algorithm's choice among the paths that share the least with the primary; see `overlap`."""
@@ -78,17 +74,20 @@ class Protection:
                     return primary
         return choice
 
-    def bypass(self, query: Query, link: int, next_next_hop: int) -> Path | None:
+    def bypass(
+        self, residual: Ints, service: Service, link: int, next_next_hop: int, avoid: Collection[int]
+    ) -> Path | None:
         """The bypass that shares the fewest SRLGs with the link. Of two such, the one around the router."""
         search, risks = self._search, self._risks[link]
         start, next_hop = search.topology.links[link].src, search.topology.links[link].dst
-        others = (search.back != link) & ~search.mask([link])
+        room = search.room(residual, bypass_constraints(service))
+        others = (search.back != link) & ~search.mask([link, *(k for k in avoid if k < search.link_count)])
         goals = [(next_hop, others)]
         if next_next_hop != next_hop:
             goals.insert(0, (next_next_hop, others & (search.head != next_hop)))
         found = []
         for goal, allowed in goals:
-            toward_goal = Query(query.residual, query.room, Request(0, 0, start, goal, 0))
+            toward_goal = Query(residual, room, Request(0, 0, start, goal, 0))
             if path := self._least_shared(toward_goal.within(allowed), risks):
                 if risks.isdisjoint(self._risks_of(path)):
                     return path
@@ -125,7 +124,7 @@ class Protection:
     def _by_flow(self, query: Query, ignored: set[int]) -> tuple[Path, ...]:
         """Two paths from a flow of two units. This settles the case that has no SRLG and no bound."""
         search, request, links = self._search, query.request, self._search.link_count
-        network = FlowNetwork.of(search)
+        network = search.shared(FlowNetwork)
         bridges = ~self._clear_of({risk for risk in ignored if risk < self._circuit_count})
         capacity = np.zeros(search.topology.resource_count, np.int64)
         capacity[:links] = np.where(bridges, 2, 1) * (query.room[:links] >= request.bandwidth)

@@ -2,8 +2,10 @@
 
 import math
 import threading
-from collections.abc import Collection, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Collection, Hashable, Mapping
 from functools import lru_cache
+from typing import Any, TypeVar
 
 import numpy as np
 from msgspec import Struct
@@ -12,14 +14,16 @@ from emulator.graph.arcs import DISTANCE, HEAD, NONE, PATH, TAIL, UNBOUNDED, bui
 from emulator.graph.bounded_search import FIRST, Rules, label_search
 from emulator.graph.compiled import Bools, Floats, Ints, lean_kernel
 from emulator.graph.dijkstra import grow_tree
-from emulator.graph.k_paths import k_shortest_paths
+from emulator.graph.k_paths import LENGTH, START, k_shortest_paths
 from emulator.graph.paths import shortest_path, widest_path
 from emulator.network.request import Request, Service
 from emulator.network.topology import DOWN, Path, Topology
-from emulator.routing.memo import Memo
+
+T = TypeVar("T")
 
 _DIGITS = 14
 """The significant digits that are kept when float weights become integers."""
+_MOST_SHARED = 8
 
 
 class Query(Struct):
@@ -67,14 +71,21 @@ class Search:
         self.work = build_scratch(self.graph)
         self.first_router = topology.port_count if topology.limits_routers else NONE
         self._found = self.work[PATH].data
-        self._numbers = [link.index for link in topology.links]
-        """Paths share these objects. Python would make a new one for each hop with a number above 256."""
         self._allowed: dict[Service, Bools] = {}
-        self.memo = Memo()
+        self._shared: defaultdict[object, dict[Hashable, Any]] = defaultdict(dict)
 
     @staticmethod
     def of(topology: Topology) -> "Search":
         return _shared_search(topology, threading.get_ident())
+
+    def shared(self, make: Callable[..., T], *arguments: Hashable) -> T:
+        """`make(self, *arguments)`, made once for all routers. Of each kind, the few last used are kept."""
+        kept = self._shared[make]
+        value: T = kept.pop(arguments) if arguments in kept else make(self, *arguments)
+        kept[arguments] = value
+        if len(kept) > _MOST_SHARED:
+            del kept[next(iter(kept))]
+        return value
 
     def allowed(self, service: Service) -> Bools:
         """The TE links that colours, avoided routers, symmetry and an explicit route leave."""
@@ -167,10 +178,11 @@ class Search:
         hops = widest_path(self.graph, self.work, self.cost, query.room, src, dst, rules, slack, query.salt)
         return self._path(hops)
 
-    def cheapest(self, query: Query, k: int, tied: bool = False) -> Ints:
-        """The table of the k paths of least cost."""
+    def cheapest(self, query: Query, k: int, tied: bool = False) -> list[Path]:
+        """The k paths of least cost."""
         src, dst, rules = query.request.src, query.request.dst, query.rules()
-        return k_shortest_paths(self.graph, self.work, self.cost, query.room, src, dst, rules, k, tied)
+        table = k_shortest_paths(self.graph, self.work, self.cost, query.room, src, dst, rules, k, tied)
+        return [tuple(row[START : START + row[LENGTH]]) for row in table.tolist()]
 
     def feasible(self, query: Query) -> Path | None:
         bounds_delay = query.request.service.max_delay is not None
@@ -185,12 +197,7 @@ class Search:
         return distances
 
     def _path(self, hops: int) -> Path | None:
-        if hops == NONE:
-            return None
-        found = self._found[:hops]
-        if self.link_count <= 256:
-            return tuple(found)
-        return tuple([self._numbers[link] for link in found])
+        return None if hops == NONE else tuple(self._found[:hops])
 
 
 @lru_cache(maxsize=4)

@@ -9,7 +9,7 @@ from emulator.graph.compiled import Bools, Ints
 from emulator.network.request import Request
 from emulator.network.topology import Path
 from emulator.routing.algorithm import Algorithm
-from emulator.routing.search import Query
+from emulator.routing.search import Query, Search
 
 
 class TrunkReservation:
@@ -17,12 +17,8 @@ class TrunkReservation:
 
     def __init__(self, algorithm: Algorithm, share: float) -> None:
         self._algorithm = algorithm
-        self._search = search = algorithm.search
-        exact = Fraction(str(share))
-        self.reserve: Ints = search.memo(
-            ("trunk", share),
-            lambda: np.array([ceil(exact * c) for c in search.topology.reservable], np.int64),
-        )
+        self._search = algorithm.search
+        self.reserve = algorithm.search.shared(_reserves, share)
 
     def choose(self, query: Query) -> Path | None:
         """The algorithm's path if it is allowed. Else ask it for a shortest path, then for a legal detour."""
@@ -50,3 +46,8 @@ class TrunkReservation:
         fits = residual - self.reserve >= request.bandwidth
         ahead = fits[: self._search.link_count]
         return ahead & fits[self._search.back] if request.service.symmetric else ahead
+
+
+def _reserves(search: Search, share: float) -> Ints:
+    exact = Fraction(str(share))
+    return np.array([ceil(exact * capacity) for capacity in search.topology.reservable], np.int64)

@@ -1,6 +1,5 @@
 import pytest
 
-from emulator.graph.k_paths import unpack
 from emulator.routing.search import Query, Search
 from tests.support.routing_cases import cases
 
@@ -10,4 +9,4 @@ def test_the_k_shortest_paths_are_the_first_k_of_all_paths_within_the_bounds(k):
     for case in cases(120):
         search = Search.of(case.topology)
         query = Query(case.residual, search.room(case.residual, case.request.service), case.request)
-        assert unpack(search.cheapest(query, k)) == case.cheapest(case.feasible())[:k]
+        assert search.cheapest(query, k) == case.cheapest(case.feasible())[:k]

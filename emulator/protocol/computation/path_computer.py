@@ -15,8 +15,7 @@ from emulator.network.topology import Path, Topology
 from emulator.protocol.computation.query import PathAnswer, PathQuery
 from emulator.protocol.lsp_path import Failure
 from emulator.protocol.reservations import Footprint, Reservation, credit, without_drains
-from emulator.routing.algorithm import BeliefAges
-from emulator.routing.caller import Caller
+from emulator.routing.caller import BeliefAges, Caller
 from emulator.routing.finder import PathFinder
 from emulator.routing.pppo import Placed, Rerouter, Reroutes
 from emulator.routing.protection import overlap, without_route
@@ -40,22 +39,19 @@ class PathComputer:
         self._record = record
         self._seed = int.from_bytes(blake2b(f"{seed}/ties".encode(), digest_size=7).digest())
         self._configuration = Configuration(topology)
-        self._belief_ages: BeliefAges | None = None
         self._caller = Caller(listeners=[])
         self.has_pppo = settings.pppo is not None
         self.chooser = settings.chooser
 
     def follow(self, configuration: Configuration, belief_ages: BeliefAges | None = None) -> None:
         """Take metrics, capacities and drains from here, as the agent learns them."""
-        self._configuration, self._belief_ages = configuration, belief_ages
+        self._configuration, self._caller.belief_ages = configuration, belief_ages
         configuration.on_change.append(self._on_link_config)
         self._forget_topology()
 
     @cached_property
     def finder(self) -> PathFinder:
-        finder = PathFinder(self._configuration.topology, self._pairs, self._settings)
-        finder.belief_ages, finder.caller = self._belief_ages, self._caller
-        return finder
+        return PathFinder(self._configuration.topology, self._pairs, self._settings, self._caller)
 
     @cached_property
     def _rerouter(self) -> Rerouter:
@@ -67,13 +63,15 @@ class PathComputer:
         if query.purpose == "backup" or request.service.route:
             return False
         residual = without_drains(believed, self._configuration, request.src, request.dst)
-        return bool(self.chooser.waits(residual, query, self._belief_ages, again))
+        return bool(self.chooser.waits(residual, query, self._caller.belief_ages, again))
 
     def answer(self, believed: Ints, query: PathQuery, now: int) -> PathAnswer:
         caller = self._caller
         caller.now, caller.attempt, caller.purpose = now, query.attempt, query.purpose
         answer = self._answer(believed, query, now)
         caller.attempt, caller.purpose = 1, "setup"  # As for the fast lane, which makes no query.
+        if caller.capacity_requests:  # From the search for a backup.
+            self._request_capacity(query.request, now)
         if caller.listeners:
             unused, caller.listeners = caller.listeners, []
             for path, listener in unused:
@@ -119,10 +117,10 @@ class PathComputer:
         if self.chooser and not request.service.route:
             chosen: Path | None = self.chooser.path
             return chosen
-        finder, self._caller.now = self.finder, now
-        path = finder.find(residual, request, avoid, self._salt(request, number), pair_usage)
-        while finder.capacity_requests:
-            self._record(CapacityRequested(now, request.id, *finder.capacity_requests.pop(0)))
+        self._caller.now = now
+        path = self.finder.find(residual, request, avoid, self._salt(request, number), pair_usage)
+        if self._caller.capacity_requests:
+            self._request_capacity(request, now)
         return path
 
     def failure(self, residual: Ints, request: Request, avoid: tuple[int, ...] = ()) -> Failure:
@@ -150,6 +148,11 @@ class PathComputer:
             if own_routers := {self._topology.owner(port) for port in drained if port not in barred}:
                 placed = _keeping_out_of(own_routers, placed)
         return self._rerouter.search(residual, query.request, placed, query.avoid)
+
+    def _request_capacity(self, request: Request, now: int) -> None:
+        for path, index in self._caller.capacity_requests:
+            self._record(CapacityRequested(now, request.id, path, index))
+        self._caller.capacity_requests.clear()
 
     def _salt(self, request: Request, number: int) -> int:
         """Random ties depend on the request and its query's number alone, so all modes break them alike."""

@@ -1,8 +1,5 @@
 """The baselines that look only at lengths and widths."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from emulator.base.units import from_units
 from emulator.graph.arcs import UNBOUNDED
 from emulator.network.topology import Path
@@ -22,8 +19,7 @@ class Cspf(Algorithm):
 class MinHop(Cspf):
     """CSPF with every link's cost taken as 1."""
 
-    def configure(self, options: Mapping[str, Any]) -> None:
-        self.length = self.search.hop
+    counts_hops = True
 
 
 class WidestShortest(Algorithm):
@@ -31,8 +27,8 @@ class WidestShortest(Algorithm):
 
     is_memoryless = True
 
-    def configure(self, options: Mapping[str, Any]) -> None:
-        self._slack = from_units(options["slack"])
+    def configure(self) -> None:
+        self._slack = from_units(self.options["slack"])
 
     def choose(self, query: Query) -> Path | None:
         return self.search.widest(query, self._slack, self.ties)

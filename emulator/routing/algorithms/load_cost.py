@@ -1,8 +1,6 @@
 """Shortest paths under a link cost that rises with utilisation."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -15,9 +13,9 @@ from emulator.routing.search import Query
 class LoadCost(Algorithm):
     """An algorithm that derives each link's cost from its utilisation."""
 
-    def configure(self, options: Mapping[str, Any]) -> None:
-        self.length = self.search.hop
-        self.options = options
+    counts_hops = True
+
+    def configure(self) -> None:
         self._capacity = np.maximum(self.search.capacity, 1)
 
     @abstractmethod

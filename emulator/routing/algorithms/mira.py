@@ -1,8 +1,7 @@
 """Minimum interference routing (Kar, Kodialam and Lakshman, 2000). `Mira.choose` is their algorithm."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from emulator.graph.maxflow import VALUE
 from emulator.network.topology import Path
 from emulator.routing.algorithm import Algorithm, Measure
 from emulator.routing.flows import ApproximatePairFlows, PairFlows
-from emulator.routing.protected_pairs import ProtectedPairs
 from emulator.routing.search import Query
 
 _MAX_RESOURCES_PER_HOP = 3
@@ -23,6 +21,7 @@ _MAX_RESOURCES_PER_HOP = 3
 class Mira(Algorithm):
     """The steps that S-MIRA and L-MIRA share. They differ in how they weigh the critical links."""
 
+    counts_hops = True
     lightest: Callable[[Query, Ints, int], Path | None]
     """The search that suits the form of the weights."""
 
@@ -47,12 +46,11 @@ class Mira(Algorithm):
     def weigh(self, query: Query) -> Ints:
         """The weight of each resource."""
 
-    def configure(self, options: Mapping[str, Any]) -> None:
-        search, delta = self.search, max(from_units(options["delta"]), 1)
-        self.length = search.hop
-        self.protected = protected = ProtectedPairs.of(search, self.pairs, options)
+    def configure(self) -> None:
+        options = self.options
+        self.protected = self.protected_pairs(options.get("weights", "equal"))
         kind = ApproximatePairFlows if options["approximate"] else PairFlows
-        self.flows = protected.memo((kind, delta), lambda: kind(search, protected.ends, delta))
+        self.flows = self.search.shared(kind, self.protected.ends, max(from_units(options["delta"]), 1))
         self._every = options["every"]
         self._requests = 0
         self._last_ordinal: int | None = None
@@ -69,12 +67,12 @@ class Mira(Algorithm):
 class SumMira(Mira):
     """S-MIRA approximates WSUM-MAX: the greatest weighted sum of the other pairs' max-flows."""
 
-    def configure(self, options: Mapping[str, Any]) -> None:
-        super().configure(options)
+    def configure(self) -> None:
+        super().configure()
         self.lightest = self.search.shortest
-        self._by_flow = options["weights"] == "inverse_max_flow"
-        self._by_residual = options["divide_by_residual"]
-        self._epsilon = options["epsilon"]
+        self._by_flow = self.options["weights"] == "inverse_max_flow"
+        self._by_residual = self.options["divide_by_residual"]
+        self._epsilon = self.options["epsilon"]
         self._fixed_weights = self._to_integers(self.protected.weights, self._epsilon)
         self._weight = np.zeros(self.search.topology.resource_count, np.int64)
 
@@ -102,8 +100,8 @@ class SumMira(Mira):
 class LexicographicMira(Mira):
     """L-MIRA approximates LEX-MAX: the greatest least max-flow, then the greatest second least, and so on."""
 
-    def configure(self, options: Mapping[str, Any]) -> None:
-        super().configure(options)
+    def configure(self) -> None:
+        super().configure()
         self.lightest = self.search.lexicographic
 
     def weigh(self, query: Query) -> Ints:

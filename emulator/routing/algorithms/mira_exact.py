@@ -8,9 +8,8 @@ Any cut of a pair bounds the max-flow that the pair keeps after each of the requ
 """
 
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
-from typing import Any
 
 import numpy as np
 
@@ -20,23 +19,19 @@ from emulator.graph.maxflow import minimum_cut
 from emulator.network.topology import Path, Topology
 from emulator.routing.algorithm import FLOAT_ERROR, Algorithm, Measure
 from emulator.routing.flows import FlowNetwork
-from emulator.routing.protected_pairs import ProtectedPairs
-from emulator.routing.search import Query
-
-_KEPT_LISTS = 256
+from emulator.routing.search import Query, Search
 
 
 class ExactMira(Algorithm):
     """The path that leaves the other pairs the best max-flows. Of such paths, that of fewest hops."""
 
-    def configure(self, options: Mapping[str, Any]) -> None:
-        search = self.search
-        self.length = search.hop
-        self._objective = options["objective"]
-        self._protected = ProtectedPairs.of(search, self.pairs, options)
-        self._network = FlowNetwork.of(search)
+    counts_hops = True
+
+    def configure(self) -> None:
+        self._protected = self.protected_pairs(self.options["weights"])
+        self._network = self.search.shared(FlowNetwork)
         self._ends = self._network.table(self._protected.ends)
-        self._lists = search.memo("paths", lambda: lru_cache(_KEPT_LISTS)(partial(AllPaths, search.topology)))
+        self._lists = self.search.shared(_kept_lists)
 
     def choose(self, query: Query) -> Path | None:
         request, others = query.request, self._others(query)
@@ -83,10 +78,10 @@ class ExactMira(Algorithm):
     def _merits(self, flows: Ints, pairs: Ints) -> Floats:
         """From a column of the pairs' max-flows for each path, a column of what the objective maximizes."""
         weighted: Floats = flows * self._protected.weights[pairs, None]
-        if self._objective == "wsum-max":
+        if self.options["objective"] == "wsum-max":
             return np.atleast_2d(weighted.sum(axis=0))
         weighted.sort(axis=0)
-        return weighted if self._objective == "lex-max" else weighted[:1]
+        return weighted if self.options["objective"] == "lex-max" else weighted[:1]
 
 
 def _first_greatest(merits: Floats) -> int:
@@ -117,6 +112,10 @@ class AllPaths:
         need, max_hops, max_delay, _ = query.rules()
         blocked = self._crosses[query.room[: len(self._crosses)] < need].any(axis=0)
         return np.flatnonzero(~blocked & (self._hops <= max_hops) & (self._delays <= max_delay))
+
+
+def _kept_lists(search: Search) -> Callable[[int, int, bool], AllPaths]:
+    return lru_cache(256)(partial(AllPaths, search.topology))
 
 
 def _simple_paths(topology: Topology, src: int, dst: int) -> Iterator[Path]:

@@ -5,7 +5,7 @@ Online, a request takes the shortest path within what is left of its pair's shar
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,16 +17,13 @@ from emulator.base.units import from_units
 from emulator.graph.arcs import UNBOUNDED
 from emulator.graph.bounded_search import FIRST
 from emulator.graph.compiled import Bools, Floats, Ints
-from emulator.network.request import Request
+from emulator.network.request import Pair, Request
 from emulator.network.topology import Path
 from emulator.routing.algorithm import Algorithm, Measure, total
-from emulator.routing.memo import Memo
-from emulator.routing.options import by_pair
+from emulator.routing.options import by_pair, hashable
 from emulator.routing.programs.flows import Commodity, Flows
 from emulator.routing.programs.solver import solve
 from emulator.routing.search import Query, Search
-
-Profile = Mapping[tuple[int, int], float]
 
 _SOLVER_ERROR = 1e-9
 
@@ -34,17 +31,9 @@ _SOLVER_ERROR = 1e-9
 class ProfileBased(Algorithm):
     """PBR: keeps each pair within its planned share of each link."""
 
-    def configure(self, options: Mapping[str, Any]) -> None:
-        def start() -> tuple[Profile, Memo]:
-            demands = {(pair.src, pair.dst): pair.demand for pair in self.pairs}
-            if options["profile"] is not None:
-                listed = by_pair(options["profile"], self.search.topology)
-                demands = {ends: from_units(demand) for ends, demand in listed.items()}
-            return {ends: demand * options["scale"] for ends, demand in demands.items()}, Memo()
-
-        key = "profile", tuple(self.pairs), repr(options["profile"]), options["scale"]
-        self._profile, self._plans = self.search.memo(key, start)
-        self._overflow = options["overflow"]
+    def configure(self) -> None:
+        listed = hashable(self.options["profile"])
+        self._profile = self.search.shared(Profile, tuple(self.pairs), listed, self.options["scale"])
 
     def choose(self, query: Query) -> Path | None:
         for links in self._allowed(query):
@@ -58,14 +47,23 @@ class ProfileBased(Algorithm):
     def _allowed(self, query: Query) -> Iterator[Bools]:
         """The links on which the pair's share has room. With `overflow`, a second set adds spare capacity."""
         search, request = self.search, query.request
-        key = search.up(query.residual), request.service.symmetric
-        plan = self._plans(key, lambda: Plan(search, self._profile, *key))
+        plan = search.shared(Plan, self._profile, search.up(query.residual), request.service.symmetric)
         left = plan.share_of(request)
         for link, amount in (query.held or {}).items():
             left[link] -= amount
         yield left >= request.bandwidth
-        if self._overflow:
+        if self.options["overflow"]:
             yield left + plan.spare >= request.bandwidth
+
+
+class Profile:
+    """Each pair's expected demand: the one that is listed, or else the traffic's."""
+
+    def __init__(self, search: Search, pairs: Sequence[Pair], listed: Any, scale: float) -> None:
+        self.demands = {(pair.src, pair.dst): pair.demand * scale for pair in pairs}
+        if listed is not None:
+            given = by_pair(listed, search.topology)
+            self.demands = {ends: from_units(demand) * scale for ends, demand in given.items()}
 
 
 class Plan:
@@ -76,7 +74,7 @@ class Plan:
         self.shares: dict[tuple[int, int], dict[int, int]] = {}
         self.spare = search.capacity.copy()
         egresses: defaultdict[int, list[int]] = defaultdict(list)
-        for (src, dst), demand in profile.items():
+        for (src, dst), demand in profile.demands.items():
             if demand:
                 egresses[src].append(dst)
         links = [k for k in range(search.link_count) if up[k] and (not symmetric or search.back[k] < len(up))]
@@ -95,7 +93,9 @@ class Plan:
 
     def _solve(self, flows: Flows, profile: Profile) -> Floats:
         search, count = self._search, self._search.topology.resource_count
-        demands = np.array([profile[each.src, dst] for each in flows.commodities for dst in each.dsts])
+        demands = np.array(
+            [profile.demands[each.src, dst] for each in flows.commodities for dst in each.dsts]
+        )
         unit = max(min(demands.max(), search.capacity.max()), 1)
         bounds, cost, delivered = np.zeros((flows.size, 2)), np.zeros(flows.size), np.zeros(flows.size)
         bounds[:, 1] = np.append(np.full(len(flows.links), np.inf), demands / unit)

@@ -5,16 +5,15 @@ index is that divided by its residual. A path's index is the mean of its links' 
 """
 
 import math
-from collections.abc import Mapping, Sequence
 from itertools import chain
 from random import Random
-from typing import Any
 
 import numpy as np
 
 from emulator.base.units import UNIT
-from emulator.graph.betweenness import PathLists, betweenness
-from emulator.graph.k_paths import unpack
+from emulator.graph.betweenness import betweenness
+from emulator.graph.compiled import Ints
+from emulator.graph.k_paths import LENGTH, START
 from emulator.network.request import PLAIN, Request, Service
 from emulator.network.topology import Path
 from emulator.routing.algorithm import FLOAT_ERROR, Algorithm, first_least, is_less
@@ -29,33 +28,33 @@ _LISTED_PER_K = 4
 class PathCriticality(Algorithm):
     """PCIBR: of the k shortest paths that have room, the one of least criticality index."""
 
-    def configure(self, options: Mapping[str, Any]) -> None:
-        self._protected = ProtectedPairs.of(self.search, self.pairs, options)
+    def configure(self) -> None:
+        options = self.options
+        self._protected = self.protected_pairs()
         self._tr1 = math.inf if options["tr1"] is None else options["tr1"] * (1 + FLOAT_ERROR)
         self._tr2 = self._tr1 if options["tr2"] is None else options["tr2"] * (1 + FLOAT_ERROR)
-        self._k, self._keep_k = options["k"], options["keep_k"]
+        self._k = options["k"]
         self._k_max = self._k if self._tr1 == math.inf else max(self._k, options["k_max"])
-        self._mean = options["path_index"] == "mean"
 
     def choose(self, query: Query) -> Path | None:
         # 2. Find the k shortest paths that meet the demand, and their indexes.
         k = self._k
-        paths = unpack(self.search.cheapest(query, k))
+        paths = self.search.cheapest(query, k)
         if not paths:
             return None
         indexes = self._indexes(query, paths, k)
         # 5. While none is at most tr1, raise k.
         if min(indexes) > self._tr1 and k < self._k_max:
-            paths = unpack(self.search.cheapest(query, self._k_max))
+            paths = self.search.cheapest(query, self._k_max)
             while min(indexes) > self._tr1 and k < self._k_max:
                 k += 1
                 indexes = self._indexes(query, paths[:k], k)
-            if self._keep_k:
+            if self.options["keep_k"]:
                 self._k = k
         # 4. Ask for more capacity on the paths above tr2.
         scored = list(zip(paths, indexes, strict=False))
-        risky = [entry for entry in scored if entry[1] > self._tr2]
-        self.capacity_requests += [entry for entry in risky if entry not in self.capacity_requests]
+        wanted = self.caller.capacity_requests
+        wanted += [entry for entry in scored if entry[1] > self._tr2 and entry not in wanted]
         # 3. Take the least critical path, if it is at most tr1.
         if min(indexes) <= self._tr1:
             return paths[first_least(indexes)]
@@ -65,13 +64,13 @@ class PathCriticality(Algorithm):
 
     def is_better(self, query: Query, new: Path, current: Path) -> bool:
         """Both paths join the candidates, since a path's index depends on them."""
-        paths = list(dict.fromkeys([new, current, *unpack(self.search.cheapest(query, self._k))]))
+        paths = list(dict.fromkeys([new, current, *self.search.cheapest(query, self._k)]))
         indexes = self._indexes(query, paths, self._k)
         return new != current and is_less(indexes[:1], indexes[1:2])
 
     def overlapping_backup(self, query: Query, primary: Path, least_shared: Path) -> Path:
         """The least critical path but the primary (section V)."""
-        paths = unpack(self.search.cheapest(query, max(self._k, 2)))
+        paths = self.search.cheapest(query, max(self._k, 2))
         indexes = self._indexes(query, paths, self._k)
         if primary in paths:
             indexes[paths.index(primary)] = math.inf
@@ -80,8 +79,7 @@ class PathCriticality(Algorithm):
     def _indexes(self, query: Query, candidates: list[Path], k: int) -> list[float]:
         """The candidates stand for the request's own pair, so each of their links has some betweenness."""
         search, protected, request = self.search, self._protected, query.request
-        up, depth = search.up(query.residual), _LISTED_PER_K * self._k_max
-        lists = protected.memo(("paths", depth, up), lambda: _list_paths(search, protected.ends, up, depth))
+        lists = search.shared(_list_paths, protected, search.up(query.residual), _LISTED_PER_K * self._k_max)
         room = search.room(query.residual, _TWO_WAY if request.service.symmetric else PLAIN)
         fits = (room[: search.link_count] >= request.bandwidth).astype(np.int64)
         shares = betweenness(search.graph, search.work, search.cost, fits, lists, k, protected.own(request))
@@ -89,19 +87,18 @@ class PathCriticality(Algorithm):
         if request.service.symmetric:  # One-way links are ruled out, so their entries do not matter.
             shares += shares.take(search.back, mode="clip")
         links = (UNIT * shares / np.maximum(query.room[: search.link_count], 1)).tolist()
-        if self._mean:
+        if self.options["path_index"] == "mean":
             return [sum(links[link] for link in path) / len(path) for path in candidates]
         return [sum(links[link] for link in path) for path in candidates]
 
 
-def _list_paths(search: Search, ends: Sequence[tuple[int, int]], up: bytes, depth: int) -> PathLists:
+def _list_paths(search: Search, protected: ProtectedPairs, up: bytes, depth: int) -> Ints:
+    """A table of each pair's shortest paths over the links that are up."""
     room = np.frombuffer(up, np.uint8).astype(np.int64)
-    lists = [unpack(search.cheapest(Query(room, room, Request(0, 0, *pair, 1)), depth)) for pair in ends]
-    paths = list(chain.from_iterable(lists))
-    return PathLists(
-        np.array(ends, np.int64).reshape(-1, 2),
-        np.cumsum([0, *map(len, lists)], dtype=np.int64),
-        np.cumsum([0, *map(len, paths)], dtype=np.int64),
-        np.fromiter(chain.from_iterable(paths), np.int64),
-        depth,
-    )
+    lists = [search.cheapest(Query(room, room, Request(0, 0, *ends, 1)), depth) for ends in protected.ends]
+    longest = max(map(len, chain.from_iterable(lists)), default=0)
+    tables = np.zeros((len(lists), depth, START + longest), np.int64)
+    for table, paths in zip(tables, lists, strict=True):
+        for row, path in enumerate(paths):
+            table[row, LENGTH], table[row, START : START + len(path)] = len(path), path
+    return tables

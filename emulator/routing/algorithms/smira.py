@@ -5,8 +5,7 @@
 3. Take the lightest path over the links that have room.
 """
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,19 +15,17 @@ from emulator.graph.critical_paths import START, update_paths, weigh_paths
 from emulator.network.request import PLAIN
 from emulator.network.topology import Path
 from emulator.routing.algorithm import Algorithm, Measure, total
-from emulator.routing.protected_pairs import ProtectedPairs, check_memory
+from emulator.routing.protected_pairs import check_memory
 from emulator.routing.search import Query, Search
 
 
 class Smira(Algorithm):
     """The class of algorithms that MI-BLA and MI-PA belong to. Its options pick the member."""
 
-    def configure(self, options: Mapping[str, Any]) -> None:
-        search, k, procedure = self.search, options["k"], options["procedure"]
-        self._protected = protected = ProtectedPairs.of(search, self.pairs, options)
-        self._critical = protected.memo(
-            (k, procedure), lambda: CriticalPaths(search, protected.ends, k, procedure)
-        )
+    def configure(self) -> None:
+        options, k = self.options, self.options["k"]
+        self._protected = self.protected_pairs(options["weights"])
+        self._critical = self.search.shared(CriticalPaths, self._protected.ends, k, options["procedure"])
         discount = (k - np.arange(k)) / k if options["discount"] == "linear" else np.ones(k)
         self._discount = options["scale"] * discount
         self._step = options["value"] == "step"

@@ -13,6 +13,8 @@ from emulator.base.units import to_seconds, to_units
 from emulator.network.request import Pair, Request
 from emulator.network.topology import Path
 from emulator.routing.algorithm import Algorithm, Measure
+from emulator.routing.caller import Caller
+from emulator.routing.catalog import Entry
 from emulator.routing.plugins.errors import source_file, user_errors
 from emulator.routing.plugins.parameters import with_options
 from emulator.routing.plugins.view import Outcome, PathRequest, View
@@ -23,16 +25,11 @@ class UserAlgorithm(Algorithm):
     """Adapts a user's function or class to the `Algorithm` interface."""
 
     def __init__(
-        self,
-        name: str,
-        code: Callable[..., Any],
-        search: Search,
-        pairs: Sequence[Pair],
-        options: Mapping[str, Any],
+        self, entry: Entry, search: Search, pairs: Sequence[Pair], options: Mapping[str, Any], caller: Caller
     ) -> None:
-        super().__init__(search, pairs, {})
-        self._who, self._file = f"the plug-in algorithm {name!r}", source_file(code)
-        self._code, self._options = code, options
+        super().__init__(search, pairs, {}, caller)
+        self._who, self._file = f"the plug-in algorithm {entry.name!r}", source_file(entry.code)
+        self._code, self._options = entry.code, options
         self._returned: Any = []
         """The last path as the user wrote it. Paths are handed back in the same form."""
 
@@ -92,7 +89,8 @@ class UserAlgorithm(Algorithm):
             return code(*arguments)
 
     def _view(self, query: Query) -> View:
-        ages = self.belief_ages(query.request.service.setup_priority) if self.belief_ages else None
+        ages_at = self.caller.belief_ages
+        ages = ages_at(query.request.service.setup_priority) if ages_at else None
         return View(self.search, self.pairs, query, ages, to_seconds(self.caller.now))
 
     def _as_returned(self, path: Path) -> Sequence[int | str]:

@@ -65,46 +65,27 @@ class View:
         search: "Search",
         pairs: Sequence[Pair],
         query: "Query",
-        ages: NDArray[np.int64] | None = None,
-        now: float = 0,
+        ages: NDArray[np.int64] | None,
+        now: float,
     ) -> None:
         self.now = now
         """In seconds."""
+        self.nodes: tuple[str, ...] = search.topology.names
+        """The routers' names."""
+        self.src, self.dst = search.shared(_ends)
+        """The routers that each link leaves and enters, as indices into `nodes`."""
+        self.capacity, self.cost, self.delay = search.shared(_metrics)
+        """The delay is in seconds."""
         self._search = search
         self._pairs = pairs
         self._ages = ages
         self._flows: PairFlows | None = None
         self._query = replace(query, residual=query.residual.copy(), room=query.room.copy())
-        self.nodes: tuple[str, ...] = search.topology.names
-        """The routers' names."""
-
-    @cached_property
-    def src(self) -> NDArray[np.int64]:
-        """The router that each link leaves, as an index into `nodes`."""
-        return _frozen(self._search.tail.copy())
-
-    @cached_property
-    def dst(self) -> NDArray[np.int64]:
-        """The router that each link enters."""
-        return _frozen(self._search.head.copy())
-
-    @cached_property
-    def capacity(self) -> NDArray[np.float64]:
-        return _frozen(self._search.capacity / UNIT)
 
     @cached_property
     def residual(self) -> NDArray[np.float64]:
         """What is free at the request's set-up priority; 0 on a link that is down."""
         return _frozen(np.maximum(self._query.residual[: self._search.link_count], 0) / UNIT)
-
-    @cached_property
-    def cost(self) -> NDArray[np.float64]:
-        return _frozen(self._search.cost / UNIT)
-
-    @cached_property
-    def delay(self) -> NDArray[np.float64]:
-        """In seconds."""
-        return _frozen(self._search.delay / SECOND)
 
     @cached_property
     def age(self) -> NDArray[np.float64]:
@@ -175,8 +156,7 @@ class View:
         if ends not in self._pair_numbers:
             return pair_flow(search.topology, residual, *ends)
         if self._flows is None:
-            pairs = tuple(self._pair_numbers)
-            self._flows = search.memo(("plug-in flows", pairs), lambda: PairFlows(search, pairs))
+            self._flows = search.shared(PairFlows, tuple(self._pair_numbers))
         self._flows.update(residual)
         return self._flows.result(self._pair_numbers[ends])
 
@@ -199,6 +179,14 @@ class View:
             if not 0 < total < weight.max() / _MOST_TIMES_HEAVIER:
                 return list(path)
             allowed &= weight <= total
+
+
+def _ends(search: "Search") -> list[NDArray[np.int64]]:
+    return [_frozen(search.tail.copy()), _frozen(search.head.copy())]
+
+
+def _metrics(search: "Search") -> list[NDArray[np.float64]]:
+    return [_frozen(search.capacity / UNIT), _frozen(search.cost / UNIT), _frozen(search.delay / SECOND)]
 
 
 def _frozen(array: NDArray[Any]) -> NDArray[Any]:

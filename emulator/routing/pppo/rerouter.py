@@ -43,7 +43,7 @@ class Rerouter:
         attempt = self._method(network, salt)
         for count in range(1, most_moves + 1):
             paths = attempt(count)
-            self._finder.capacity_requests.clear()
+            self._finder.caller.capacity_requests.clear()
             if paths:
                 moved = [(network.lsps[lsp], path) for lsp, path in sorted(paths.items()) if lsp != NEW]
                 moves = tuple(Placed(old.request, path) for old, path in moved if path != old.path)

@@ -10,7 +10,7 @@ from emulator.graph import contention
 from emulator.graph.arcs import NONE, UNBOUNDED
 from emulator.graph.compiled import Ints
 from emulator.network.request import Request, Service
-from emulator.network.topology import DOWN, Path, Topology
+from emulator.network.topology import DOWN, Path
 from emulator.routing.booking import booked_by, booked_by_crossing, booked_by_leaving
 from emulator.routing.pppo.moves import Placed
 from emulator.routing.search import Search
@@ -118,7 +118,7 @@ class TrialNetwork:
         targets = np.array([request.dst for request in requests], np.int64)
         needs = np.array([request.bandwidth for request in requests], np.int64)
         constraints = np.array([_constraints(service) for service in services], np.int64)
-        leaving, crossing = search.memo("bookings", lambda: _booking_tables(topology))
+        leaving, crossing = search.shared(_booking_tables)
         return contention.Problem(
             search.graph,
             leaving,
@@ -136,7 +136,8 @@ def _constraints(service: Service) -> list[int]:
     return [service.symmetric, *(UNBOUNDED if bound is None else min(bound, UNBOUNDED) for bound in bounds)]
 
 
-def _booking_tables(topology: Topology) -> tuple[Ints, Ints]:
+def _booking_tables(search: Search) -> tuple[Ints, Ints]:
+    topology = search.topology
     leaving = [[*booked_by_leaving(topology, router), NONE][0] for router in range(len(topology.nodes))]
     crossing = np.full((2, len(topology.links), 3), NONE, np.int64)
     for two_way, link in np.ndindex(2, len(topology.links)):

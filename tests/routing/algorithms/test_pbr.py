@@ -4,8 +4,9 @@ from scipy.optimize import linprog
 
 from emulator.base.units import UNIT
 from emulator.formats.loading import load_topology
+from emulator.network.request import Pair
 from emulator.network.topology import DOWN
-from emulator.routing.algorithms.pbr import Plan
+from emulator.routing.algorithms.pbr import Plan, Profile
 from emulator.routing.pair_usage import PairUsage
 from emulator.routing.search import Search
 from tests.support.routing_cases import cases, empty, finder, named, request
@@ -27,7 +28,7 @@ def place(topology, search, *asked):
 def test_the_plan_equals_a_program_over_every_path_in_flow_and_in_cost(symmetric):
     for case in cases(25):
         topology, search = case.topology, Search.of(case.topology)
-        profile = {(pair.src, pair.dst): 7 * UNIT for pair in case.pairs}
+        profile = Profile(search, [Pair(pair.src, pair.dst, demand=7 * UNIT) for pair in case.pairs], None, 1)
         plan = Plan(search, profile, search.up(case.residual), symmetric)
         paths = [(pair, path) for pair in case.pairs for path in case.paths_up(pair)]
         uses = [

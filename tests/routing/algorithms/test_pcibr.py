@@ -15,7 +15,7 @@ def indexes(topology, src, dst, residual=None, pairs=None):
     """With a threshold of zero every path is reported, with its index. They come shortest first."""
     search = finder(topology, "pcibr", pairs, tr2=0)
     search.find(empty(topology) if residual is None else residual, request(topology, src, dst))
-    return [index for _, index in search.capacity_requests]
+    return [index for _, index in search.caller.capacity_requests]
 
 
 def test_table_1():
@@ -56,14 +56,14 @@ def test_a_threshold_turns_away_the_long_request_of_the_parking_lot():
     search = finder(lot, "pcibr", tr1=1.4)
     found = [search.find(empty(lot), request(lot, f"S{i}", f"D{i}")) for i in range(4)]
     assert [path is not None for path in found] == [False, True, True, True]
-    assert [named(lot, path) for path, _ in search.capacity_requests] == ["S0 v0 v1 v2 v3 D0"]
+    assert [named(lot, path) for path, _ in search.caller.capacity_requests] == ["S0 v0 v1 v2 v3 D0"]
 
 
 def test_without_thresholds_nothing_is_refused_or_reported():
     lot = load_topology("parking-lot")
     search = finder(lot, "pcibr")
     assert search.find(empty(lot), request(lot, "S0", "D0"))
-    assert not search.capacity_requests
+    assert not search.caller.capacity_requests
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,7 @@ def test_tr2_alone_refuses_nothing_and_asks_for_capacity():
     link = network(("A", "B", 10))
     search = finder(link, "pcibr", [Pair(0, 1)], tr2=0.05)
     assert search.find(empty(link), request(link, "A", "B")) == (0,)
-    assert search.capacity_requests == [((0,), pytest.approx(0.1))]
+    assert search.caller.capacity_requests == [((0,), pytest.approx(0.1))]
 
 
 @pytest.mark.parametrize(("keep_k", "expected"), [(False, "S0 C D"), (True, "S0 P Q D")])
@@ -144,7 +144,7 @@ def test_betweenness_counts_the_paths_that_have_room_however_far_down_the_list_t
         search = case.finder("pcibr", k=1, tr2=0)
         search.find(case.residual, case.request)
         expected = indexes_by_brute_force(case, case.cheapest(case.feasible())[:1], 1, "mean")
-        assert dict(search.capacity_requests) == pytest.approx(expected)
+        assert dict(search.caller.capacity_requests) == pytest.approx(expected)
 
 
 def test_a_backup_is_disjoint_if_it_can_be_and_else_the_next_least_critical():

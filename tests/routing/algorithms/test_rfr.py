@@ -6,7 +6,6 @@ import pytest
 from msgspec import structs
 
 from emulator.formats.loading import load_topology
-from emulator.graph.k_paths import unpack
 from emulator.network.request import Pair, Request
 from emulator.routing.search import Query, Search
 from tests.support.routing_cases import cases, empty, history, max_flow
@@ -54,7 +53,7 @@ def test_the_mean_number_of_tied_paths_on_the_papers_networks(name, mean):
     topology = load_topology(name, capacity=120)
     search, room, routers = Search.of(topology), empty(topology), range(len(topology.nodes))
     queries = [Query(room, room, Request(0, 0, a, b, 1)) for a in routers for b in routers if a != b]
-    counts = [len(unpack(search.cheapest(query, 32, tied=True))) for query in queries]
+    counts = [len(search.cheapest(query, 32, tied=True)) for query in queries]
     graph = nx.DiGraph((link.src, link.dst) for link in topology.links)
     assert counts == [len(list(nx.all_shortest_paths(graph, q.request.src, q.request.dst))) for q in queries]
     assert sum(counts) / len(counts) == pytest.approx(mean, abs=1e-3)
