@@ -82,10 +82,8 @@ def _set_labels(
     rules: Rules,
 ) -> int:
     need, max_hops, max_delay, ties = rules
-    for node in range(graph[SIZE, NODES]):
-        work[VIA, node] = NONE
-    for column in range(labels.shape[1]):
-        labels[0, column] = 0
+    work[VIA, : graph[SIZE, NODES]] = NONE
+    labels[0, :] = 0
     labels[0, _NODE], labels[0, _NEXT], work[VIA, source], merit[0] = source, NONE, 0, 1.0
     queued = new = 1
     while queued:
@@ -224,7 +222,8 @@ def _pop(labels: Ints, size: int) -> int:
     top: int = labels[0, _HEAP]
     last, slot, child = labels[size - 1, _HEAP], 0, 1
     while child < size - 1:
-        child += _compare(labels, labels[child + 1, _HEAP], labels[child, _HEAP]) < 0
+        if _compare(labels, labels[child + 1, _HEAP], labels[child, _HEAP]) < 0:
+            child += 1
         if _compare(labels, labels[child, _HEAP], last) >= 0:
             break
         labels[slot, _HEAP] = labels[child, _HEAP]

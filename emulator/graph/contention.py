@@ -52,8 +52,7 @@ def build_scratch(nodes: int, resources: int, members: int) -> tuple[Ints, Ints,
 def list_blockers(problem: Problem, members: Ints, excluded: Bools, alone: bool, found: Ints) -> int:
     """List the blockers in `found`. With `alone`, list only those that hold a resource's whole shortfall."""
     shortfall = problem.work[_SHORTFALL]
-    for resource in range(len(problem.residual)):
-        shortfall[resource] = UNBOUNDED
+    shortfall[:] = UNBOUNDED
     proved = cannot_fit(problem, members, True)
     count = 0
     for demand in range(len(excluded)):
@@ -138,7 +137,8 @@ def _find_conflict(problem: Problem, members: Ints, depth: int) -> bool:
     for member in range(len(members)):
         for slot in range(1, taken[member, 0] + 1):
             work[_LOAD, taken[member, slot]] = 0
-            users |= (taken[member, slot] == worst) << member
+            if taken[member, slot] == worst:
+                users |= 1 << member
     if worst == NONE:
         return False
     work[_CONTESTED, depth], work[_USERS, depth] = worst, users

@@ -68,8 +68,7 @@ def update_paths(
 
 @lean_kernel
 def _watch(bits: Ints, arcs: Ints, count: int) -> None:
-    for word in range(len(bits)):
-        bits[word] = 0
+    bits[:] = 0
     for slot in range(count):
         bits[arcs[slot] >> 6] |= 1 << (arcs[slot] & 63)
 

@@ -11,8 +11,7 @@ _WORD = 2**62
 @lean_kernel
 def sum_weights(critical: Members, pair_weight: Ints, skip: int, weight: Ints) -> None:
     """Give each arc the total weight of the pairs to which it is critical."""
-    for arc in range(len(weight)):
-        weight[arc] = 0
+    weight[:] = 0
     for pair in range(len(critical)):
         if pair != skip:
             for slot in range(1, critical[pair, 0] + 1):
@@ -35,10 +34,7 @@ def ranked_weights(critical: Members, ranking: Ints, skip: int) -> Ints:
             word, place = word + 1, 1
         digits[pair, 0], digits[pair, 1] = word, place
         place *= base
-    weights = np.empty((critical.shape[1] - 1, word + 1), np.int64)
-    for arc in range(len(weights)):
-        for column in range(word + 1):
-            weights[arc, column] = 0
+    weights = np.zeros((critical.shape[1] - 1, word + 1), np.int64)
     for pair in range(len(ranking)):
         if pair != skip:
             for slot in range(1, critical[pair, 0] + 1):

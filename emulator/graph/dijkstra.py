@@ -89,7 +89,8 @@ def grow_widest_tree(
         for slot in range(graph[FIRST_OUT, node], graph[FIRST_OUT, node + 1]):
             arc = graph[OUT, slot]
             head, further, wide = graph[HEAD, arc], distance[node] + weight[arc], min(width[node], room[arc])
-            if wide >= need and further - (wide > width[head]) < distance[head]:
+            is_better = further < distance[head] or (further == distance[head] and wide > width[head])
+            if wide >= need and is_better:
                 distance[head], width[head] = further, wide
                 heap_push(work, size, further, -wide, head)
                 size += 1

@@ -25,34 +25,18 @@ def k_shortest_paths(
 ) -> Ints:
     """A table of up to k paths within the bounds: by weight, then hops, then the rule `FIRST`.
 
-    With `tied`, only those that equal the best in weight and hops.
+    With `tied`, only those that equal the best in weight and hops. The table stays sorted while it grows:
+    first the final paths, then the best candidates.
     """
     table = np.empty((k + 1, START + graph[SIZE, NODES]), np.int64)
     left = np.empty(graph[SIZE, ARCS], np.int64)
-    return table[: _fill(graph, work, weight, room, left, table, source, target, rules, tied)]
-
-
-@lean_kernel
-def _fill(
-    graph: Ints,
-    work: Ints,
-    weight: Ints,
-    room: Ints,
-    left: Ints,
-    table: Ints,
-    source: int,
-    target: int,
-    rules: Rules,
-    tied: bool,
-) -> int:
-    """Yen's main loop. The table stays sorted: first the final paths, then the best candidates."""
     need, max_hops, max_delay, _ = rules
     hops = shortest_path(graph, work, weight, room, source, target, need, max_hops, max_delay, FIRST, 0)
     if hops == NONE:
-        return 0
+        return table[:0]
     count = _insert(graph, work, weight, table, 0, 0, 0, hops, tied)
     last = 0
-    while last < count and last < len(table) - 2:
+    while last < count and last < k - 1:
         for arc in range(len(left)):
             left[arc] = room[arc]
         node, hops_left, delay_left = source, max_hops, max_delay
@@ -73,7 +57,7 @@ def _fill(
             if max_delay != UNBOUNDED:
                 delay_left -= graph[DELAY, arc]
         last += 1
-    return count
+    return table[:count]
 
 
 @lean_kernel

@@ -15,6 +15,8 @@ GIVEN, NOW, TRIED, BEST, TWIN, LINK = range(6)
 """The rows of `Search.costs`. An arc has its TWIN's cost, and both directions of a link are one LINK."""
 ENERGY, WORST, LEAST_WORST = range(3)
 DICE = 8
+_CASE, _ARC, _TRIES, _DESTINATION, _NUDGE, _TAKE_BACK, _ACCEPT, _KIND = range(DICE)
+"""What each of a move's random numbers decides."""
 
 
 class Search(NamedTuple):
@@ -50,8 +52,8 @@ def anneal(search: Search, dice: Floats, heats: Floats, unit: int, largest: int,
         if cost == costs[NOW, arc] or not unit <= cost <= largest:
             continue
         costs[TRIED, arc] = costs[TRIED, costs[TWIN, arc]] = cost
-        _bound_changes(costs, costs[LINK, arc], int(dice[move, 5] * costs.shape[1]), max_changes)
-        energy = figures[ENERGY] * (1 - heats[move] * math.log(1 - dice[move, 6]))
+        _bound_changes(costs, costs[LINK, arc], int(dice[move, _TAKE_BACK] * costs.shape[1]), max_changes)
+        energy = figures[ENERGY] * (1 - heats[move] * math.log(1 - dice[move, _ACCEPT]))
         if try_costs(search, energy, math.inf) and figures[WORST] < figures[LEAST_WORST] * (1 - 1e-9):
             figures[LEAST_WORST] = figures[WORST]
             for each in range(costs.shape[1]):
@@ -61,26 +63,24 @@ def anneal(search: Search, dice: Floats, heats: Floats, unit: int, largest: int,
 @lean_kernel
 def _propose(search: Search, dice: Floats, unit: int) -> tuple[int, int]:
     graph, costs, arcs = search.tables.graph, search.costs[NOW], search.costs.shape[1]
-    case, arc, destination = (
-        int(dice[0] * len(search.dead)),
-        int(dice[1] * arcs),
-        int(dice[3] * len(search.targets)),
-    )
+    case, destination = int(dice[_CASE] * len(search.dead)), int(dice[_DESTINATION] * len(search.targets))
+    arc = int(dice[_ARC] * arcs)
     load, capacity = search.load[0, case], search.capacity[case]
-    for each in range(arc + 1, arc + int(arcs * dice[2] ** 8)):  # Full arcs are tried more often.
+    for each in range(arc + 1, arc + int(arcs * dice[_TRIES] ** 8)):  # Full arcs are tried more often.
         if load[each % arcs] / capacity[each % arcs] > load[arc] / capacity[arc]:
             arc = each % arcs
     if search.dead[case, arc] or search.dead[case, search.costs[TWIN, arc]]:
         return arc, costs[arc]
-    if dice[7] < 0.2:
-        return arc, round(costs[arc] / unit * 4 ** (2 * dice[3] - 1) + 2 * dice[4] - 1) * unit
+    if dice[_KIND] < 0.2:
+        factor = 4 ** (2 * dice[_DESTINATION] - 1)  # This kind of move needs no destination.
+        return arc, round(costs[arc] / unit * factor + 2 * dice[_NUDGE] - 1) * unit
     # Make the arc tie with its tail's best other way to some destination, or just win or lose.
     distance, other_way = search.distance[search.side[0, case, destination], case, destination], UNBOUNDED
     for slot in range(graph[FIRST_OUT, graph[TAIL, arc]], graph[FIRST_OUT, graph[TAIL, arc] + 1]):
         other = graph[OUT, slot]
         if other != arc and not search.dead[case, other] and distance[graph[HEAD, other]] != UNBOUNDED:
             other_way = min(other_way, costs[other] + distance[graph[HEAD, other]])
-    return arc, ((other_way - distance[graph[HEAD, arc]]) // unit + round(1.4 * dice[4] - 0.7)) * unit
+    return arc, ((other_way - distance[graph[HEAD, arc]]) // unit + round(1.4 * dice[_NUDGE] - 0.7)) * unit
 
 
 @lean_kernel
@@ -92,9 +92,10 @@ def _bound_changes(costs: Ints, kept: int, start: int, max_changes: int) -> None
             changes, last = changes + 1, costs[LINK, arc]
             if last != kept and other < start:
                 other = last
-    for arc in range(costs.shape[1] if changes > max_changes else 0):
-        if costs[LINK, arc] == other:
-            costs[TRIED, arc] = costs[GIVEN, arc]
+    if changes > max_changes:
+        for arc in range(costs.shape[1]):
+            if costs[LINK, arc] == other:
+                costs[TRIED, arc] = costs[GIVEN, arc]
 
 
 @lean_kernel
@@ -105,8 +106,7 @@ def try_costs(search: Search, most_energy: float, most_worst: float) -> bool:
     # Most moves are bad, and show it after a few destinations.
     so_far, hopeless = search.figures[ENERGY] ** 16, (most_energy * 1.01) ** 16
     for case in range(len(search.dead)):
-        for destination in range(len(search.targets)):
-            side[1, case, destination] = 0
+        side[1, case, :] = 0
         for arc in range(arcs):
             load[1, case, arc] = load[0, case, arc]
             search.tables.costs[0, arc] = NONE if search.dead[case, arc] else costs[TRIED, arc]
@@ -155,8 +155,7 @@ def _route(search: Search, case: int, destination: int, distance: Ints, flow: Fl
     for node in range(len(distance)):
         distance[node] = tables.work[SPARE, node]
         rate[node], latest[node] = search.offered[case, destination, node], 0
-    for arc in range(len(flow)):
-        flow[arc] = 0.0
+    flow[:] = 0.0
     for place in range(reached - 1, 0, -1):
         node = tables.work[PATH, place]
         count = list_shared_hops(tables, node, search.hops, 0) if rate[node] else 0

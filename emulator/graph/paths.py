@@ -3,11 +3,9 @@
 Each search leaves the path's arcs in the scratch row PATH and returns their number, or `NONE`.
 """
 
-import numpy as np
-
-from emulator.graph.arcs import ARCS, DELAY, HOPS, NONE, PATH, SIZE, SPARE, TAIL, UNBOUNDED, VIA
+from emulator.graph.arcs import DELAY, HOPS, NONE, PATH, SPARE, TAIL, UNBOUNDED, VIA
 from emulator.graph.bounded_search import FIRST, Rules, label_search
-from emulator.graph.compiled import Ints, kernel, lean_kernel
+from emulator.graph.compiled import Ints, lean_kernel
 from emulator.graph.dijkstra import grow_tree, grow_widest_tree
 
 _OUT_OF_BOUNDS = -2
@@ -33,7 +31,8 @@ def shortest_path(
         hops = _trace(graph, work, target, max_hops, max_delay)
         if hops != _OUT_OF_BOUNDS:
             return hops
-    return _by_labels(graph, work, weight, room, source, target, (need, max_hops, max_delay, ties), salt)
+    weights = weight.reshape((len(weight), 1))
+    return label_search(graph, work, weights, room, source, target, (need, max_hops, max_delay, ties), salt)
 
 
 @lean_kernel
@@ -47,16 +46,6 @@ def _trace(graph: Ints, work: Ints, target: int, max_hops: int, max_delay: int) 
         arc = work[PATH, hop] = work[VIA, node]
         node, delay = graph[TAIL, arc], delay + graph[DELAY, arc]
     return hops if hops <= max_hops and delay <= max_delay else _OUT_OF_BOUNDS
-
-
-@kernel
-def _by_labels(
-    graph: Ints, work: Ints, weight: Ints, room: Ints, source: int, target: int, rules: Rules, salt: int
-) -> int:
-    weights = np.empty((graph[SIZE, ARCS], 1), np.int64)
-    for arc in range(len(weights)):
-        weights[arc, 0] = weight[arc]
-    return label_search(graph, work, weights, room, source, target, rules, salt)
 
 
 @lean_kernel

@@ -4,33 +4,32 @@ The table of pairs has two more columns, which bound the pair's slice of `reduce
 and a row of the flows that were last found on them.
 """
 
-import numpy as np
-
-from emulator.graph.compiled import Bools, Floats, Ints, kernel, lean_kernel
+from emulator.graph.compiled import Bools, Floats, Ints, lean_kernel
 from emulator.graph.maxflow import SINK, SOURCE, VALUE, repair
 
 _START, _STOP = VALUE + 1, VALUE + 2
 
 
-@kernel
+@lean_kernel
 def flow_losses(
     network: Ints,
     work: Ints,
     pairs: Ints,
     reduced: Ints,
+    scratch: Ints,
     wanted: Ints,
     pair_weight: Floats,
     skip: int,
     takes: Bools,
     amount: int,
-) -> Floats:
+    losses: Floats,
+) -> None:
     """For each row of `takes`, add up each pair's weight × the share of its max-flow that it would lose.
 
     A row marks the arcs that lose `amount` of their `wanted` capacity. Only the pairs that some row touches
-    have their flows repaired.
+    have their flows repaired. The three rows of `scratch` are all zero between calls.
     """
-    capacity, flow, taken = np.zeros((3, len(wanted)), np.int64)
-    losses = np.zeros(len(takes))
+    capacity, flow, taken = scratch[0], scratch[1], scratch[2]
     for row in range(len(takes)):
         for arc in range(len(taken)):
             taken[arc] |= takes[row, arc]
@@ -54,7 +53,7 @@ def flow_losses(
             _load_pair(own, wanted, kept, capacity, flow)
         for slot in range(len(own)):
             capacity[own[slot]] = flow[own[slot]] = 0
-    return losses
+    taken[:] = 0
 
 
 @lean_kernel

@@ -12,7 +12,7 @@ from emulator.graph.compiled import Bools, Ints
 from emulator.graph.maxflow import augment
 from emulator.network.request import Request, Service
 from emulator.network.topology import Path, Topology
-from emulator.routing.algorithm import Algorithm
+from emulator.routing.algorithm import Algorithm, total
 from emulator.routing.flows import FlowNetwork
 from emulator.routing.search import Query, Search
 
@@ -68,7 +68,7 @@ class Protection:
             if self._avoiding(query, risks - ignored) is not None:
                 return choice
             pair = self._by_flow(query, ignored) or self._by_branching(query, ignored)
-            for backup in sorted(pair, key=lambda path: -self._search.cost[list(path)].sum()):
+            for backup in sorted(pair, key=lambda path: -total(self._search.cost, path)):
                 primary = choose(query.within(self._clear_of(self._risks_of(backup) - ignored)))
                 if primary is not None:
                     return primary

@@ -7,7 +7,7 @@ room, take the one that costs the other pairs the least share of their max-flows
 import numpy as np
 
 from emulator.graph.arcs import NONE
-from emulator.graph.compiled import Ints
+from emulator.graph.compiled import Floats, Ints
 from emulator.graph.dijkstra import grow_tree, shortest_arcs
 from emulator.graph.reduced_flows import flow_losses
 from emulator.network.topology import Path
@@ -22,33 +22,32 @@ class ReducedFlow(Algorithm):
 
     def configure(self) -> None:
         self._protected = self.protected_pairs("rate" if self.options["weighted"] else "equal")
-        self._network = self.search.shared(FlowNetwork)
 
     def choose(self, query: Query) -> Path | None:
         paths = self.search.cheapest(query, self.options["max_paths"], tied=True)
         if len(paths) < 2:
             return paths[0] if paths else None
-        return paths[first_least(self._losses(query, paths))]
+        return paths[first_least(self._losses(query, paths).tolist())]
 
     def measure(self, query: Query, path: Path) -> Measure:
-        return total(self.length, path), *self._losses(query, [path])
+        return total(self.length, path), self._losses(query, [path]).item()
 
-    def _losses(self, query: Query, paths: list[Path]) -> list[float]:
+    def _losses(self, query: Query, paths: list[Path]) -> Floats:
         search, protected, request = self.search, self._protected, query.request
         takes = np.zeros((len(paths), search.topology.resource_count), np.bool_)
         for row, path in zip(takes, paths, strict=True):
             row.put(search.topology.resources(path, request.service.symmetric), True)
-        pairs, reduced = search.shared(_reduced_graphs, protected, search.up(query.residual))
-        graph, work, own = self._network.graph, self._network.work, protected.own(request)
-        losses: list[float] = flow_losses(
-            graph, work, pairs, reduced, query.residual, protected.weights, own, takes, request.bandwidth
-        ).tolist()
+        graphs = search.shared(_reduced_graphs, protected, search.up(query.residual))
+        own, losses = protected.own(request), np.zeros(len(paths))
+        flow_losses(*graphs, query.residual, protected.weights, own, takes, request.bandwidth, losses)
         return losses
 
 
-def _reduced_graphs(search: Search, protected: ProtectedPairs, up: bytes) -> tuple[Ints, Ints]:
-    """Each pair's reduced graph while these links are up, in the tables that `flow_losses` keeps flows in."""
-    ends = protected.ends
+def _reduced_graphs(
+    search: Search, protected: ProtectedPairs, up: bytes
+) -> tuple[Ints, Ints, Ints, Ints, Ints]:
+    """Each pair's reduced graph while these links are up, as the first five arguments of `flow_losses`."""
+    network, ends = search.shared(FlowNetwork), protected.ends
     room, found = np.frombuffer(up, np.uint8).astype(np.int64), np.empty(search.link_count, np.int64)
     resources, last = [found[:0]] * len(ends), NONE
     for pair in sorted(range(len(ends)), key=ends.__getitem__):
@@ -61,6 +60,7 @@ def _reduced_graphs(search: Search, protected: ProtectedPairs, up: bytes) -> tup
             routers = np.unique([src, *search.head[found[:count]]])
             resources[pair] = np.append(resources[pair], search.first_router + routers)
     starts = np.cumsum([0, *map(len, resources)], dtype=np.int64)
-    pairs = np.column_stack([search.shared(FlowNetwork).table(ends), starts[:-1], starts[1:]])
+    pairs = np.column_stack([network.table(ends), starts[:-1], starts[1:]])
     arcs = np.concatenate([found[:0], *resources])
-    return pairs, np.array([arcs, np.zeros_like(arcs)])
+    scratch = np.zeros((3, search.topology.resource_count), np.int64)
+    return network.graph, network.work, pairs, np.array([arcs, np.zeros_like(arcs)]), scratch

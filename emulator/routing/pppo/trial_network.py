@@ -138,9 +138,12 @@ def _constraints(service: Service) -> list[int]:
 
 def _booking_tables(search: Search) -> tuple[Ints, Ints]:
     topology = search.topology
-    leaving = [[*booked_by_leaving(topology, router), NONE][0] for router in range(len(topology.nodes))]
+    leaving = np.full(len(topology.nodes), NONE, np.int64)
+    for router in range(len(topology.nodes)):
+        for resource in booked_by_leaving(topology, router):
+            leaving[router] = resource
     crossing = np.full((2, len(topology.links), 3), NONE, np.int64)
     for two_way, link in np.ndindex(2, len(topology.links)):
         resources = booked_by_crossing(topology, link, bool(two_way))
         crossing[two_way, link, : len(resources)] = resources
-    return np.array(leaving, np.int64), crossing
+    return leaving, crossing
