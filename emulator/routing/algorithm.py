@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from emulator.graph.compiled import Ints
@@ -20,23 +21,23 @@ Measure = Sequence[float]
 """A path's score. Scores are compared item by item, and lower is better."""
 
 
+@dataclass(eq=False)
 class Algorithm(ABC):
     """A path-selection algorithm. Each head end or PCE makes its own when it first needs a path."""
+
+    search: Search
+    pairs: Sequence[Pair]
+    options: Mapping[str, Any]
+    caller: Caller
 
     is_memoryless = False
     """Whether its paths depend on the query alone, and not on earlier requests or on the time."""
     counts_hops = False
     """Whether a path's length is its hops, and not its cost."""
 
-    def __init__(
-        self, search: Search, pairs: Sequence[Pair], options: Mapping[str, Any], caller: Caller
-    ) -> None:
-        self.search = search
-        self.pairs = pairs
-        self.options = options
-        self.caller = caller
-        self.ties = TIE_RULES.index(options.get("ties", "first"))
-        self.length: Ints = search.hop if self.counts_hops else search.cost
+    def __post_init__(self) -> None:
+        self.ties = TIE_RULES.index(self.options.get("ties", "first"))
+        self.length: Ints = self.search.hop if self.counts_hops else self.search.cost
         """Each link's length, by which trunk reservation tells a detour from a shortest path."""
         self.configure()
 

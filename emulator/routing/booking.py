@@ -5,8 +5,8 @@ from emulator.network.topology import NO_LINK, Path, Topology
 
 
 def booked_by(topology: Topology, request: Request, path: Path) -> tuple[int, ...]:
-    """The resources that a request reserves on a path. An empty path reserves nothing."""
-    return topology.resources(path, request.service.symmetric) if path else ()
+    """The resources that a request reserves on a path."""
+    return topology.resources(path, request.service.symmetric)
 
 
 def booked_by_leaving(topology: Topology, ingress: int) -> list[int]:

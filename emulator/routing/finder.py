@@ -5,10 +5,11 @@ set-up priority, or `DOWN`. That array is never changed or kept.
 """
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from pkgutil import resolve_name
 
-from emulator.graph.compiled import Bools, Ints
+from emulator.graph.compiled import Ints
 from emulator.network.request import Pair, Request, Service
 from emulator.network.topology import Path, Topology
 from emulator.routing.algorithm import Algorithm, total
@@ -22,23 +23,20 @@ from emulator.routing.settings import RoutingSettings
 from emulator.routing.trunk import TrunkReservation
 
 
+@dataclass(eq=False)
 class PathFinder:
     """Computes paths for one head end or PCE. It sets up its algorithm when it is first asked."""
 
-    def __init__(
-        self,
-        topology: Topology,
-        pairs: Sequence[Pair],
-        settings: RoutingSettings,
-        caller: Caller | None = None,
-    ) -> None:
-        self._search = Search.of(topology)
-        self._pairs = pairs
-        self._settings = settings
-        self._entry = find_algorithm(settings.algorithm)
+    topology: Topology
+    pairs: Sequence[Pair]
+    settings: RoutingSettings
+    caller: Caller = field(default_factory=Caller)
+
+    def __post_init__(self) -> None:
+        self._search = Search.of(self.topology)
+        self._entry = find_algorithm(self.settings.algorithm)
         self.needs_pair_usage = self._entry.needs_pair_usage
         """Whether `find` must be told what the request's pair holds already; see `PairUsage`."""
-        self.caller = caller or Caller()
         self.learns = hasattr(self._entry.code, "on_outcome")
 
     def find(
@@ -84,7 +82,7 @@ class PathFinder:
         algorithm = self._algorithm
         # Of two tied paths, one may be better protected.
         is_random = TIE_RULES[algorithm.ties] == "random" and service.protection != "none"
-        return algorithm.is_memoryless and not (is_random or self._settings.pppo or self._settings.chooser)
+        return algorithm.is_memoryless and not (is_random or self.settings.pppo or self.settings.chooser)
 
     def backup(
         self, residual: Ints, request: Request, primary: Path, avoid: Collection[int] = (), salt: int = 0
@@ -105,27 +103,23 @@ class PathFinder:
         room = self._search.room(residual, request.service, avoid)
         return self._search.feasible(Query(residual, room, request))
 
-    def usable(self, residual: Ints, request: Request) -> Bools:
-        """The links that have room for the request and that its constraints allow."""
-        return self._search.room(residual, request.service)[: self._search.link_count] >= request.bandwidth
-
     def link_costs(self, residual: Ints) -> Ints:
         """The algorithm's additive cost of each link. For one that has none, the length of the link."""
         return self._algorithm.link_costs(residual)
 
     @cached_property
     def trunk_reservation(self) -> TrunkReservation | None:
-        share = self._settings.trunk_reservation
+        share = self.settings.trunk_reservation
         return TrunkReservation(self._algorithm, share) if share else None
 
     @cached_property
     def _algorithm(self) -> Algorithm:
-        entry, search = self._entry, self._search
-        _, options = resolve_algorithm(entry.name, self._settings.options, search.topology)
+        entry = self._entry
+        _, options = resolve_algorithm(entry.name, self.settings.options, self.topology)
         if not isinstance(entry.code, str):
-            return UserAlgorithm(entry, search, self._pairs, options, self.caller)
+            return UserAlgorithm(self._search, self.pairs, {}, self.caller, entry, options)
         built_in: type[Algorithm] = resolve_name(f"emulator.routing.algorithms.{entry.code}")
-        return built_in(search, self._pairs, options, self.caller)
+        return built_in(self._search, self.pairs, options, self.caller)
 
     @cached_property
     def _choose(self) -> Callable[[Query], Path | None]:

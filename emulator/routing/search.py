@@ -119,6 +119,10 @@ class Search:
         _measure_room(self.graph, self.back, residual, allowed, service.symmetric, self.first_router, room)
         return room
 
+    def usable(self, residual: Ints, request: Request, avoid: Collection[int] = ()) -> Bools:
+        """The links that have room for the request and that its constraints allow."""
+        return self.room(residual, request.service, avoid)[: self.link_count] >= request.bandwidth
+
     def per_link(self, weight: Ints, service: Service) -> Ints:
         """Each link's total weight over the resources that an LSP reserves to cross it."""
         if not service.symmetric and self.first_router == NONE:

@@ -120,7 +120,7 @@ class Verdicts:
         """
         topology = self.truth.topology
         search = Search.of(topology)
-        usable = self.truth.finder.usable(residual, request).astype(np.int64) - 1
+        usable = search.usable(residual, request).astype(np.int64) - 1
         reached = search.distances(usable, search.no_weight, request.src) != UNBOUNDED
         if reached[request.dst]:
             return ()

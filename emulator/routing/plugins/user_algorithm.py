@@ -1,6 +1,7 @@
 """Runs a user's algorithm, and checks each path that it returns."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import pairwise
 from numbers import Integral, Real
@@ -10,26 +11,26 @@ import numpy as np
 
 from emulator.base.errors import InputError
 from emulator.base.units import to_seconds, to_units
-from emulator.network.request import Pair, Request
+from emulator.network.request import Request
 from emulator.network.topology import Path
 from emulator.routing.algorithm import Algorithm, Measure
-from emulator.routing.caller import Caller
 from emulator.routing.catalog import Entry
 from emulator.routing.plugins.errors import source_file, user_errors
 from emulator.routing.plugins.parameters import with_options
 from emulator.routing.plugins.view import Outcome, PathRequest, View
-from emulator.routing.search import Query, Search
+from emulator.routing.search import Query
 
 
+@dataclass(eq=False)
 class UserAlgorithm(Algorithm):
     """Adapts a user's function or class to the `Algorithm` interface."""
 
-    def __init__(
-        self, entry: Entry, search: Search, pairs: Sequence[Pair], options: Mapping[str, Any], caller: Caller
-    ) -> None:
-        super().__init__(search, pairs, {}, caller)
-        self._who, self._file = f"the plug-in algorithm {entry.name!r}", source_file(entry.code)
-        self._code, self._options = entry.code, options
+    entry: Entry
+    own_options: Mapping[str, Any]
+    """They are kept apart, since a user's `ties` need not be a tie rule."""
+
+    def configure(self) -> None:
+        self._who, self._file = f"the plug-in algorithm {self.entry.name!r}", source_file(self.entry.code)
         self._returned: Any = []
         """The last path as the user wrote it. Paths are handed back in the same form."""
 
@@ -37,7 +38,7 @@ class UserAlgorithm(Algorithm):
     def _choose(self) -> Any:
         if self.caller.learner is not None:
             return self.caller.learner
-        made = self._call(with_options, self._code, self._options)
+        made = self._call(with_options, self.entry.code, self.own_options)
         if hasattr(made, "on_outcome"):
             self.caller.learner = made
         return made

@@ -76,9 +76,8 @@ class TrialNetwork:
         return kept
 
     def usable_links(self, lsp: int) -> list[int]:
-        request = self.lsps[lsp].request
-        room = self.search.room(self.residual, request.service, self.avoid if lsp == NEW else ())
-        links: list[int] = np.flatnonzero(room[: self.search.link_count] >= request.bandwidth).tolist()
+        usable = self.search.usable(self.residual, self.lsps[lsp].request, self.avoid if lsp == NEW else ())
+        links: list[int] = np.flatnonzero(usable).tolist()
         return links
 
     @contextmanager

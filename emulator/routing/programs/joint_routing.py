@@ -41,7 +41,7 @@ class Solution(NamedTuple):
     proved: bool
     """Whether the solver ran to the end: no solution is better, or there is none."""
     bound: float = -math.inf
-    """No solution has a lower objective."""
+    """From `least_rejection`: no solution has a lower objective."""
 
 
 class JointRouting:
@@ -71,8 +71,7 @@ class JointRouting:
         objective = np.zeros(self._flows.size)
         objective[: len(self._flows.links)] = costs[self._flows.links] / _scale(costs.tolist())
         # On a program this small, this heuristic of HiGHS takes longer than the rest of the solve.
-        solution = self._solve(objective, 1, node_limit=node_limit, mip_heuristic_run_feasibility_jump=False)
-        return solution._replace(bound=-math.inf)
+        return self._solve(objective, 1, node_limit=node_limit, mip_heuristic_run_feasibility_jump=False)
 
     def least_rejection(self, values: Sequence[int], seconds: float, known: Sequence[list[Path]]) -> Solution:
         """Carry some of the requests. The objective is the sum of the values of the others.

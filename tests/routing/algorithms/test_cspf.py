@@ -10,6 +10,7 @@ from msgspec import structs
 
 from emulator.base.units import UNIT
 from emulator.network.topology import DOWN
+from emulator.routing.search import Search
 from tests.support.routing_cases import cases, empty, finder, named, request
 from tests.support.small_networks import network, path_through
 
@@ -27,7 +28,7 @@ def test_min_hop_ignores_cost():
 def test_costs_agree_with_networkx_on_larger_graphs():
     for case in cases(20, size=60, links=150):
         case.request = request(case.topology, "7", "66")
-        usable = case.finder().usable(case.residual, case.request)
+        usable = Search.of(case.topology).usable(case.residual, case.request)
         graph = nx.MultiDiGraph(
             (k.src, k.dst, {"weight": k.cost}) for k in case.topology.links if usable[k.index]
         )

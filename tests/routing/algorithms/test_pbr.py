@@ -35,7 +35,7 @@ def test_the_plan_equals_a_program_over_every_path_in_flow_and_in_cost(symmetric
             [r in topology.resources(p, symmetric) for _, p in paths] for r in range(topology.resource_count)
         ]
         rows = np.array(uses + [[owner == pair for owner, _ in paths] for pair in case.pairs], float)
-        limits = [*np.minimum(topology.reservable, 10**9), *profile.values()]
+        limits = [*np.minimum(topology.reservable, 10**9), *profile.demands.values()]
         most = -linprog(-np.ones(len(paths)), rows, limits).fun
         cheapest = linprog([case.cost(p) for _, p in paths], rows, limits, [[1] * len(paths)], [most]).fun
         shares = [
