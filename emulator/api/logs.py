@@ -15,7 +15,7 @@ from emulator.journal.events import EVENTS
 from emulator.journal.log.reader import LogReader
 from emulator.reporting.display import Block, table_of_rows
 from emulator.reporting.explain.explanation import explain_log
-from emulator.reporting.explain.overview import HEADINGS, NOTHING_WENT_WRONG, overview_sentences
+from emulator.reporting.explain.overview import HEADINGS, NOTHING_WENT_WRONG, overview_sentences, story_blocks
 from emulator.reporting.page import write_page
 from emulator.reporting.replay.filters import Filter
 
@@ -71,12 +71,9 @@ class Story(Table):
         return list(self.data.get("directions", [self.data]))
 
     def _blocks(self) -> list[Block]:
-        blocks: list[Block] = []
         if "rejections" not in self.data:
-            for told in self._stories():
-                steps = table_of_rows([(step["at"], step["text"]) for step in told["story"]])
-                blocks += told["title"], steps, f"Outcome: {told['outcome']}."
-            return blocks
+            return [block for told in self._stories() for block in story_blocks(told)]
+        blocks: list[Block] = []
         for group, heading in HEADINGS.items():
             if cases := [(f"{c['title']}; {c['outcome']}", c["at"], c["text"]) for c in self.data[group]]:
                 blocks += heading, table_of_rows(cases)

@@ -5,7 +5,7 @@ pcapng also names each packet's link and each address. Classic pcap cannot, and 
 
 import gzip
 import struct
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 from emulator.base.errors import printable
 from emulator.base.output import Kind, Output
@@ -51,7 +51,9 @@ class CaptureFile:
         self._classic = name.removesuffix(".gz").endswith(".pcap")
         self._stream = output.open()
         self._interfaces: dict[str, int] = {}
-        self._batch = bytearray(_PCAP_HEADER if self._classic else b"".join(_pcapng_start(names)))
+        records = [_option(_IPV4_NAME, address + _text(name) + b"\0") for address, name in names.items()]
+        start = _PCAP_HEADER if self._classic else _PCAPNG_HEADER + _block(_NAMES, b"".join(records) + _END)
+        self._batch = bytearray(start)
 
     def write(self, time: int, link: str, packet: bytes) -> None:
         size = len(packet)
@@ -81,9 +83,3 @@ class CaptureFile:
     def _flush(self) -> None:
         batch, self._batch = bytes(self._batch), bytearray()
         self._stream.write(gzip.compress(batch, 4, mtime=0) if self._compressed else batch)
-
-
-def _pcapng_start(names: Mapping[bytes, str]) -> Iterator[bytes]:
-    yield _PCAPNG_HEADER
-    records = (_option(_IPV4_NAME, address + _text(name) + b"\0") for address, name in names.items())
-    yield _block(_NAMES, b"".join(records) + _END)

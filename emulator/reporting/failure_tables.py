@@ -8,7 +8,7 @@ from typing import Any
 
 from emulator.base.units import format_bandwidth, format_time, format_volume
 from emulator.forwarding.figures import is_overloaded
-from emulator.reporting.display import Column, TextTable
+from emulator.reporting.display import TextTable
 from emulator.reporting.phrases import counted, listed, some
 
 Found = Mapping[str, Any]
@@ -114,7 +114,7 @@ def _state(state: Row, is_judged: bool) -> str:
     return f"{when}: {'; '.join(parts)}.{breach}"
 
 
-def failure_columns(found: Found, rows: Sequence[Row]) -> list[Column]:
+def failure_table(found: Found, rows: Sequence[Row]) -> TextTable:
     """The first column names the failure, and the last the fullest link. Empty columns are left out."""
 
     def occurs(read: Callable[[Row], Any]) -> bool:
@@ -130,7 +130,7 @@ def failure_columns(found: Found, rows: Sequence[Row]) -> list[Column]:
     )
     judges_delay = found["limits"]["max_delay"] is not None or occurs(lambda row: "delay" in row["breaches"])
     count, share = "{:,}".format, "{:.1%}".format
-    columns: list[tuple[bool, str, Callable[[Row], Any], Callable[[Any], str]]] = [
+    kinds: list[tuple[bool, str, Callable[[Row], Any], Callable[[Any], str]]] = [
         (True, "failure" if "," in found["each"] else found["each"], itemgetter("label"), str),
         (is_judged and occurs(itemgetter("breaches")), "breach", _breaches, str),
         (len(found["states"]) > 1, "when", itemgetter("when"), _when),
@@ -148,11 +148,9 @@ def failure_columns(found: Found, rows: Sequence[Row]) -> list[Column]:
         (True, "settled\nload", lambda row: _load(row["forwarding"])[0], str),
         (True, "on", lambda row: _load(row["forwarding"])[1], str),
     ]
-    return [(heading, [write(read(row)) for row in rows]) for shown, heading, read, write in columns if shown]
-
-
-def failure_table(found: Found, rows: Sequence[Row]) -> TextTable:
-    columns = failure_columns(found, rows)
+    columns = [
+        (heading, [write(read(row)) for row in rows]) for shown, heading, read, write in kinds if shown
+    ]
     words = [number for number, (heading, _) in enumerate(columns) if heading in ("breach", "on")]
     return TextTable(columns, [0, *words])
 

@@ -12,8 +12,9 @@ from emulator.emulation.rerun import open_log
 from emulator.formats.writing import flow
 from emulator.journal.log.reader import LogReader
 from emulator.network.request import LspId
-from emulator.reporting.display import Block, table_of_rows
+from emulator.reporting.display import Block
 from emulator.reporting.explain.explanation import explain_log
+from emulator.reporting.explain.overview import story_blocks
 from emulator.reporting.phrases import clock, counted
 from emulator.scenario.model import Scenario
 
@@ -57,7 +58,4 @@ def hunt_blocks(data: Mapping[str, Any]) -> list[Block]:
         blocks.append(f"The last fault does harm from {first} to {last}.")
     if not data["exhausted"]:
         blocks.append(f"The hunt {why}, so a smaller schedule may exist.")
-    if told := data["story"]:
-        steps = table_of_rows([(step["at"], step["text"]) for step in told["story"]])
-        blocks += told["title"], steps, f"Outcome: {told['outcome']}."
-    return blocks
+    return blocks + story_blocks(data["story"]) if data["story"] else blocks

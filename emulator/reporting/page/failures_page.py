@@ -6,7 +6,7 @@ from typing import Any
 
 from emulator.base.errors import printable
 from emulator.base.units import format_bandwidth
-from emulator.reporting.failure_tables import Found, Row, failure_columns, findings, fullest_link, opening
+from emulator.reporting.failure_tables import Found, Row, failure_table, findings, fullest_link, opening
 from emulator.reporting.page.bundle import bundle
 from emulator.reporting.page.network import network_data, network_size
 from emulator.reporting.phrases import counted
@@ -27,7 +27,7 @@ def failures_page(
     ranks = sorted(rank for rank in loads if rank is not None)
     numbers = {rank: number for number, rank in enumerate(ranks)}
     rows = [everything[rank] for rank in ranks]
-    (first, _), *others, settled_load, fullest = failure_columns(found, rows)
+    (first, _), *others, settled_load, fullest = failure_table(found, rows).columns
     verdict, *states = opening(found)
     modules = {row["link"]: row["modules"] for row in plan["upgrades"]} if plan else {}
     if plan:

@@ -36,6 +36,18 @@ export function key(swatch, ...label) {
   return html("span", { class: "key" }, html("i", { class: `swatch ${swatch}` }), ...label);
 }
 
+export function showTab(tabs, chosen) {
+  for (const tab of tabs) {
+    byId(`tab-${tab}`).setAttribute("aria-pressed", tab === chosen);
+    byId(`panel-${tab}`).hidden = tab !== chosen;
+  }
+}
+
+export function showFacts(facts) {
+  const items = facts.map((fact) => html("li", {}, fact));
+  fill(byId("facts"), items);
+}
+
 /** Marks rows as present or future by their times, and scrolls their frame, but not the page, to the present. */
 export function followTime(frame, rows, times, time, covered) {
   const latest = times.findLast((each) => each <= time);

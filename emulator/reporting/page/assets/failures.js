@@ -1,7 +1,7 @@
 // The page of `mplsemu failures`: each link's worst load, and the loads that any one failure leaves.
 
 import { camera } from "./camera.js";
-import { button, byId, fill, html, key, svg } from "./dom.js";
+import { button, byId, fill, html, key, showFacts, showTab, svg } from "./dom.js";
 import { linkName, percent, whole } from "./format.js";
 import { polyline } from "./geometry.js";
 import { levelKeys, levelOf } from "./levels.js";
@@ -10,6 +10,7 @@ import { loadPart } from "./parts.js";
 import { mountTheme } from "./theme.js";
 
 const MOST_WORST_LINKS = 500;
+const TABS = ["failures", "links"];
 
 mountTheme();
 const study = await loadPart("study");
@@ -138,17 +139,7 @@ function fillLinks() {
   fillTable("worst-links", ["link", "capacity", load, "worst load"], rows, links.length);
 }
 
-function showTab(chosen) {
-  for (const tab of ["failures", "links"]) {
-    byId(`tab-${tab}`).setAttribute("aria-pressed", tab === chosen);
-    byId(`panel-${tab}`).hidden = tab !== chosen;
-  }
-}
-
-fill(
-  byId("facts"),
-  study.facts.map((fact) => html("li", {}, fact)),
-);
+showFacts(study.facts);
 fill(
   byId("findings"),
   html("h2", { id: "passed", "data-passed": String(study.passed) }, study.verdict),
@@ -161,13 +152,13 @@ fill(
 fill(byId("legend"), levelKeys("Load, once settled", true), upgraded.length > 0 && key("band", "upgraded"));
 mountNetwork(paintCase, ({ link, router }) => (link ? describeLink(link) : [network.routers[router].name]));
 fillFailures();
-for (const tab of ["failures", "links"]) byId(`tab-${tab}`).addEventListener("click", () => showTab(tab));
+for (const tab of TABS) byId(`tab-${tab}`).addEventListener("click", () => showTab(TABS, tab));
 for (const each of [WORST, INTACT]) byId(each.button).addEventListener("click", () => choose(each));
 byId("map").addEventListener("click", ({ target }) => {
   const cause = study.causes[target.dataset.link] ?? null;
   if (cause !== null && !camera.dragged) showFailure(cause);
 });
-showTab("failures");
+showTab(TABS, "failures");
 setNetwork(network);
 addEventListener("hashchange", openAddress);
 await openAddress();

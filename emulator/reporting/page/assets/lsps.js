@@ -1,6 +1,6 @@
 // The side panel's tabs, and the searchable list of LSPs and demands.
 
-import { button, byId, fill, html } from "./dom.js";
+import { button, byId, fill, html, showTab } from "./dom.js";
 import { duration, volume, whole } from "./format.js";
 import { chooseLsp, goTo, state, update, watch } from "./state.js";
 import { turningPoint } from "./story.js";
@@ -19,10 +19,7 @@ export function mountLsps() {
   const tabs = ["links", "lsps", "story"];
   for (const tab of tabs) byId(`tab-${tab}`).addEventListener("click", () => update({ tab }));
   watch(["run", "tab", "lsp"], ({ tab, lsp }) => {
-    for (const each of tabs) {
-      byId(`tab-${each}`).setAttribute("aria-pressed", each === tab);
-      byId(`panel-${each}`).hidden = each !== tab;
-    }
+    showTab(tabs, tab);
     byId("tab-story").disabled = !lsp;
   });
   fill(

@@ -1,16 +1,13 @@
 // The top of the page: the run's name, its headline figures, what the page lacks, and runs side by side.
 
-import { button, byId, fill, html, key } from "./dom.js";
+import { button, byId, fill, html, key, showFacts } from "./dom.js";
 import { whole } from "./format.js";
 import { chooseRun, watch } from "./state.js";
 
 export function mountResults(comparison) {
   watch(["run"], ({ run }) => {
     fill(byId("name"), run.name);
-    fill(
-      byId("facts"),
-      run.facts.map((fact) => html("li", {}, fact)),
-    );
+    showFacts(run.facts);
     fill(
       byId("results"),
       run.tiles.map((figure) =>
