@@ -11,7 +11,7 @@ from emulator.base.garbage import seldom_collecting
 from emulator.base.units import MAX_TIME
 from emulator.emulation.checks.expectations import allow_for_down, lsp_differences, summary_differences
 from emulator.emulation.checks.invariants import Checker
-from emulator.emulation.inputs.arrivals import Arrival, arrivals
+from emulator.emulation.inputs.arrivals import arrivals
 from emulator.emulation.inputs.auto_bandwidth import Sampler, adjust_all
 from emulator.emulation.inputs.demands import demand_changes, offer_demands
 from emulator.emulation.inputs.faults import Faults
@@ -23,7 +23,7 @@ from emulator.emulation.observation.black_holes import watch_black_holes
 from emulator.emulation.observation.recorder import Recorder
 from emulator.emulation.observation.truth import Truth
 from emulator.emulation.user_environment import UserEnvironment
-from emulator.journal.events import DemandChanged, IpRerouteSet, Level
+from emulator.journal.events import DemandChanged, IpRerouteSet, Level, Requested
 from emulator.journal.log.writer import Sink
 from emulator.journal.state.summary import Summary, summarize
 from emulator.network.request import LspId
@@ -41,7 +41,7 @@ class Engine:
         log: Sink | None = None,
         level: Level = "events",
         check: bool = False,
-        requests: Iterator[Arrival] | None = None,
+        requests: Iterator[Requested] | None = None,
         series: Iterable[DemandChanged] | None = None,
     ) -> None:
         self.scenario = scenario

@@ -8,13 +8,12 @@ from typing import Any, TypeGuard
 from emulator.base.errors import InputError
 from emulator.base.output import File
 from emulator.emulation.engine import Engine
-from emulator.emulation.inputs.arrivals import Arrival
 from emulator.emulation.script import Script
 from emulator.journal.events import Called, DemandChanged, Event, Finished, Level, Requested, Triggered
 from emulator.journal.log.reader import LogReader
 from emulator.journal.log.writer import LogWriter, Sink
 from emulator.journal.state.summary import Summary
-from emulator.network.request import Pair, is_named
+from emulator.network.request import Pair
 from emulator.routing.registry import AGENTS
 from emulator.scenario.changes import change_of
 from emulator.scenario.derived import default_document, load_changed
@@ -136,12 +135,11 @@ def _is_of_series(event: Event) -> TypeGuard[DemandChanged]:
     return isinstance(event, DemandChanged) and event.by == "series"
 
 
-def _logged_requests(log: LogReader) -> Iterator[Arrival]:
+def _logged_requests(log: LogReader) -> Iterator[Requested]:
     """Those that a call made are made again by that call."""
-    for before, e in pairwise(chain([None], log)):
-        if isinstance(e, Requested) and not (isinstance(before, Called) and before.method == "request"):
-            name = e.lsp if is_named(e.lsp) else None
-            yield e.t, name, e.ingress, e.egress, e.bandwidth, e.hold, e.service, e.warmup
+    for before, event in pairwise(chain([None], log)):
+        if isinstance(event, Requested) and not (isinstance(before, Called) and before.method == "request"):
+            yield event
 
 
 class _Comparison(Sink):

@@ -7,6 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from emulator import Emulation, events, load_scenario, register_algorithm, replay, run, sweep
+from emulator.emulation.rerun import verify
+from emulator.journal.log.reader import LogReader
 from tests.support.logs import command
 from tests.support.scenarios import DIAMOND, links, lsp, scenario
 
@@ -89,6 +91,7 @@ def test_throughput_counts_each_phase_and_no_warm_up(tmp_path):
     )
     assert summary["throughput"] == (2 * 10 + 6 * 10) / (80 + 20)
     assert replay(tmp_path / "run.jsonl") == summary
+    assert verify(LogReader(tmp_path / "run.jsonl")) is None
 
 
 @pytest.mark.parametrize("until", ["off", "2min"])
@@ -96,6 +99,18 @@ def test_a_standing_meshs_average_leaves_out_its_set_up(until):
     network = {"links": links(DIAMOND), "demands": [["A", "D", 4], ["B", "C", 2], ["D", "A", 30]]}
     summary = run(scenario(network, mesh={"spread": "1min"}), f"until={until}")
     assert summary["throughput"] == pytest.approx(summary["carried"]) == 6
+
+
+def test_asking_again_for_an_lsp_of_the_mesh_keeps_the_average_so_far():
+    network = {"links": links(DIAMOND), "demands": [["A", "D", 4]]}
+    net = Emulation(scenario(network, mesh=True), "routing.mode=ideal")
+    net.run(until=50)
+    [only] = net.lsps()
+    net.release(only.name)
+    net.run(until=100)
+    net.request(only.name, "A", "D", 4)
+    net.run(until=200)
+    assert net.summary()["throughput"] == 4 * (50 + 100) / 200
 
 
 def test_runs_in_threads_leave_the_garbage_collector_as_it_was():

@@ -3,6 +3,7 @@
 import statistics
 
 import pytest
+from msgspec.structs import astuple
 from scipy import stats
 
 from emulator import load_scenario, run
@@ -77,7 +78,7 @@ def test_random_requests_follow_their_distributions(holding, law):
     drawn = list(
         arrivals(load_scenario(scenario("A-B", traffic=traffic | {"bandwidth": {"uniform": [1, 3]}})))
     )
-    times, _, sources, _, sizes, holds, *_ = zip(*drawn, strict=True)
+    times, _, sources, _, sizes, holds, *_ = zip(*map(astuple, drawn), strict=True)
     gaps = [(later - time) / 1e9 for time, later in zip((0, *times), times, strict=False)]
     assert stats.kstest(gaps, stats.expon(scale=0.1).cdf).pvalue > 0.001
     assert stats.kstest([hold / 1e9 for hold in holds], law.cdf).pvalue > 0.001

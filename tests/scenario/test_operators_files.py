@@ -76,7 +76,7 @@ def test_rows_of_one_pair_at_one_time_add_up_and_may_name_router_ids():
 def test_a_date_beside_a_time_of_day_counts(days):
     trace = table("date,time,from,to,bandwidth", f"{days[0]},10:00:00,A,B,1G", f"{days[1]},09:30,A,B,1G")
     scenario = load_scenario({"topology": NETWORK, "traffic": {"trace": trace}})
-    assert [arrival[0] for arrival in arrivals(scenario)] == [10 * HOUR, 33.5 * HOUR]
+    assert [arrival.t for arrival in arrivals(scenario)] == [10 * HOUR, 33.5 * HOUR]
     assert not scenario.notes
 
 
@@ -91,14 +91,14 @@ def test_a_date_beside_a_time_of_day_counts(days):
 def test_an_elapsed_time_beside_a_date_does_not_count_twice(rows, hours):
     trace = table("date,time,from,to,bandwidth", *(f"{row},A,B,1G" for row in rows))
     scenario = load_scenario({"topology": NETWORK, "traffic": {"trace": trace}})
-    assert [arrival[0] / HOUR for arrival in arrivals(scenario)] == hours
+    assert [arrival.t / HOUR for arrival in arrivals(scenario)] == hours
 
 
 @pytest.mark.parametrize("end", ["2024-03-02 01:00:00", "01:00"])
 def test_a_request_may_end_after_midnight(end):
     trace = table("date,time,from,to,bandwidth,end", f"2024-03-01,23:00:00,A,B,1G,{end}")
     [arrival] = arrivals(load_scenario({"topology": NETWORK, "traffic": {"trace": trace}}))
-    assert arrival[5] == 2 * HOUR
+    assert arrival.hold == 2 * HOUR
 
 
 def test_the_hours_of_a_series_are_never_added():

@@ -5,44 +5,45 @@ import math
 from collections.abc import Iterator
 from hashlib import blake2b
 from itertools import chain, count, islice, repeat, takewhile
-from operator import itemgetter
+from operator import attrgetter
 
 import numpy as np
 
 from emulator.base.units import MAX_TIME, SECOND
 from emulator.formats.readers.tabular.trace import read_trace
 from emulator.graph.compiled import Floats, Ints
-from emulator.network.request import Service
+from emulator.journal.events import Requested
 from emulator.network.topology import Topology
-from emulator.scenario.model import Holding, RandomTraffic, Scenario, Sizes, TraceTraffic
+from emulator.scenario.model import Holding, NamedLsp, RandomTraffic, Scenario, Sizes, TraceTraffic
 
-Arrival = tuple[int, str | None, int, int, int, int | None, Service, bool]
-"""Time, name, ingress, egress, bandwidth, holding time, service, and whether it is of the warm-up."""
+UNNAMED = 0
+"""Stands for the number that a request with no name is given when it arrives."""
 
 _BATCH = 1024
 
 
-def arrivals(scenario: Scenario) -> Iterator[Arrival]:
-    return _all_arrivals(scenario) if scenario.freeze is None else _frozen(scenario, scenario.freeze)
-
-
-def _frozen(scenario: Scenario, end: int) -> Iterator[Arrival]:
-    """The requests up to a time. An LSP that would depart after that time stays for ever."""
-    for arrival in takewhile(lambda arrival: arrival[0] <= end, _all_arrivals(scenario)):
-        at, name, src, dst, bandwidth, hold, service, warmup = arrival
-        stays = hold is None or at + hold > end
-        yield at, name, src, dst, bandwidth, None if stays else hold, service, warmup
-
-
-def _all_arrivals(scenario: Scenario) -> Iterator[Arrival]:
-    named = [(n.at, n.name, n.src, n.dst, n.bandwidth, n.hold, n.service, False) for n in scenario.lsps]
+def arrivals(scenario: Scenario) -> Iterator[Requested]:
     sources = _blocks(scenario)
-    if named:
-        sources.insert(0, iter(sorted(named, key=itemgetter(0))))
-    return sources[0] if len(sources) == 1 else heapq.merge(*sources, key=itemgetter(0))
+    if scenario.lsps:
+        named = (request_for(lsp, lsp.at, lsp.in_mesh and not scenario.traffic) for lsp in scenario.lsps)
+        sources.insert(0, iter(sorted(named, key=attrgetter("t"))))
+    merged = sources[0] if len(sources) == 1 else heapq.merge(*sources, key=attrgetter("t"))
+    return merged if scenario.freeze is None else _frozen(merged, scenario.freeze)
 
 
-def _blocks(scenario: Scenario) -> list[Iterator[Arrival]]:
+def request_for(lsp: NamedLsp, at: int, standing: bool = False) -> Requested:
+    return Requested(at, lsp.name, lsp.src, lsp.dst, lsp.bandwidth, lsp.hold, lsp.service, standing=standing)
+
+
+def _frozen(requests: Iterator[Requested], end: int) -> Iterator[Requested]:
+    """The requests up to a time. An LSP that would depart after that time stays for ever."""
+    for request in takewhile(lambda request: request.t <= end, requests):
+        if request.hold is not None and request.t + request.hold > end:
+            request.hold = None
+        yield request
+
+
+def _blocks(scenario: Scenario) -> list[Iterator[Requested]]:
     return [
         _traced(block, scenario.topology)
         if isinstance(block, TraceTraffic)
@@ -57,7 +58,7 @@ def later_warmups(scenario: Scenario) -> set[int]:
         return set()
     warmups, counted_from = [], MAX_TIME
     for block, source in zip(scenario.traffic, _blocks(scenario), strict=True):
-        if times := [arrival[0] for arrival in islice(source, block.warmup + 1)]:
+        if times := [arrival.t for arrival in islice(source, block.warmup + 1)]:
             if block.warmup:
                 warmups.append((times[0], times[-1]))
             counted_from = min(counted_from, *times[block.warmup :], MAX_TIME)
@@ -67,8 +68,8 @@ def later_warmups(scenario: Scenario) -> set[int]:
 
 def counted_requests(scenario: Scenario, number: int, end: int) -> int:
     """How many requests of one block of traffic arrive by a time, its warm-up aside."""
-    arrived = takewhile(lambda arrival: arrival[0] <= end, _blocks(scenario)[number])
-    return sum(not arrival[-1] for arrival in arrived)
+    arrived = takewhile(lambda arrival: arrival.t <= end, _blocks(scenario)[number])
+    return sum(not arrival.warmup for arrival in arrived)
 
 
 def expected_count(scenario: Scenario) -> int | None:
@@ -79,18 +80,19 @@ def expected_count(scenario: Scenario) -> int | None:
             return None
         ends = [end for end in (block.stop, scenario.until, scenario.freeze) if end is not None]
         counts = [round(sum(block.rates) * max(0, end - block.start) / SECOND) for end in ends]
-        total += min(
-            counts if block.requests is None else [*counts, block.warmup + block.requests], default=0
-        )
+        if block.requests is not None:
+            counts.append(block.warmup + block.requests)
+        total += min(counts, default=0)
     return total
 
 
-def _traced(block: TraceTraffic, topology: Topology) -> Iterator[Arrival]:
+def _traced(block: TraceTraffic, topology: Topology) -> Iterator[Requested]:
     for place, row in enumerate(read_trace(block.file, topology, layout=block.layout)):
-        yield row.at, row.name, row.src, row.dst, row.bandwidth, row.hold, block.service, place < block.warmup
+        name, warmup = row.name or UNNAMED, place < block.warmup
+        yield Requested(row.at, name, row.src, row.dst, row.bandwidth, row.hold, block.service, warmup)
 
 
-def _batches(block: RandomTraffic, stream: str) -> Iterator[Iterator[Arrival]]:
+def _batches(block: RandomTraffic, stream: str) -> Iterator[Iterator[Requested]]:
     """Each quantity has a stream of its own, so that changing one distribution changes nothing else."""
     gaps, pairs, sizes, holds = (_uniforms(f"{stream}/{what}") for what in ("gap", "pair", "size", "hold"))
     ends, shares = np.array(block.pairs, np.int64), np.cumsum(block.rates)
@@ -102,9 +104,10 @@ def _batches(block: RandomTraffic, stream: str) -> Iterator[Iterator[Arrival]]:
         size = int(min(total - done, np.searchsorted(np.cumsum(steps), stop - now)))
         times = now + np.cumsum(np.rint(steps[:size]).astype(np.int64))
         chosen = ends[np.searchsorted(shares[:-1], next(pairs) * shares[-1], side="right")]
-        yield zip(
+        yield map(
+            Requested,
             times.tolist(),
-            repeat(None),
+            repeat(UNNAMED),
             chosen[:, 0].tolist(),
             chosen[:, 1].tolist(),
             _bandwidths(block.bandwidth, next(sizes)).tolist(),

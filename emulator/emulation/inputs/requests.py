@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from emulator.agents.clock import ARRIVALS, Clock, Steps, Timer
-from emulator.emulation.inputs.arrivals import Arrival, later_warmups
+from emulator.emulation.inputs.arrivals import UNNAMED, later_warmups, request_for
 from emulator.emulation.networks.interface import Network
 from emulator.emulation.observation.recorder import Recorder
 from emulator.journal.events import Requested
-from emulator.network.request import LspId, Request
+from emulator.network.request import Request
 from emulator.scenario.model import NamedLsp, Scenario
 
 
@@ -17,7 +17,7 @@ class RequestSource:
     def __init__(
         self,
         scenario: Scenario,
-        arrivals: Iterator[Arrival],
+        arrivals: Iterator[Requested],
         clock: Clock,
         network: Network,
         recorder: Recorder,
@@ -25,7 +25,6 @@ class RequestSource:
         self.offered = 0
         self._warmed = 0
         self._later_warmups = later_warmups(scenario)
-        self._standing = {lsp.name for lsp in scenario.lsps if lsp.in_mesh and not scenario.traffic}
         self.configured = {lsp.name for lsp in scenario.lsps}
         self._clock = clock
         self._network = network
@@ -35,27 +34,24 @@ class RequestSource:
     def configure(self, lsp: NamedLsp) -> None:
         """Request an LSP now, as if the scenario had listed it."""
         self.configured.add(lsp.name)
-        self._request(
-            (self._clock.now, lsp.name, lsp.src, lsp.dst, lsp.bandwidth, lsp.hold, lsp.service, False)
-        )
+        self._request(request_for(lsp, self._clock.now))
 
-    def _run(self, arrivals: Iterator[Arrival]) -> Steps:
+    def _run(self, arrivals: Iterator[Requested]) -> Steps:
         clock = self._clock
         for arrival in arrivals:
-            yield Timer(clock, arrival[0] - clock.now, ARRIVALS)
+            yield Timer(clock, arrival.t - clock.now, ARRIVALS)
             self._request(arrival)
 
-    def _request(self, arrival: Arrival) -> None:
-        now, name, src, dst, bandwidth, hold, service, warmup = arrival
+    def _request(self, asked: Requested) -> None:
         self.offered += 1
-        if warmup:
+        if asked.warmup:
             self._warmed += 1
-        id: LspId = name or (-self._warmed if warmup else self.offered - self._warmed)
-        later_phase = warmup and now in self._later_warmups
-        self._recorder.record(
-            Requested(
-                now, id, src, dst, bandwidth, hold, service, warmup, later_phase, name in self._standing
-            )
-        )
-        configured = name in self.configured
-        self._network.request(Request(id, self.offered, src, dst, bandwidth, service, hold, configured))
+            if asked.t in self._later_warmups:
+                asked.later_phase = True
+        if asked.lsp == UNNAMED:
+            asked.lsp = -self._warmed if asked.warmup else self.offered - self._warmed
+        self._recorder.record(asked)
+        id, src, dst = asked.lsp, asked.ingress, asked.egress
+        configured = id in self.configured
+        request = Request(id, self.offered, src, dst, asked.bandwidth, asked.service, asked.hold, configured)
+        self._network.request(request)

@@ -105,7 +105,7 @@ def _limit(scenario: Scenario) -> int:
 
 def _end_of_load(scenario: Scenario) -> int:
     limit = _limit(scenario)
-    requests = takewhile(lambda at: at <= limit, (arrival[0] for arrival in arrivals(scenario)))
+    requests = takewhile(lambda at: at <= limit, (arrival.t for arrival in arrivals(scenario)))
     demands = takewhile(lambda at: at <= limit, (change.t for change in demand_changes(scenario)))
     resizes = (at for lsp in scenario.lsps for at, _ in lsp.resizes if at <= limit)
     return max(max(requests, default=0), max(demands, default=0), *resizes)
