@@ -59,8 +59,11 @@ class Registry:
     def find(self, name: str, others: Iterable[str] = ()) -> Entry:
         """An error may suggest one of the `others` too."""
         if normalized(name) not in self.known:
-            fixes = suggest(normalized(name), [*others, *self.known]), "your own need --plugin FILE.py"
-            raise InputError(f"there is no {self.kind} {name!r}", fix="; ".join(filter(None, fixes)))
+            names, fix = [*others, *self.known], "your own need --plugin FILE.py"
+            if names:
+                hint = suggest(normalized(name), names) or "`mplsemu list` names them"
+                fix = f"{hint} ({fix})"
+            raise InputError(f"there is no {self.kind} {name!r}", fix=fix)
         return self.known[normalized(name)]
 
 
