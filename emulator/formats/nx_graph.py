@@ -61,12 +61,8 @@ def to_networkx(topology: Topology) -> "nx.MultiDiGraph[str]":
         graph.add_node(node.name, **dict(zip(axes, node.position or (), strict=False)), **mean_times(node))
         if node.capacity is not None:
             graph.nodes[node.name]["capacity"] = to_units(node.capacity)
-        if node.address:
-            graph.nodes[node.name]["router_id"] = node.address
-        if node.shortcuts:
-            graph.nodes[node.name]["igp_shortcuts"] = True
-        if node.overload:
-            graph.nodes[node.name]["overload"] = True
+        keys = {"router_id": node.address, "igp_shortcuts": node.shortcuts, "overload": node.overload}
+        graph.nodes[node.name].update({name: value for name, value in keys.items() if value})
     for link in topology.links:
         circuit = link.circuit
         direction = circuit.backward if circuit.backward and link.back < link.index else circuit.forward

@@ -3,7 +3,6 @@
 import copy
 import io
 import os
-import stat
 import sys
 import unicodedata
 from functools import cached_property
@@ -54,7 +53,7 @@ class InputFile(os.PathLike[str]):
         """Whether this is a stream, which has no folder and which no later command can open again."""
         if self._is_standard_input or str(self.path).startswith(("/dev/stdin", "/dev/fd/", "/proc/self/fd/")):
             return True
-        return self.exists and not stat.S_ISREG(self.path.stat().st_mode)
+        return self.exists and not self.path.is_file()
 
     @property
     def is_workbook(self) -> bool:
@@ -78,9 +77,9 @@ class InputFile(os.PathLike[str]):
             return self
         if not self.roles:
             raise InputError("this workbook is empty", str(self))
-        fitting = [
-            name for name, held in self.roles.items() if (role and held == role) or len(self.roles) == 1
-        ]
+        fitting = [name for name, held in self.roles.items() if role and held == role]
+        if len(self.roles) == 1:
+            fitting = list(self.roles)
         if len(fitting) != 1:
             choices = fitting or list(self.roles)
             cause = f"{len(fitting) or 'none'} of this workbook's sheets seem to hold {role}"
@@ -101,7 +100,7 @@ class InputFile(os.PathLike[str]):
 
     def stream(self, role: Role | None, notes: list[str] | None = None) -> tuple[TextIO, str]:
         """A file of any length as text that is not yet normalised, and its name for messages."""
-        if self.is_pipe and not (self.path.is_file() and not self._is_standard_input):
+        if self._is_standard_input or (self.exists and not self.path.is_file()):
             cause = "this is read more than once, so it must be an ordinary file and not a pipe"
             raise InputError(cause, str(self), fix="save it to a file first")
         with self._open() as file:
@@ -116,15 +115,15 @@ class InputFile(os.PathLike[str]):
     def _encoding(self, data: bytes, notes: list[str] | None) -> str:
         if data.startswith(_GZIP):
             raise InputError("this is a gzip archive, not text", str(self), fix="unpack it")
-        try:
+        try:  # Alone, the library takes some UTF-8, such as Ü-1, for Windows-1252.
             data.decode()
-            return "utf-8-sig"  # The library takes some UTF-8, such as Ü-1, for Windows-1252.
+            return "utf-8-sig"
         except UnicodeDecodeError as error:
             valid = data[: error.start]
         from charset_normalizer import from_bytes
 
         found = from_bytes(data, cp_isolation=["utf_16", "cp1252"]).best()
-        if found is None or not valid.isascii():
+        if found is None or not valid.isascii():  # In a mixed file, one name would become two.
             line = valid.count(b"\n") + 1
             raise InputError("this line is not UTF-8", str(self), line, "save the file as UTF-8")
         if found.encoding == "cp1252" and notes is not None:
