@@ -81,27 +81,29 @@ def find_segments(
 
 
 @lean_kernel
+def keep_ways_to(graph: Ints, failure: Failure, wanted: Bools) -> None:
+    """Put each node that is on no post-convergence path to a wanted one out of reach."""
+    for node in failure.order[::-1]:
+        is_on_a_way = wanted[node]
+        for slot in range(graph[FIRST_OUT, node], graph[FIRST_OUT, node + 1]):
+            is_on_a_way |= _is_shortest(graph, failure, node, graph[OUT, slot])
+        if not is_on_a_way:
+            failure.after[node] = FAR
+
+
+@lean_kernel
 def _mark_ways(graph: Ints, failure: Failure, neighbour: int, wanted: Bools, result: Ints) -> int:
-    """Mark the post-convergence paths from the neighbour to the wanted nodes, and count those nodes."""
+    """Mark the post-convergence paths from the neighbour on, and count the wanted nodes on them."""
     for node in range(graph[SIZE, NODES]):
         result[COUNT, node] = result[LAST, node] = NONE
-        result[_ON_THE_WAY, node] = 0
-    result[_ON_THE_WAY, neighbour] = 1
+        result[_ON_THE_WAY, node] = node == neighbour
     count = 0
     for node in failure.order:
         if result[_ON_THE_WAY, node]:
+            count += wanted[node]
             for slot in range(graph[FIRST_OUT, node], graph[FIRST_OUT, node + 1]):
                 if _is_shortest(graph, failure, node, graph[OUT, slot]):
                     result[_ON_THE_WAY, graph[HEAD, graph[OUT, slot]]] = 1
-    for place in range(len(failure.order) - 1, -1, -1):
-        node = failure.order[place]
-        if result[_ON_THE_WAY, node] and wanted[node]:
-            count += 1
-        elif result[_ON_THE_WAY, node]:
-            result[_ON_THE_WAY, node] = 0
-            for slot in range(graph[FIRST_OUT, node], graph[FIRST_OUT, node + 1]):
-                if _is_shortest(graph, failure, node, graph[OUT, slot]):
-                    result[_ON_THE_WAY, node] |= result[_ON_THE_WAY, graph[HEAD, graph[OUT, slot]]]
     return count
 
 
