@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import cycle
 from time import perf_counter
 from typing import Any
 
@@ -33,6 +32,8 @@ class Sizing:
             [1 if each.price is None else each.price for each in self._circuits], np.float64
         )
         self.reservable: Fraction | None = None
+        self._suspects = list(range(len(trials.failures)))
+        """The failures that have most recently needed a module come first."""
         self._limit = min(trials.survive.max_load, 1.0)  # Above that, traffic is dropped.
         self._firsts = [link.index for link in links if link.index < link.back]
         self._capacity = np.array([link.capacity for link in links])
@@ -152,29 +153,39 @@ class Sizing:
 
     def _prune(self, progress: Callable[[int, int], None]) -> None:
         """Take modules away, the dearest first, until no link can spare one."""
-        suspects = list(range(len(self._trials.failures)))
-
-        def is_enough(link: int, count: int) -> bool:
-            modules = self.modules.copy()
-            modules[link] = count
-            numbers = list(dict.fromkeys([int(self.causes[link]), *suspects]))
-            harms = self._trials.each(self._trials.load(self.circuits(modules)), numbers)
-            for number, harm in zip(numbers, harms, strict=True):
-                if self._is_mendable(number, harm):
-                    self.causes[link] = number
-                    suspects.insert(0, number)
-                    return False
-            return True
-
-        links = sorted(np.flatnonzero(self.modules).tolist(), key=lambda link: -self.prices[link])
-        needed = 0  # The links in a row that have kept their modules.
-        for link in cycle(links):
-            least = bisect_left(range(self.modules[link]), True, key=partial(is_enough, link))
-            needed = needed + 1 if least == self.modules[link] else 1
-            self.modules[link] = least
-            progress(needed, len(links))
-            if needed == len(links):
+        while True:
+            before = self.modules.sum()
+            links = sorted(np.flatnonzero(self.modules).tolist(), key=lambda link: -self.prices[link])
+            for done, _ in enumerate(self._take_away(links), 1):
+                progress(done, len(links))
+            if self.modules.sum() == before:
                 return
+
+    def _take_away(self, links: list[int]) -> Iterator[int]:
+        """Yields each link once it is done. Only a yes takes a whole verdict, so one is asked for many."""
+        if len(links) == 1:
+            counts = range(self.modules[links[0]])
+            self.modules[links] = bisect_left(counts, True, key=partial(self._is_enough, links))
+            yield from links
+        elif not links or self._is_enough(links, 0):
+            self.modules[links] = 0
+            yield from links
+        else:
+            yield from self._take_away(links[: len(links) // 2])
+            yield from self._take_away(links[len(links) // 2 :])
+
+    def _is_enough(self, links: list[int], count: int) -> bool:
+        modules = self.modules.copy()
+        modules[links] = count
+        numbers = list(dict.fromkeys([*self.causes[links].tolist(), *self._suspects]))
+        harms = self._trials.each(self._trials.load(self.circuits(modules)), numbers)
+        for number, harm in zip(numbers, harms, strict=True):
+            if self._is_mendable(number, harm):
+                self._suspects.insert(0, number)
+                if len(links) == 1:
+                    self.causes[links] = number
+                return False
+        return True
 
     def _is_mendable(self, number: int, harm: Floats) -> bool:
         return bool((harm[OVERLOAD:] > self._bearable[number] * figures.OVERLOAD).any())

@@ -57,10 +57,10 @@ class MetricSearch:
         self._step = UNIT if max_changes or step % UNIT or step > _LARGEST_STEP else step
         usual = max(int(self._costs[GIVEN].max()), _STEPS * self._step)
         self._largest = _LARGEST_METRIC if max_changes else min(usual, _LARGEST_METRIC)
-        self._offered = np.array(list(map(_on_the_igp, trials.given)))
 
     def run(self, seconds: float, moves: int | None, progress: Callable[[int, int], None]) -> None:
         """Make so many moves, or else as many as there is time for."""
+        self._offered = np.array(list(map(_on_the_igp, self._trials.given)))
         if not self._offered.any():
             return
         dice = np.random.default_rng(abs(self._trials.scenario.seed))
