@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from emulator.forwarding.repairs import Repair
-from emulator.graph.arcs import NONE
+from emulator.forwarding.repairs import Backup, Repair
 from emulator.graph.compiled import Ints
 from emulator.graph.repairs import steps
-from emulator.graph.traffic.flow_plan import OUTDATED_PLAN, WORK_ROWS, Demands, Plan
+from emulator.graph.traffic.flow_plan import WORK_ROWS, Demands, Plan
 from emulator.graph.traffic.next_hops import NextHops
 from emulator.network.topology import Topology
 
@@ -16,14 +15,12 @@ class RepairTable:
 
     def __init__(self, topology: Topology, outdated: Ints) -> None:
         """`outdated` gets a 1 for each destination that needs a new plan."""
-        self.in_use: dict[int, Repair] = {}
+        self._in_use: dict[int, Repair] = {}
         self._topology = topology
         self._outdated = outdated
         self._stacks = 1
-        self._repaired: dict[int, set[int]] = {}
-        self._prepared: tuple[steps.Repairs, Ints, Ints] | None = None
-        """The arrays, with a plan's `hops` and `work` for all states."""
-        self._waypoints: list[int] = []
+        self._touched = np.zeros(len(topology.nodes), np.bool_)
+        """The destinations that some router repairs."""
 
     @property
     def states(self) -> int:
@@ -32,52 +29,46 @@ class RepairTable:
 
     def set(self, link: int, repair: Repair | None) -> None:
         """One repair may lead through another, so a change outdates the destinations of all."""
-        self._outdate()
+        self._outdated |= self._touched
         if repair is None:
-            del self.in_use[link], self._repaired[link]
+            del self._in_use[link]
         else:
-            self.in_use[link], self._repaired[link] = repair, repair.repaired()
-        self._outdate()
-        backups = (backup for each in self.in_use.values() for backup in each.backups)
-        self._waypoints = [each.target for b in backups for each in b.segments if each.kind == "node"]
-        self._prepared = None
+            self._in_use[link] = repair
+        self._touched[:] = False
+        for each in self._in_use.values():
+            self._touched[each.repaired()] = True
+        self._outdated |= self._touched
 
     def repairs_of(self, router: int, destination: int) -> tuple[int, ...]:
         """The router's next hops to this destination that it knows to have failed."""
         return tuple(
             link
-            for link, repair in self.in_use.items()
+            for link, repair in self._in_use.items()
             if self._topology.links[link].src == router
-            and (destination in self._repaired[link] or destination in repair.unprotected)
+            and destination in (*repair.repaired(), *repair.unprotected)
         )
 
     def update_plan(self, plan: Plan, tables: NextHops, demands: Demands, hop_table: Ints, used: int) -> int:
         """Like `flow_plan.update_plan`, for the destinations that are repaired."""
-        if not self.in_use:
+        if not self._in_use:
             return used
-        if self._outdated[self._waypoints].any():
-            self._outdate()
-        while True:
-            if self._prepared is None or len(self._prepared[0].next_hops) <= hop_table.shape[1]:
-                self._prepared = self._prepare(hop_table.shape[1] + 1)
-            repairs, hops, work = self._prepared
-            outdated = self._outdated.copy()
-            wider = plan._replace(hops=hops, work=work)
+        backups = [backup for link in sorted(self._in_use) for backup in self._in_use[link].backups]
+        waypoints = [target for backup in backups for kind, target in backup.segments if kind == "node"]
+        if self._outdated[waypoints].any():
+            self._outdated |= self._touched
+        while self._outdated[self._touched].any():
+            repairs, outdated = self._arrays(backups, hop_table.shape[1] + 1), self._outdated.copy()
+            work = np.zeros((WORK_ROWS, self.states), np.int64)
+            wider = plan._replace(hops=np.arange(repairs.moves.shape[1]), work=work)
             now_used = steps.update_repaired(wider, tables, demands, hop_table, repairs, used)
-            if now_used >= 0:
+            if now_used != steps.TOO_MANY_STACKS:
                 return now_used
-            self._prepared, plan.spans[OUTDATED_PLAN] = None, outdated
-            if now_used == NONE:
-                return NONE
+            self._outdated[:] = outdated
             self._stacks *= 2
+        return used
 
-    def _outdate(self) -> None:
-        for destinations in self._repaired.values():
-            self._outdated[list(destinations)] = 1
-
-    def _prepare(self, most_hops: int) -> tuple[steps.Repairs, Ints, Ints]:
+    def _arrays(self, backups: list[Backup], most_hops: int) -> steps.Repairs:
         routers, links = len(self._topology.nodes), self._topology.links
-        backups = [backup for link in sorted(self.in_use) for backup in self.in_use[link].backups]
         longest = max((len(backup.segments) for backup in backups), default=0)
         rows = np.zeros((len(backups), steps.LABELS + 1 + longest), np.int64)
         serves = np.zeros((len(backups), routers), np.bool_)
@@ -85,13 +76,12 @@ class RepairTable:
             labels = [link, *(target if kind == "adj" else len(links) + target for kind, target in segments)]
             rows[number, : steps.LABELS + len(labels)] = links[link].src, len(labels), *labels
             serves[number, list(destinations)] = True
-        known_dead, touched = np.zeros(len(links), np.bool_), np.zeros(routers, np.bool_)
-        known_dead[list(self.in_use)] = True
-        touched[list(set().union(*self._repaired.values()))] = True
+        known_dead = np.zeros(len(links), np.bool_)
+        known_dead[list(self._in_use)] = True
         moves = self._stacks * (most_hops + len(backups))
-        repairs = steps.Repairs(
+        return steps.Repairs(
             known_dead,
-            touched,
+            self._touched,
             rows,
             serves,
             stacks=np.empty((3, self._stacks), np.int64),
@@ -99,4 +89,3 @@ class RepairTable:
             next_hops=np.empty(most_hops, np.int64),
             counts=np.zeros(3, np.int64),
         )
-        return repairs, np.arange(moves), np.zeros((WORK_ROWS, self.states), np.int64)

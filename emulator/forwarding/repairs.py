@@ -43,8 +43,8 @@ class Repair(NamedTuple):
     def backups_to(self, destination: int) -> list[Backup]:
         return [backup for backup in self.backups if destination in backup.destinations]
 
-    def repaired(self) -> set[int]:
-        return set(self.ecmp).union(*(backup.destinations for backup in self.backups))
+    def repaired(self) -> list[int]:
+        return [*self.ecmp, *(each for backup in self.backups for each in backup.destinations)]
 
 
 class Coverage(NamedTuple):
@@ -53,5 +53,5 @@ class Coverage(NamedTuple):
     ecmp: int
     by_segments: dict[int, int]
     """Those that have a backup, by the fewest segments among their backups."""
-    no_repair: dict[int, list[int]]
+    no_repair: dict[int, tuple[int, ...]]
     """The other destinations of each router."""

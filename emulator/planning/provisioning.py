@@ -48,13 +48,7 @@ def provision(
         forward = circuit.forward.resized(capacity[out])
         backward = circuit.backward and circuit.backward.resized(capacity.get(home, capacity[out]))
         circuits.append(replace(circuit, forward=forward, backward=backward))
-    return Topology(
-        topology.nodes,
-        circuits,
-        demands=topology.demands,
-        pairs=topology.pairs,
-        geographic=topology.geographic,
-    )
+    return topology.with_circuits(circuits)
 
 
 def rate_for_load(
