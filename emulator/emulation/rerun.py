@@ -1,6 +1,6 @@
 """A log holds all that is needed to make its run again: to verify it, or to ask what if."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
 from itertools import chain, pairwise
 from typing import Any, TypeGuard
@@ -20,6 +20,7 @@ from emulator.scenario.derived import default_document, load_changed
 from emulator.scenario.migration import upgraded_header
 from emulator.scenario.model import Scenario, TraceTraffic
 from emulator.scenario.overrides import read_overrides
+from emulator.scenario.sections.demands import SERIES_IN_LOG
 
 _STAND_IN = {"rate": 1, "bandwidth": 0, "requests": 1, "pairs": "all"}
 
@@ -45,7 +46,7 @@ def open_log(
 
 def logged_scenario(log: LogReader, overrides: Sequence[str] = ()) -> Scenario:
     try:
-        document = _without_series(log.scenario)
+        document = log.scenario
         if log.other_release:
             document = upgraded_header(document, default_document())
         if "trace_pairs" not in log.header:
@@ -60,6 +61,11 @@ def logged_scenario(log: LogReader, overrides: Sequence[str] = ()) -> Scenario:
 
 def _load(log: LogReader, document: dict[str, Any], overrides: Sequence[str]) -> Scenario:
     """What agents and a user's trigger did is in the log. Only a what-if runs their code, if it is loaded."""
+    if (series := _series(document)) not in (None, SERIES_IN_LOG):
+        scenario = _load(log, _with_series(document, SERIES_IN_LOG), overrides)
+        if _series(scenario.document) != SERIES_IN_LOG:
+            return scenario
+        return replace(scenario, document=_with_series(scenario.document, series))
     changed = [override.steps for override in read_overrides(overrides)]
     if "agents" in document and not _runs_agents(log, changed):
         scenario = _load(log, {key: value for key, value in document.items() if key != "agents"}, overrides)
@@ -98,8 +104,9 @@ def rerun(log: LogReader, scenario: Scenario, sink: Sink | None = None, level: L
         if isinstance(event, Called) and not (event.turn and has_new_agents):
             calls.append(event)
     requests = _logged_requests(log.reopen()) if "trace_pairs" in log.header else None
-    has_new_series = scenario.demands and scenario.demands.series
-    series = filter(_is_of_series, log.reopen()) if has_series and not has_new_series else None
+    has_new_file = scenario.demands and scenario.demands.series
+    keeps_series = has_series and not has_new_file and _series(scenario.document) == _series(log.scenario)
+    series = filter(_is_of_series, log.reopen()) if keeps_series else None
     engine = Engine(scenario, sink, level, requests=requests, series=series)
     script = Script(engine)
     try:
@@ -125,10 +132,12 @@ def verify(log: LogReader) -> Difference | None:
     return None
 
 
-def _without_series(document: dict[str, Any]) -> dict[str, Any]:
-    """The rows of a series of demands are in the log, and its file may be gone."""
-    demands = document.get("demands")
-    return document | {"demands": demands | {"series": None}} if isinstance(demands, dict) else document
+def _series(document: Mapping[str, Any]) -> str | None:
+    return (document.get("demands") or {}).get("series")
+
+
+def _with_series(document: Mapping[str, Any], name: str | None) -> dict[str, Any]:
+    return {**document, "demands": document["demands"] | {"series": name}}
 
 
 def _is_of_series(event: Event) -> TypeGuard[DemandChanged]:

@@ -198,14 +198,27 @@ def test_a_slip_is_named_with_its_fix(failure, options, message):
     assert message in result.stderr
 
 
-def test_a_what_if_does_not_say_that_the_series_has_gone(tmp_path):
+@pytest.fixture
+def series_log(tmp_path):
     (series := tmp_path / "rows.csv").write_text("time,from,to,bandwidth\n0,A,B,1\n10,A,B,3\n")
     document = {"topology": {"links": [{"a": "A", "b": "B", "capacity": 2}]}, "until": 20}
     run(document | {"demands": {"series": str(series)}}, log=tmp_path / "log")
-    result = command("replay", tmp_path / "log", "--set", "routing.mode=ideal")
-    assert "Traffic lost 10 unit·s 10 unit·s" in " ".join(result.stdout.split())
-    assert "series" not in result.stdout
-    assert "no demands" not in result.stderr
+    series.unlink()
+    return tmp_path / "log"
+
+
+def test_neither_a_what_if_nor_one_of_its_log_says_that_the_series_has_gone(series_log, tmp_path):
+    for log, new in ((series_log, tmp_path / "second"), (tmp_path / "second", tmp_path / "third")):
+        result = command("replay", log, "--set", "routing.mode=ideal", "--log", new)
+        assert "Traffic lost 10 unit·s 10 unit·s" in " ".join(result.stdout.split())
+        assert "series" not in result.stdout
+        assert "no demands" not in result.stderr
+
+
+def test_a_what_if_can_take_the_series_away(series_log):
+    result = command("replay", series_log, "--set", "demands.series=off")
+    assert "Traffic lost 10 unit·s 0" in " ".join(result.stdout.split())
+    assert "no demands" in result.stderr
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,6 @@ from emulator.network.topology import Topology
 from emulator.reporting.phrases import span
 from emulator.routing.registry import is_built_in
 from emulator.scenario.model import Scenario
-from emulator.scenario.sections.demands import NO_DEMANDS
 
 
 @dataclass
@@ -41,12 +40,7 @@ def what_if(
         Output(new_log, LOG, force=force, inputs=[log.path])  # Refuses it before the long replay.
     old = _Fates(log.topology)
     fold = log.fold(each=old.write)
-    document, notes = dict(scenario.document), [*log.notes, *scenario.notes]
-    if (series := (log.scenario.get("demands") or {}).get("series")) and scenario.demands:
-        # The new run has the series too, though it takes the rows from the log.
-        document["demands"] = {"series": series} | document["demands"]
-        notes = [note for note in notes if NO_DEMANDS not in note]
-    notes += _other_causes(log, scenario)
+    notes = [*log.notes, *scenario.notes, *_other_causes(log, scenario)]
     if "agents" in scenario.document and not scenario.agents:
         notes.append("the agents' calls are repeated as logged; to react to the new run, they need --plugin")
     if old.last_call not in (None, "run") and not log.cut_short:
@@ -75,7 +69,7 @@ def what_if(
         for id in same
         if old.fates[id][0] != new.fates[id][0]
     ]
-    return WhatIf([log.scenario, document], summarize(fold), after, changed, notes)
+    return WhatIf([log.scenario, dict(scenario.document)], summarize(fold), after, changed, notes)
 
 
 def _other_causes(log: LogReader, scenario: Scenario) -> Iterator[str]:

@@ -29,7 +29,8 @@ from emulator.scenario.files import Columns, ScenarioFiles, TableSpec, flattened
 from emulator.scenario.model import DemandChange, DemandPlan, ScaleChange
 from emulator.scenario.sections.igp import IgpSpec
 
-NO_DEMANDS = "the topology has no demands to forward"
+SERIES_IN_LOG = "<log>"
+"""Stands for a series when a log is run again. The log has its rows, and its file may be gone."""
 
 
 class ChangeSpec(Section):
@@ -92,7 +93,7 @@ class DemandsSpec(Section):
         location = root / "demands"
         changes = [each.change(topology, location / "changes" / i) for i, each in enumerate(self.changes)]
         if not (topology.demands or self.series or any(isinstance(each, DemandChange) for each in changes)):
-            notes.append(location.note(NO_DEMANDS, "set topology.demands"))
+            notes.append(location.note("the topology has no demands to forward", "set topology.demands"))
         return DemandPlan(
             ForwardingSettings(self.fallback, self.share, igp.shortcut_routers(topology, root / "igp")),
             float(self.scale),
@@ -106,7 +107,7 @@ class DemandsSpec(Section):
         self, topology: Topology, files: ScenarioFiles, location: SourceLocation, notes: list[str]
     ) -> Path | None:
         """The whole file is read once now, so that a bad row is found before the run and not during it."""
-        if self.series is None:
+        if self.series is None or self.series == SERIES_IN_LOG:
             return None
         from emulator.formats.readers.tabular.series import read_series
 
