@@ -4,29 +4,36 @@ The names here are the whole public face. Each is imported when first used, for 
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from emulator._version import __version__
+from emulator._version import __version__ as __version__
 from emulator.base import notebook as _notebook
 
 if TYPE_CHECKING:
-    from emulator.api.arguments import load_scenario
-    from emulator.api.availability import availability
-    from emulator.api.emulation import Emulation, replay, run
-    from emulator.api.failures import failures
-    from emulator.api.hunt import hunt
-    from emulator.api.logs import events, explain, report
-    from emulator.api.plan import plan
-    from emulator.api.plugins import register_agent, register_trigger
-    from emulator.api.routing_env import RoutingEnv as RoutingEnv  # Not in `__all__`: it needs an extra.
-    from emulator.api.sweeps import sweep
-    from emulator.base.errors import InputError
-    from emulator.emulation.checks.expectations import ExpectationError
-    from emulator.emulation.checks.invariants import InvariantError
-    from emulator.formats.loading import load_topology
-    from emulator.formats.nx_graph import from_networkx, to_networkx
-    from emulator.routing.plugins.view import PathRequest, View
-    from emulator.routing.registry import register_algorithm
+    from emulator.api.arguments import load_scenario as load_scenario
+    from emulator.api.availability import availability as availability
+    from emulator.api.emulation import Emulation as Emulation
+    from emulator.api.emulation import replay as replay
+    from emulator.api.emulation import run as run
+    from emulator.api.failures import failures as failures
+    from emulator.api.hunt import hunt as hunt
+    from emulator.api.logs import events as events
+    from emulator.api.logs import explain as explain
+    from emulator.api.logs import report as report
+    from emulator.api.plan import plan as plan
+    from emulator.api.plugins import register_agent as register_agent
+    from emulator.api.plugins import register_trigger as register_trigger
+    from emulator.api.routing_env import RoutingEnv as RoutingEnv
+    from emulator.api.sweeps import sweep as sweep
+    from emulator.base.errors import InputError as InputError
+    from emulator.emulation.checks.expectations import ExpectationError as ExpectationError
+    from emulator.emulation.checks.invariants import InvariantError as InvariantError
+    from emulator.formats.loading import load_topology as load_topology
+    from emulator.formats.nx_graph import from_networkx as from_networkx
+    from emulator.formats.nx_graph import to_networkx as to_networkx
+    from emulator.routing.plugins.view import PathRequest as PathRequest
+    from emulator.routing.plugins.view import View as View
+    from emulator.routing.registry import register_algorithm as register_algorithm
 
 _HOMES = {
     "Emulation": "api.emulation",
@@ -44,8 +51,8 @@ _HOMES = {
     "hunt": "api.hunt",
     "load_scenario": "api.arguments",
     "load_topology": "formats.loading",
-    "register_agent": "api.plugins",
     "plan": "api.plan",
+    "register_agent": "api.plugins",
     "register_algorithm": "routing.registry",
     "register_trigger": "api.plugins",
     "replay": "api.emulation",
@@ -55,42 +62,16 @@ _HOMES = {
     "to_networkx": "formats.nx_graph",
 }
 
-__all__ = [
-    "Emulation",
-    "ExpectationError",
-    "InputError",
-    "InvariantError",
-    "PathRequest",
-    "View",
-    "__version__",
-    "availability",
-    "events",
-    "explain",
-    "failures",
-    "from_networkx",
-    "hunt",
-    "load_scenario",
-    "load_topology",
-    "plan",
-    "register_agent",
-    "register_algorithm",
-    "register_trigger",
-    "replay",
-    "report",
-    "run",
-    "sweep",
-    "to_networkx",
-]
+if not TYPE_CHECKING:
+    __all__ = ["__version__", *(name for name in _HOMES if name != "RoutingEnv")]  # That needs an extra.
 
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return __all__
 
 
 def _display_html(value: object) -> str:

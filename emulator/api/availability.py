@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from emulator.api.arguments import count, load_scenario
-from emulator.api.failures import spread_of
+from emulator.api.arguments import count, jobs_of, load_plugins, load_scenario
 from emulator.api.table import MAX_SHOWN_ROWS, Table
 from emulator.base.output import File
 from emulator.base.units import Quantity
@@ -13,6 +12,7 @@ from emulator.reporting.planning import availability_blocks
 from emulator.scenario.loading import Source
 from emulator.scenario.overrides import Overrides
 from emulator.study.failures.question import grown
+from emulator.study.failures.spreading import Spread
 from emulator.study.planning.availability import study_availability
 
 
@@ -43,7 +43,7 @@ def availability(
     plugins: File | Iterable[File] = (),
 ) -> Availability:
     """Bound each demand's and LSP's availability. The arguments are `mplsemu availability`'s flags."""
-    spread = spread_of(jobs, scheduler, plugins)
+    spread = Spread(jobs_of(jobs, scheduler), scheduler, load_plugins(plugins))
     most = count("max_states", max_states, 10**7) or 10**6
     loaded = grown(load_scenario(scenario, overrides, seed=seed), growth)
     data = study_availability(loaded, spread, max_delay, precision, most, target, pair)

@@ -3,7 +3,7 @@
 import os
 from typing import Any, Self, get_args
 
-from emulator.api.arguments import load_scenario
+from emulator.api.arguments import load_scenario, time
 from emulator.api.names import Name, Way
 from emulator.api.operating import Operating
 from emulator.api.results import Belief, DemandPath, IpBackup, Trace
@@ -277,7 +277,7 @@ def run(
 
 def replay(log: File, *, at: Quantity | None = None) -> RunSummary:
     """The summary of a logged run, at its end or at a time. A log that is cut short gives a warning."""
-    reader, until = LogReader(log), None if at is None else parse_time(at)
+    reader, until = LogReader(log), time("at", at)
     fold = reader.fold(until)
     warn([*reader.notes, *ends_before(until or 0, fold.now)])
     return RunSummary(summarize(fold), reader.scenario)

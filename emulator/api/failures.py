@@ -62,10 +62,6 @@ class FailureResults(Table):
         return [*opening(self.data), *table, self._rest(), *findings(self.data)]
 
 
-def spread_of(jobs: int | None, scheduler: str | None, plugins: File | Iterable[File]) -> Spread:
-    return Spread(jobs_of(jobs, scheduler), scheduler, load_plugins(plugins))
-
-
 def question_of(scenario: Scenario, at: int | None, keep_faults: bool, by: Order, **limits: Any) -> Question:
     """`limits` has keys of `survive`. Warns of what the question leaves out of the scenario."""
     survive, is_judged = survive_of(scenario, **limits)
@@ -93,7 +89,7 @@ def failures(
 ) -> FailureResults:
     """Fail each part of a network in turn, and judge it. The arguments are `mplsemu failures`' flags."""
     check_one_of(by, get_args(Order), "measure to rank by")
-    spread = spread_of(jobs, scheduler, plugins)
+    spread = Spread(jobs_of(jobs, scheduler), scheduler, load_plugins(plugins))
     loaded = grown(load_scenario(scenario, overrides, seed=seed), growth)
     kinds = each if each is None or isinstance(each, str) else listed(each)
     limits = {"each": kinds, "max_load": max_load, "max_delay": max_delay, "max_outage": max_outage}

@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from emulator.api.arguments import count, listed, load_scenario
-from emulator.api.failures import spread_of
+from emulator.api.arguments import count, jobs_of, listed, load_plugins, load_scenario
 from emulator.api.table import Table, written
 from emulator.base.output import EDITABLE, File
 from emulator.reporting.display import Block
 from emulator.reporting.hunt import hunt_blocks, story_of
 from emulator.scenario.loading import Source
 from emulator.scenario.overrides import Overrides
+from emulator.study.failures.spreading import Spread
 from emulator.study.hunt.search import Hunt
 
 
@@ -46,7 +46,7 @@ def hunt(
     plugins: File | Iterable[File] = (),
 ) -> HuntResult:
     """Search for the fewest faults that break `expect`. The arguments are `mplsemu hunt`'s flags."""
-    spread = spread_of(jobs, scheduler, plugins)
+    spread = Spread(jobs_of(jobs, scheduler), scheduler, load_plugins(plugins))
     limits = count("max_faults", max_faults) or 2, count("runs", runs) or 2000
     search = Hunt(load_scenario(scenario, overrides, seed=seed), ",".join(listed(faults)), *limits, spread)
     result = HuntResult(search)

@@ -11,7 +11,7 @@ from emulator.api.table import Page, Table
 from emulator.base.errors import InputError, warn
 from emulator.base.output import File
 from emulator.base.units import Quantity
-from emulator.journal.events import EVENTS
+from emulator.journal.events import EVENTS, Event
 from emulator.journal.log.reader import LogReader
 from emulator.reporting.display import Block, table_of_rows
 from emulator.reporting.explain.explanation import explain_log
@@ -27,15 +27,16 @@ class Events(Table):
 
     def to_pandas(self) -> Any:
         """Fills in those defaults, because a mean would skip an empty cell that stands for 0."""
-        defaults = {
-            name: {
-                field.name: field.default
-                for field in fields(kind)
-                if isinstance(field.default, int | float | str)
-            }
-            for name, kind in EVENTS.items()
-        }
-        return Table((row | (defaults[row["event"]] | row) for row in self), self._columns).to_pandas()
+        defaults = {name: _plain_defaults(kind) for name, kind in EVENTS.items()}
+        rows = list(map(dict, self))
+        for row in rows:
+            for key, default in defaults[row["event"]].items():
+                row.setdefault(key, default)
+        return Table(rows, self._columns).to_pandas()
+
+
+def _plain_defaults(kind: type[Event]) -> dict[str, Any]:
+    return {each.name: each.default for each in fields(kind) if isinstance(each.default, int | float | str)}
 
 
 def events(
@@ -93,7 +94,8 @@ def explain(
     """The story of an LSP, a demand or a link. With none of them, what went wrong in the run."""
     if demand is not None and (isinstance(demand, str) or len(demand) != 2):
         raise InputError(f"{demand!r} is not a pair of routers", "demand", fix='write ("A", "D")')
-    reader, ends = LogReader(log), None if demand is None else (str(demand[0]), str(demand[1]))
+    reader = LogReader(log)
+    ends = None if demand is None else (str(demand[0]), str(demand[1]))
     if link is not None and not isinstance(link, str):
         link = "->".join(map(str, listed(link)))
     story = Story(explain_log(reader, lsp, demand=ends, link=link, fold=not all_steps))

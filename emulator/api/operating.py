@@ -44,8 +44,9 @@ class Operating(Running):
 
     def request(self, name: Name, a: Name, b: Name, bandwidth: Quantity, **service: Any) -> None:
         """Ask for a new LSP from `a` to `b`, with any keys of a scenario's LSP."""
-        for key in filter(service.__contains__, _SCHEDULED):
-            raise InputError(f"request takes no {key}", fix="call it, or resize, when the time has come")
+        for key in _SCHEDULED:
+            if key in service:
+                raise InputError(f"request takes no {key}", fix="call it, or resize, when the time has come")
         keys = {"name": name, "from": a, "to": b, "bandwidth": bandwidth, **service}
         spec, lsp = self._engine.faults.read_lsp(keys)
         if not self._engine.faults.may_request(lsp):

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from emulator.api.arguments import count, load_scenario
-from emulator.api.failures import spread_of
+from emulator.api.arguments import count, jobs_of, load_plugins, load_scenario
 from emulator.api.table import Page, Table, written
 from emulator.base.errors import InputError
 from emulator.base.output import EDITABLE, File
@@ -69,7 +68,7 @@ def plan(
     plugins: File | Iterable[File] = (),
 ) -> PlanResult:
     """Find the changes after which `failures` passes. The arguments are `mplsemu plan`'s flags."""
-    spread = spread_of(jobs, scheduler, plugins)
+    spread = Spread(jobs_of(jobs, scheduler), scheduler, load_plugins(plugins))
     loaded = grown(load_scenario(scenario, overrides, seed=seed), growth)
     limits = {"each": each, "max_load": max_load, "max_delay": max_delay, "max_outage": max_outage}
     search = count("max_changes", max_changes), time_limit, count("moves", moves, 10**12)

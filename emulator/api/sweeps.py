@@ -1,7 +1,6 @@
 """`sweep`: run a scenario over values and seeds."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +15,7 @@ from emulator.scenario.loading import Source
 from emulator.scenario.overrides import Overrides
 from emulator.study.sweeps import columns, grid
 from emulator.study.sweeps.folder import ResultFolder
-from emulator.study.sweeps.plan import Flags, make_plan
+from emulator.study.sweeps.plan import Flags, Plan
 from emulator.study.sweeps.results import Results
 from emulator.study.sweeps.runner import Sweep, open_runner
 from emulator.study.sweeps.store import Store
@@ -60,7 +59,7 @@ class SweepResults(Table):
             check_one_of(Path(path).suffix[1:], FORMATS, "format of a plot")
         files = [Output(each, picture_kind("plot"), force=force) for each in listed(path)]
         style = read_style(plan.style, _label_texts(labels), size, plan.label_names())
-        return plot_metric(self.data, replace(plan, style=style), metric, differences, files)
+        return plot_metric(self.data, plan.axes, style, metric, differences, files)
 
     def _with_numbers(self, rows: Iterable[Row]) -> Iterable[Row]:
         """Varied values such as `10ms` and `1G` become numbers, and maps and lists become their text."""
@@ -117,7 +116,7 @@ def sweep(
         labels=_label_texts(labels),
         size=size,
     )
-    plan = make_plan(ScenarioSource(scenario), flags)
+    plan = Plan(ScenarioSource(scenario), flags)
     path = None if out is None else Path(out)
     folder = path and ResultFolder(path, plan, parse_formats(",".join(listed(plots))), force=force)
     done = Sweep(plan, Store(path, fresh=fresh, force=force), files, resume)

@@ -26,46 +26,38 @@ from emulator.cli.commands.validate import schema, validate
 from emulator.cli.common import guarded
 
 
-class _Command(TyperCommand):
-    """A command whose help shows switches without a value."""
+class _BareSwitches:
+    """Some releases of Typer would show `--json <bool>` in the help, which cannot be typed."""
 
     def get_params(self, ctx: Any) -> list[Any]:
-        return _with_bare_switches(super().get_params(ctx))
+        parameters: list[Any] = super().get_params(ctx)  # type: ignore[misc]
+        for parameter in parameters:
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = ""
+        return parameters
 
 
-class _Group(TyperGroup):
-    """The list of commands, whose help shows switches without a value."""
-
-    def get_params(self, ctx: Any) -> list[Any]:
-        return _with_bare_switches(super().get_params(ctx))
+class _Command(_BareSwitches, TyperCommand):
+    """One command."""
 
 
-def _with_bare_switches(parameters: list[Any]) -> list[Any]:
-    """Some releases of Typer would show `--json <bool>`, which cannot be typed."""
-    for parameter in parameters:
-        if getattr(parameter, "is_flag", False):
-            parameter.metavar = ""
-    return parameters
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        typer.echo(f"mplsemu {__version__}")
-        raise typer.Exit
+class _Group(_BareSwitches, TyperGroup):
+    """The list of commands."""
 
 
 def _options(
-    version: Annotated[
-        bool,
-        typer.Option("--version", is_eager=True, callback=_print_version, help="Show the version and exit."),
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
 ) -> None:
-    """The options that come before a command."""
+    if version:
+        typer.echo(f"mplsemu {__version__}")
+        raise typer.Exit
 
 
 app = typer.Typer(
     cls=_Group,
     callback=_options,
+    invoke_without_command=True,
+    subcommand_metavar="COMMAND [ARGS]...",
     help="Emulate an MPLS traffic-engineering control plane, in which routers act on what they have learned.",
     no_args_is_help=True,
     add_completion=False,
@@ -94,6 +86,5 @@ COMMANDS: dict[str, Callable[..., None]] = {
 
 for name, command in COMMANDS.items():
     # A warm-up request's number, such as -5, looks like an option.
-    app.command(name, cls=_Command, context_settings={"ignore_unknown_options": command is explain})(
-        guarded(command)
-    )
+    settings = {"ignore_unknown_options": command is explain}
+    app.command(name, cls=_Command, context_settings=settings)(guarded(command))

@@ -58,7 +58,8 @@ def explain(
         _print_highlights(found)
     else:
         for number, told in enumerate(found.get("directions", [found])):
-            out.line(number > 0)
+            if number:
+                say("")
             say(told["title"], "bold")
             _print_lines(told["story"])
             say(f"Outcome: {told['outcome']}.", "bold")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from emulator.base.errors import InputError, warn
+from emulator.base.output import Kind
 from emulator.base.progress import err
 from emulator.cli import common, event_options
 from emulator.cli.event_options import chosen_events, console_logger, event_option
@@ -68,7 +69,6 @@ def run(
     from emulator.emulation.shortfalls import shortfalls
     from emulator.journal.log.logger import LoggerSink
     from emulator.journal.log.writer import LOG, new_log_path
-    from emulator.reporting.page.bundle import PAGE
 
     if no_log and (log or report):
         raise InputError(f"--no-log cannot go with {'--log' if log else '--report, which reads the log'}")
@@ -78,10 +78,10 @@ def run(
     is_followed = chosen and chosen.test(scenario.topology, scenario.document)
     check = check or scenario.check
     level = log_level or ("signaling" if report or (chosen and chosen.wants_details) else "events")
-    page = _page_beside(log) if report and log else None
+    page = [_page_beside(log)] if report and log else []
     ports = _captured_ports(scenario, pcap, pcap_links or [])
     inputs = [source, *(plugins or ())]
-    capture, *_ = common.outputs([(pcap, CAPTURE), (page, PAGE), (log, LOG)], inputs, force)
+    capture, *_ = common.outputs([(pcap, CAPTURE), (log, LOG), *page], inputs, force)
     path = None if no_log else log or new_log_path(Path("logs"), scenario.name)
     writer = open_log(path, scenario, level, force=force, inputs=inputs) if path else None
     sink = LoggerSink(console_logger(json), scenario.topology, writer, is_followed) if is_followed else writer
@@ -126,12 +126,13 @@ def run(
         raise typer.Exit(common.FAILED)
 
 
-def _page_beside(log: Path) -> Path:
+def _page_beside(log: Path) -> tuple[Path, Kind]:
+    from emulator.reporting.page.bundle import PAGE
     from emulator.reporting.page.document import default_page
 
     if log.exists() and not (log.is_file() or log.is_dir()):
         raise InputError("--report reads the log, so --log must be a file and not a pipe or a device", log)
-    return default_page([log])
+    return default_page([log]), PAGE
 
 
 def _captured_ports(scenario: "Scenario", pcap: Path | None, links: list[str]) -> list[int]:

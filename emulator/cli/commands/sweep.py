@@ -73,7 +73,7 @@ def sweep(
     from emulator.cli.sweeping import carry_out, print_results
     from emulator.scenario import ScenarioSource
     from emulator.study.sweeps.folder import ResultFolder
-    from emulator.study.sweeps.plan import Flags, make_plan
+    from emulator.study.sweeps.plan import Flags, Plan
     from emulator.study.sweeps.results import file_stem
     from emulator.study.sweeps.runner import Sweep, open_runner
     from emulator.study.sweeps.store import Store
@@ -92,7 +92,7 @@ def sweep(
         labels or (),
         size,
     )
-    plan = make_plan(ScenarioSource(source), flags)
+    plan = Plan(ScenarioSource(source), flags)
     folder = folder or Path("results", file_stem(plan.name))
     files = ResultFolder(folder, plan, parse_formats(plots), force=force)
     with open_runner(read_jobs(jobs, scheduler), scheduler) as runner:

@@ -126,6 +126,10 @@ class Shipped:
     def files(self) -> list[str]:
         return self.trial.files
 
+    @property
+    def has_users_code(self) -> bool:
+        return self.trial.has_users_code
+
     def with_files(self, names: Mapping[str, str]) -> "Shipped":
         return replace(self, trial=self.trial.with_files(names))
 

@@ -21,7 +21,7 @@ from emulator.study.sweeps.folder import ResultFolder
 from emulator.study.sweeps.grid import CASE, as_overrides
 from emulator.study.sweeps.intervals import estimate
 from emulator.study.sweeps.metrics import REJECTION
-from emulator.study.sweeps.plan import Flags, Plan, make_plan
+from emulator.study.sweeps.plan import Flags, Plan
 from emulator.study.sweeps.results import Result
 
 _FOLDER = "papers/"
@@ -44,7 +44,7 @@ class Study:
         parts = stale.parts(self.stale_network, self.full) if self.stale_network else {"": ()}
         source = ScenarioSource(self.file)
         return {
-            part: make_plan(source, Flags([*changes, *self._size(), *overrides]))
+            part: Plan(source, Flags([*changes, *self._size(), *overrides]))
             for part, changes in parts.items()
         }
 

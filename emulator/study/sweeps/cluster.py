@@ -18,7 +18,7 @@ from typing import Any, Self
 from emulator._version import __version__
 from emulator.base.errors import InputError, warn
 from emulator.study.sweeps.trial import Trial, digest, needs_own_process, run_trial
-from emulator.study.workers import Failed, Runner, Tag, Workers
+from emulator.study.workers import Failed, InThisProcess, Runner, Tag, Workers
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_WITHOUT_WORKERS = 20
@@ -26,16 +26,16 @@ _GO_ON = "the same command goes on from here, with --resume if it uses a plug-in
 _TRIALS_PER_THREAD = 2
 _DASK_LOGGERS = ("distributed", "distributed.client", "tornado.application")
 _one_at_a_time = threading.Lock()
-"""A worker's threads share its child and the shipped files."""
+"""Runs in one process cannot overlap, because they share the kernels' scratch arrays."""
 _children: dict[str, Workers] = {}
-"""On a worker: the process that does the tasks of the latest connection."""
+"""On a worker: the process that runs the plug-ins of the latest connection."""
 
 
 class Cluster(Runner):
     """A connection to a Dask scheduler, used in place of local worker processes."""
 
     def __init__(self, address: str, work: Callable[[Any], Any] = run_trial) -> None:
-        """`work` is done on each task. Like a trial, a task has `files` and `with_files`."""
+        """`work` is done on each task. A task has `files`, `with_files` and `has_users_code`, as a trial."""
         try:
             import distributed
         except ImportError:
@@ -128,7 +128,8 @@ def _run(version: str, connection: str, work: Callable[[Any], Any], trial: Trial
         paths = {file: str(_folder() / f"{number}.shipped") for number, file in enumerate(trial.files)}
         for file, content in zip(trial.files, contents, strict=True):
             Path(paths[file]).write_bytes(content)
-        _, result = next(_child(connection, work).results([(None, trial.with_files(paths))]))
+        runner = _child(connection, work) if trial.has_users_code else InThisProcess(work)
+        _, result = next(runner.results([(None, trial.with_files(paths))]))
     for file, path in paths.items():
         if isinstance(result, Failed):
             result = Failed(result.reason.replace(path, file))

@@ -70,7 +70,9 @@ class ResultFolder:
             for differences, metrics in ((False, results.shown), (True, results.compared)):
                 for metric in metrics:
                     files = self._plot_files(metric, differences)
-                    plot_metric(results.data, results.plan, metric, differences, files)
+                    plot_metric(
+                        results.data, results.plan.axes, results.plan.style, metric, differences, files
+                    )
                     plotted += [file.path for file in files]
         if any("missing from" in str(warning.message) for warning in caught):
             warn(["the plots' font lacks some letters, which only the SVG files can show"])

@@ -1,7 +1,7 @@
 """What a sweep will run: the scenario's `sweep` section and the command line, checked before any run."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from emulator.base.errors import InputError, errors_at
@@ -35,28 +35,37 @@ class Flags:
     size: str | None = None
 
 
-@dataclass
 class Plan:
-    """A checked sweep: its scenario, its grid of points, its metrics and its number of trials."""
+    """A checked sweep: its grid of points, its metrics and its number of trials."""
 
-    source: ScenarioSource
-    overrides: Sequence[Overrides]
-    axes: grid.Axes
-    points: list[grid.Point]
-    metrics: list[str]
-    """The metrics that the user asked for, if any."""
-    trials: int
-    precision: float | None
-    max_trials: int
-    name: str = ""
-    style: Style = field(default_factory=Style)
-    notes: list[str] = field(default_factory=list)
-    uses_plugin: bool = False
-    _seeds: dict[int, int] = field(default_factory=dict)
-
-    @property
-    def has_baseline(self) -> bool:
-        return any(point.baseline is not None for point in self.points)
+    def __init__(self, source: ScenarioSource, flags: Flags) -> None:
+        section = source.sweep(flags.overrides) or SweepSettings.model_validate({})
+        self._source = source
+        self._overrides = [*flags.overrides, "expect=[]"]
+        if flags.seed is not None:
+            self._overrides.append(f"seed={flags.seed}")
+        self._seeds: dict[int, int] = {}
+        self.axes = _axes(section, flags)
+        self.notes = list(_flags_without_effect(flags, section, self.axes))
+        with errors_at("--precision"):
+            self.precision = section.precision if flags.precision is None else parse_share(flags.precision)
+        if self.precision == 0:
+            raise InputError("no number of trials gives a precision of 0", fix="try 5%")
+        trials = flags.trials or section.trials or TRIALS
+        self.max_trials = flags.max_trials or section.max_trials or max(trials, MAX_TRIALS)
+        self.trials = min(trials, self.max_trials) if self.precision else trials
+        self.points = grid.lay_out(self.axes, section.cases, self._baseline(section, flags))
+        self.has_baseline = any(point.baseline is not None for point in self.points)
+        scenarios = self._checked_scenarios()
+        self.name = scenarios[0].name
+        self.uses_plugin = any(uses_plugin(scenario.document) for scenario in scenarios)
+        self.notes += dict.fromkeys(note for scenario in scenarios for note in scenario.notes)
+        self.metrics = list(dict.fromkeys(flags.metrics or section.metrics))
+        """The metrics that the user asked for, if any."""
+        for metric in self.metrics:
+            check_metric(metric, scenarios)
+        style = Style(section.labels, parse_size(section.size) if section.size else None)
+        self.style = read_style(style, flags.labels, flags.size, self.label_names())
 
     def label_names(self) -> list[str]:
         """The metrics, keys and values that a plot can label."""
@@ -65,49 +74,46 @@ class Plan:
 
     def scenario(self, point: int, trial: int) -> Scenario:
         """Trial n uses the scenario's seed plus n, so all points see the same requests in that trial."""
-        overrides = [*self.overrides, *self.points[point].overrides]
+        overrides = [*self._overrides, *self.points[point].overrides]
         if point not in self._seeds:
-            first = self.source.load(overrides)
+            first = self._source.load(overrides)
             self._seeds[point] = first.seed
             if not trial:
                 return first
-        return self.source.load(overrides, seed=self._seeds[point] + trial)
+        return self._source.load(overrides, seed=self._seeds[point] + trial)
 
+    def _baseline(self, section: SweepSettings, flags: Flags) -> dict[str, int]:
+        if flags.baseline:
+            return grid.read_baseline(flags.baseline, self.axes)
+        try:
+            return grid.find_baseline(section.baseline, self.axes)
+        except InputError as error:
+            if self.axes == _axes(section, Flags()):
+                raise
+            self.notes.append(f"{error.cause}, so no differences are given")
+            return {}
 
-def make_plan(source: ScenarioSource, flags: Flags) -> Plan:
-    section = source.sweep(flags.overrides) or SweepSettings.model_validate({})
-    axes = _axes(section, flags)
-    if "seed" in axes:
-        raise InputError("each trial has a seed of its own", fix="use --trials, and --seed for the first")
-    notes = list(_flags_without_effect(flags, section, axes))
-    try:
-        baseline = grid.find_baseline(None if flags.baseline else section.baseline, axes)
-    except InputError as error:
-        if axes == _axes(section, Flags()):
-            raise
-        notes.append(f"{error.cause}, so no differences are given")
-        baseline = {}
-    trials = flags.trials or section.trials or TRIALS
-    with errors_at("--precision"):
-        precision = section.precision if flags.precision is None else parse_share(flags.precision)
-    if precision == 0:
-        raise InputError("no number of trials gives a precision of 0", fix="try 5%")
-    most = flags.max_trials or section.max_trials or max(trials, MAX_TRIALS)
-    plan = Plan(
-        source,
-        [*flags.overrides, *(() if flags.seed is None else [f"seed={flags.seed}"]), "expect=[]"],
-        axes,
-        grid.lay_out(axes, section.cases, baseline | grid.read_baseline(flags.baseline, axes)),
-        list(dict.fromkeys(flags.metrics or section.metrics)),
-        min(trials, most) if precision else trials,
-        precision,
-        most,
-        notes=notes,
-    )
-    _check(plan)
-    style = Style(section.labels, parse_size(section.size) if section.size else None)
-    plan.style = read_style(style, flags.labels, flags.size, plan.label_names())
-    return plan
+    def _checked_scenarios(self) -> list[Scenario]:
+        """Enough to have each value once. One that is invalid at every point is refused.
+
+        An invalid combination only fails its own runs.
+        """
+        unproven = {(key, grid.spell(value)) for key, values in self.axes.items() for value in values}
+        errors: list[tuple[set[tuple[str, str]], InputError]] = []
+        valid: list[Scenario] = []
+        for number, point in enumerate(self.points):
+            values = {(key, grid.spell(value)) for key, value in point.params.items()}
+            if valid and not values & unproven:
+                continue
+            try:
+                valid.append(self.scenario(number, 0))
+                unproven -= values
+            except InputError as error:
+                errors.append((values, error))
+        for values, refusal in errors:
+            if not valid or values & unproven:
+                raise refusal
+        return valid
 
 
 def _axes(section: SweepSettings, flags: Flags) -> grid.Axes:
@@ -120,7 +126,10 @@ def _axes(section: SweepSettings, flags: Flags) -> grid.Axes:
         if not values:
             raise InputError(f"there are no values to try for {key!r}")
         flagged.setdefault(key, []).extend(values)
-    return axes | flagged
+    axes |= flagged
+    if "seed" in axes:
+        raise InputError("each trial has a seed of its own", fix="use --trials, and --seed for the first")
+    return axes
 
 
 def _keys_set_by(flags: Flags) -> set[str]:
@@ -132,27 +141,3 @@ def _flags_without_effect(flags: Flags, section: SweepSettings, axes: grid.Axes)
         yield f"{key} is varied, so the value that --set gives it is not used"
     if flags.max_trials and not (flags.precision or section.precision):
         yield "--max-trials has no effect without --precision; --trials sets the number of trials"
-
-
-def _check(plan: Plan) -> None:
-    """Refuses a value that is invalid at every point. An invalid combination only fails its own runs."""
-    unproven = {(key, grid.spell(value)) for key, values in plan.axes.items() for value in values}
-    errors: list[tuple[set[tuple[str, str]], InputError]] = []
-    valid: list[Scenario] = []
-    for number, point in enumerate(plan.points):
-        values = {(key, grid.spell(value)) for key, value in point.params.items()}
-        if valid and not values & unproven:
-            continue
-        try:
-            valid.append(plan.scenario(number, 0))
-            unproven -= values
-        except InputError as error:
-            errors.append((values, error))
-    for values, refusal in errors:
-        if not valid or values & unproven:
-            raise refusal
-    plan.name = valid[0].name
-    plan.uses_plugin = any(uses_plugin(scenario.document) for scenario in valid)
-    plan.notes += dict.fromkeys(note for scenario in valid for note in scenario.notes)
-    for metric in plan.metrics:
-        check_metric(metric, valid)

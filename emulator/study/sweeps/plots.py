@@ -11,9 +11,8 @@ from matplotlib.transforms import ScaledTranslation
 
 from emulator.base.output import Output
 from emulator.study.sweeps.figures import drawing, look, use_log_scale
-from emulator.study.sweeps.grid import CASE, as_numbers, spell
+from emulator.study.sweeps.grid import CASE, Axes, as_numbers, spell
 from emulator.study.sweeps.metrics import unit_of
-from emulator.study.sweeps.plan import Plan
 from emulator.study.sweeps.results import Result
 from emulator.study.sweeps.style import Style
 from emulator.study.sweeps.wording import scale_for
@@ -36,10 +35,9 @@ class _Dot(NamedTuple):
 
 
 def plot_metric(
-    results: list[Result], plan: Plan, metric: str, differences: bool, files: Sequence[Output] = ()
+    results: list[Result], axes: Axes, style: Style, metric: str, differences: bool, files: Sequence[Output]
 ) -> Figure:
     """The last numeric key is the x axis. The first other key gives the curves, and the rest give panels."""
-    axes, style = plan.axes, plan.style
     varied = [key for key, values in axes.items() if len(values) > 1] or list(axes)[:1]
     numeric = [key for key in varied if key != CASE and as_numbers(axes[key])]
     along = numeric[-1] if numeric else max(varied, key=lambda key: len(axes[key]), default="")

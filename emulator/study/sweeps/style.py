@@ -14,10 +14,9 @@ FORMATS = ("svg", "png", "pdf")
 
 _MAX_LABEL = 60
 _PHRASES = {
-    r"routing\.(.*)": r"\1",
-    r"traffic\.rate": "requests per second per pair",
-    r"traffic\.requests": "requests",
-    r"topology\.scale": "capacity scale",
+    "traffic.rate": "requests per second per pair",
+    "traffic.requests": "requests",
+    "topology.scale": "capacity scale",
     CASE: "",
 }
 """Words for varied keys. Any other key is read with spaces for its dots and underscores."""
@@ -40,8 +39,7 @@ class Style:
     def key(self, key: str) -> str:
         if key in self.labels:
             return printable(self.labels[key])
-        matches = ((re.fullmatch(pattern, key), words) for pattern, words in _PHRASES.items())
-        phrase = next((found.expand(words) for found, words in matches if found), key)
+        phrase = _PHRASES.get(key, key.removeprefix("routing."))
         return _shortened(re.sub(r"[._]", " ", phrase))
 
     def value(self, value: Any) -> str:

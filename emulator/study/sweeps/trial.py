@@ -39,6 +39,11 @@ class Trial:
         """Then its result may rest on what no fingerprint covers, such as a file of weights."""
         return uses_plugin(self.document)
 
+    @property
+    def has_users_code(self) -> bool:
+        """A plug-in's file is run even if the scenario names nothing from it."""
+        return bool(self.plugins) or self.uses_plugin
+
     def with_files(self, names: Mapping[str, str]) -> "Trial":
         """The same trial, with another name for each of its files."""
 

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 from emulator.scenario import ScenarioSource
-from emulator.study.sweeps.plan import Flags, make_plan
+from emulator.study.sweeps.plan import Flags, Plan
 from emulator.study.sweeps.plots import plot_metric
 from tests.support.sweeps import ONE_LINK, REJECTION, sweep
 
@@ -16,14 +16,14 @@ VARY = ["routing.algorithm=cspf,{name: wsp, slack: 1}", "traffic.rate=1,2,3"]
 def plotted(differences=False):
     """Both curves have the same means and the same wide intervals."""
     Path("s.yaml").write_text(ONE_LINK)
-    plan = make_plan(ScenarioSource("s.yaml"), Flags(vary=VARY))
+    plan = Plan(ScenarioSource("s.yaml"), Flags(vary=VARY))
     means = {1: 0.01, 2: 0.5, 3: 0.99}
     estimates = [{REJECTION: {"mean": means[p.params["traffic.rate"]], "ci95": 0.2}} for p in plan.points]
     results = [
         {"params": p.params, "metrics": e, "differences": e}
         for p, e in zip(plan.points, estimates, strict=True)
     ]
-    return plot_metric(results, plan, REJECTION, differences)
+    return plot_metric(results, plan.axes, plan.style, REJECTION, differences, [])
 
 
 def test_error_bars_of_equal_values_stand_side_by_side():
