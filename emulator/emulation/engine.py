@@ -41,7 +41,7 @@ class Engine:
         log: Sink | None = None,
         level: Level = "events",
         check: bool = False,
-        requests: Iterator[Requested] | None = None,
+        traffic: Iterator[Requested] | None = None,
         series: Iterable[DemandChanged] | None = None,
     ) -> None:
         self.scenario = scenario
@@ -70,7 +70,7 @@ class Engine:
         ]
         for sampler in samplers:
             clock.start(sampler.run())
-        self.requests = RequestSource(scenario, requests or arrivals(scenario), clock, self.network, recorder)
+        self.requests = RequestSource(scenario, arrivals(scenario, traffic), clock, self.network, recorder)
         self.faults = Faults(scenario, clock, truth, self.network, recorder, self.requests)
         self.checker = Checker(clock, truth, self.fold, self.network.violations)
         if check:

@@ -6,10 +6,12 @@ from itertools import chain, pairwise
 from typing import Any, TypeGuard
 
 from emulator.base.errors import InputError
+from emulator.base.json_text import to_json
 from emulator.base.output import File
 from emulator.emulation.engine import Engine
 from emulator.emulation.script import Script
 from emulator.journal.events import Called, DemandChanged, Event, Finished, Level, Requested, Triggered
+from emulator.journal.log.codec import Codec
 from emulator.journal.log.reader import LogReader
 from emulator.journal.log.writer import LogWriter, Sink
 from emulator.journal.state.summary import Summary
@@ -18,11 +20,12 @@ from emulator.routing.registry import AGENTS
 from emulator.scenario.changes import change_of
 from emulator.scenario.derived import default_document, load_changed
 from emulator.scenario.migration import upgraded_header
-from emulator.scenario.model import Scenario, TraceTraffic
+from emulator.scenario.model import Scenario
 from emulator.scenario.overrides import read_overrides
 from emulator.scenario.sections.demands import SERIES_IN_LOG
 
 _STAND_IN = {"rate": 1, "bandwidth": 0, "requests": 1, "pairs": "all"}
+_WHAT_NAMES_LSPS = ("seed", "topology", "demands", "lsps", "mesh", "traffic")
 
 
 @dataclass
@@ -38,7 +41,7 @@ def open_log(
     path: File, scenario: Scenario, level: Level, *, force: bool = False, inputs: Sequence[File] = ()
 ) -> LogWriter:
     head: dict[str, Any] = {"level": level, "scenario": scenario.source.portable(scenario.document)}
-    if any(isinstance(block, TraceTraffic) for block in scenario.traffic):
+    if any("trace" in block for block in scenario.document.get("traffic", ())):
         # Its requests become events, but what algorithms are told of it beforehand must be kept here.
         head["trace_pairs"] = [astuple(pair) for pair in scenario.pairs]
     return LogWriter(path, scenario.topology, head, force=force, inputs=inputs)
@@ -46,13 +49,18 @@ def open_log(
 
 def logged_scenario(log: LogReader, overrides: Sequence[str] = ()) -> Scenario:
     try:
-        document = log.scenario
-        if log.other_release:
-            document = upgraded_header(document, default_document())
         if "trace_pairs" not in log.header:
-            return _load(log, document, overrides)
-        scenario = _load(log, {**document, "traffic": _STAND_IN, "expect": []}, overrides)
-        return replace(scenario, pairs=tuple(Pair(*pair) for pair in log.header["trace_pairs"]))
+            return _load(log, _document(log), overrides)
+        if any(override.steps[0] == "traffic" for override in read_overrides(overrides)):
+            cause = "the log has the requests of a trace, so a change of traffic would change nothing"
+            raise InputError(cause, fix="give this --set to `mplsemu run`")
+        scenario = _load(log, _document(log), overrides)
+        as_logged = {key: value for key, value in log.scenario.items() if key in ("traffic", "expect")}
+        node, names = scenario.topology.node, log.topology.names
+        pairs = tuple(
+            Pair(node(names[a]), node(names[b]), *rest) for a, b, *rest in log.header["trace_pairs"]
+        )
+        return replace(scenario, pairs=pairs, document={**scenario.document, **as_logged})
     except InputError as error:
         if error.file != "<scenario>":
             raise
@@ -103,11 +111,13 @@ def rerun(log: LogReader, scenario: Scenario, sink: Sink | None = None, level: L
         has_series = has_series or _is_of_series(event)
         if isinstance(event, Called) and not (event.turn and has_new_agents):
             calls.append(event)
-    requests = _logged_requests(log.reopen()) if "trace_pairs" in log.header else None
+    traffic = (
+        _renumbered(_logged_traffic(log.reopen()), log, scenario) if "trace_pairs" in log.header else None
+    )
     has_new_file = scenario.demands and scenario.demands.series
     keeps_series = has_series and not has_new_file and _series(scenario.document) == _series(log.scenario)
-    series = filter(_is_of_series, log.reopen()) if keeps_series else None
-    engine = Engine(scenario, sink, level, requests=requests, series=series)
+    series = _renumbered(filter(_is_of_series, log.reopen()), log, scenario) if keeps_series else None
+    engine = Engine(scenario, sink, level, traffic=traffic, series=series)
     script = Script(engine)
     try:
         for call in calls:
@@ -132,6 +142,16 @@ def verify(log: LogReader) -> Difference | None:
     return None
 
 
+def _document(log: LogReader) -> dict[str, Any]:
+    """The log's scenario, as this release loads it. A trace's file may be gone, and is not needed."""
+    document = log.scenario
+    if log.other_release:
+        document = upgraded_header(document, default_document())
+    if "trace_pairs" in log.header:
+        document = document | {"traffic": _STAND_IN, "expect": []}
+    return document
+
+
 def _series(document: Mapping[str, Any]) -> str | None:
     return (document.get("demands") or {}).get("series")
 
@@ -144,10 +164,27 @@ def _is_of_series(event: Event) -> TypeGuard[DemandChanged]:
     return isinstance(event, DemandChanged) and event.by == "series"
 
 
-def _logged_requests(log: LogReader) -> Iterator[Requested]:
-    """Those that a call made are made again by that call."""
+def _renumbered(events: Iterator[Event], log: LogReader, scenario: Scenario) -> Iterator[Any]:
+    """Routers and links keep their names in a what-if, but another topology gives them other numbers."""
+    old, new = log.topology, scenario.topology
+    if (old.names, old.resource_names) == (new.names, new.resource_names):
+        yield from events
+        return
+    codec = Codec(new)
+    for event in events:
+        try:
+            yield codec.decode(to_json(log.codec.encode(event)))
+        except KeyError as name:
+            raise InputError(f"its traffic needs {name}, which the new topology lacks", log.path) from None
+
+
+def _logged_traffic(log: LogReader) -> Iterator[Requested]:
+    """The scenario asks for its own LSPs again, and a call for the one that it made."""
+    load = {key: value for key, value in _document(log).items() if key in _WHAT_NAMES_LSPS}
+    listed = {lsp.name for lsp in _load(log, load, ()).lsps}
     for before, event in pairwise(chain([None], log)):
-        if isinstance(event, Requested) and not (isinstance(before, Called) and before.method == "request"):
+        by_call = isinstance(before, Called) and before.method == "request"
+        if isinstance(event, Requested) and event.lsp not in listed and not by_call:
             yield event
 
 

@@ -13,8 +13,9 @@ from emulator import Emulation, InputError, events, load_scenario, replay, run
 from emulator.emulation.rerun import logged_scenario, rerun, verify
 from emulator.journal.log.integrity import LINES_PER_CHECK
 from emulator.journal.log.reader import LogReader
+from emulator.reporting.replay.whatif import what_if
 from tests.support.any_scenario import any_scenario, dice
-from tests.support.scenarios import DIAMOND, lsp, scenario, start
+from tests.support.scenarios import DIAMOND, links, lsp, scenario, start
 
 BUSY = scenario(
     DIAMOND + " B-C:2",
@@ -118,6 +119,35 @@ def test_a_traced_run_is_repeated_without_its_trace(log, tmp_path):
         4,
         0,
     )
+
+
+def test_a_what_if_on_a_traced_run_changes_the_scenarios_lsps_and_keeps_the_trace(log, tmp_path):
+    trace, network = tmp_path / "trace.csv", {"links": links(DIAMOND), "demands": [["B", "C", 1]]}
+    trace.write_text("time,source,target,bandwidth,name\n1,A,D,1,\n2,B,D,1,vip\n")
+    traced = scenario(network, lsp("x", "A-B"), mesh=True, traffic={"trace": str(trace)})
+    run(traced, log=log)
+    changes = ["lsps.x.bandwidth=99", "mesh="]
+    expected = run(traced, changes)["requests"]
+    trace.unlink()
+    result = what_if(LogReader(log), changes, tmp_path / "new.jsonl")
+    assert result.after["requests"] == expected
+    assert (expected["offered"], expected["rejected"]) == (3, 1)
+    assert result.scenarios[0]["traffic"] == result.scenarios[1]["traffic"]
+    assert verify(LogReader(tmp_path / "new.jsonl")) is None
+    with pytest.raises(InputError, match="would change nothing"):
+        what_if(LogReader(log), ["traffic.setup_priority=0"])
+
+
+def test_a_what_if_with_other_routers_gives_a_trace_and_a_series_the_same_ends(log, tmp_path):
+    rows = tmp_path / "rows.csv"
+    rows.write_text("time,source,target,bandwidth\n1,B,D,3\n")
+    run(scenario("B-D D-E", traffic={"trace": str(rows)}, demands={"series": str(rows)}), log=log)
+    wider = {"topology": {"links": links("A-B B-D D-E")}}
+    reader = LogReader(log)
+    summary = rerun(reader, logged_scenario(reader, wider))
+    assert [(each["from"], each["to"]) for each in summary["pairs"] + summary["demands"]] == [("B", "D")] * 2
+    with pytest.raises(InputError, match="'B'"):
+        rerun(reader, logged_scenario(reader, {"topology": {"links": links("D-E")}}))
 
 
 def test_a_run_that_is_interrupted_leaves_a_log_that_replays(log):

@@ -22,8 +22,9 @@ UNNAMED = 0
 _BATCH = 1024
 
 
-def arrivals(scenario: Scenario) -> Iterator[Requested]:
-    sources = _blocks(scenario)
+def arrivals(scenario: Scenario, traffic: Iterator[Requested] | None = None) -> Iterator[Requested]:
+    """`traffic` takes the place of the scenario's own."""
+    sources = _blocks(scenario) if traffic is None else [traffic]
     if scenario.lsps:
         named = (request_for(lsp, lsp.at, lsp.in_mesh and not scenario.traffic) for lsp in scenario.lsps)
         sources.insert(0, iter(sorted(named, key=attrgetter("t"))))
