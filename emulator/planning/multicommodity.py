@@ -6,7 +6,8 @@ far, and its dual prices, as the lengths of links, show which further paths woul
 """
 
 import time
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from scipy.sparse.csgraph import dijkstra
 from emulator.graph.compiled import Bools, Floats
 from emulator.network.topology import UNLIMITED, Topology
 from emulator.routing.booking import booked_by_crossing, booked_by_leaving
-from emulator.routing.programs.flows import Matrix, check_size
+from emulator.routing.programs.flows import check_size
 from emulator.routing.programs.solver import solve
 
 _LARGEST_CAPACITY = 1e6
@@ -58,7 +59,7 @@ class Multicommodity:
     def max_throughput(self) -> float:
         """The greatest sum of the pairs' flows."""
         program = _Program(self._paths, self._capacities, self._count, self._deadline)
-        total, _ = program.add_flows(sparse.eye_array(self._count))
+        total, _ = program.add_flows([{pair: 1} for pair in range(self._count)])
         return float(total * self._unit)
 
     def filling(self, weights: Floats) -> Iterator[FillingStep]:
@@ -72,7 +73,8 @@ class Multicommodity:
         step = None
         while rising.any():
             heaviest = weights[rising].max()
-            rise, prices = program.add_flows(sparse.csc_array((weights * rising / heaviest)[:, None]))
+            shares = {pair: weights[pair] / heaviest for pair in np.flatnonzero(rising).tolist()}
+            rise, prices = program.add_flows([shares])
             stuck = rising & (prices > prices[rising].max() * _NEGLIGIBLE)
             if step and rise / heaviest > level * _NEGLIGIBLE:
                 yield step
@@ -100,45 +102,33 @@ class _Program:
         limits = np.append(capacities, np.zeros(pairs))
         highs.addRows(len(limits), np.full(len(limits), -np.inf), limits, 0, [], [], [])
 
-    def add_flows(self, shares: Matrix) -> tuple[float, Floats]:
-        """Each column gives the pairs more flow, in these shares. Their sum is maximized, and then kept.
+    def add_flows(self, flows: Sequence[Mapping[int, float]]) -> tuple[float, Floats]:
+        """Each flow gives some pairs more, in these shares. Their sum is maximized, and then kept.
 
         Returns that sum, and each pair's price, which is positive only if the pair cannot have more.
         """
         highs, resources = self._highs, len(self._capacities)
-        added = np.arange(shares.shape[1]) + highs.getNumCol()
-        self._add_columns(sparse.vstack([sparse.csc_array((resources, len(added))), shares]), gain=1)
+        added = np.arange(len(flows)) + highs.getNumCol()
+        for shares in flows:
+            self._add_column({resources + pair: share for pair, share in shares.items()}, gain=1)
         while True:
             solution = self._solve()
             prices = np.maximum(-np.array(solution.row_dual), 0)
             use = np.array(solution.row_value[:resources]) / np.maximum(self._capacities, _NEGLIGIBLE)
             better = self._paths.cheaper(prices[:resources], prices[resources:], use)
-            if not self._add_paths([path for path in better if path not in self._known]):
+            if not (paths := [path for path in better if path not in self._known]):
                 break
+            self._known.update(paths)
+            for pair, *booked in paths:
+                self._add_column({**Counter(booked), resources + pair: -1}, gain=0)
         values = np.maximum(np.array(solution.col_value)[added], 0)
         highs.changeColsBounds(len(added), added, values, values)
         highs.changeColsCost(len(added), added, np.zeros(len(added)))
         return float(values.sum()), prices[resources:]
 
-    def _add_paths(self, paths: Sequence[tuple[int, ...]]) -> bool:
-        self._known.update(paths)
-        cells = []
-        for column, (pair, *resources) in enumerate(paths):
-            cells.append((-1, len(self._capacities) + pair, column))
-            cells += [(1, resource, column) for resource in resources]
-        if cells:
-            values, *places = zip(*cells, strict=True)
-            self._add_columns(
-                sparse.coo_array((values, places), (self._highs.getNumRow(), len(paths))), gain=0
-            )
-        return bool(cells)
-
-    def _add_columns(self, columns: Matrix, gain: float) -> None:
-        columns, count = sparse.csc_array(columns, dtype=float), columns.shape[1]
-        costs, lower, upper = (np.full(count, value, float) for value in (-gain, 0, np.inf))
-        self._highs.addCols(
-            count, costs, lower, upper, columns.nnz, columns.indptr, columns.indices, columns.data
-        )
+    def _add_column(self, cells: Mapping[int, float], gain: float) -> None:
+        rows = sorted(cells)
+        self._highs.addCol(-gain, 0, np.inf, len(rows), rows, [cells[row] for row in rows])
 
     def _solve(self) -> Any:
         """Flows that fill links exactly may exceed them by a rounding error. Then they get slack."""

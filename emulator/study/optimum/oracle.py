@@ -1,6 +1,6 @@
 """Compares a logged run with the offline optimum, which knows all requests in advance."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from os import PathLike
@@ -10,7 +10,7 @@ from emulator.base.errors import InputError
 from emulator.base.units import format_time, to_seconds, to_units
 from emulator.emulation.rerun import logged_scenario
 from emulator.journal.log.reader import LogReader
-from emulator.network.request import LspId, Pair, Request
+from emulator.network.request import Pair, Request
 from emulator.network.topology import Path
 from emulator.planning.oracle import Arrival, least_rejection, route_in_turn
 from emulator.routing.finder import PathFinder
@@ -92,25 +92,25 @@ class _Oracle:
         by_count = question.minimize == "requests"
         values = [1 if by_count else request.bandwidth for request in requests]
         routed = {name: self._route(name, window, arrivals) for name in self._algorithms}
-        known = [[window.accepted.get(request.id, ()) for request in requests], *routed.values()]
+        logged = [window.accepted.get(request.id, ()) for request in requests]
+        known = [logged, *routed.values()]
         solution = least_rejection(topology, arrivals, values, question.detour, question.seconds, known)
         paths = solution.paths or [()] * len(requests)
         solved = solution.proved or any(paths)  # Rejecting everything is where the solver starts.
-        oracle = _losses(requests, _carried(requests, paths)) if solved else _UNKNOWN
+        oracle = _losses(requests, paths) if solved else _UNKNOWN
         lsps = [
             {"lsp": request.id, "path": topology.router_names(path) or None}
             for request, path in zip(requests, paths, strict=True)
         ]
         least = solution.bound if by_count else to_units(int(solution.bound))
         proof = {"solved": solved, "proved": solution.proved, "at_least": least}
-        rivals = {name: _losses(requests, _carried(requests, each)) for name, each in routed.items()}
         return {
             "from": to_seconds(arrivals[0].start),
             "to": to_seconds(arrivals[-1].start),
             "requests": len(requests),
-            "run": _losses(requests, window.accepted) | {"disturbed": len(window.disturbed)},
+            "run": _losses(requests, logged) | {"disturbed": len(window.disturbed)},
             "oracle": {**oracle, **proof, "lsps": lsps if solved else []},
-            "algorithms": rivals,
+            "algorithms": {name: _losses(requests, each) for name, each in routed.items()},
         }
 
     def _route(self, algorithm: str, window: Window, arrivals: Sequence[Arrival]) -> list[Path]:
@@ -137,12 +137,8 @@ class _Oracle:
             )
 
 
-def _carried(requests: Sequence[Request], paths: Sequence[Path]) -> set[LspId]:
-    return {request.id for request, path in zip(requests, paths, strict=True) if path}
-
-
-def _losses(requests: Sequence[Request], carried: Collection[LspId]) -> Data:
-    lost = [request.bandwidth for request in requests if request.id not in carried]
+def _losses(requests: Sequence[Request], paths: Sequence[Path]) -> Data:
+    lost = [request.bandwidth for request, path in zip(requests, paths, strict=True) if not path]
     return {"rejected": len(lost), "rejected_bandwidth": to_units(sum(lost))}
 
 
