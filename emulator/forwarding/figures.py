@@ -1,7 +1,7 @@
 """What the meter reports. Rates are in the user's units, and volumes in those units times seconds."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple, TypeVar
+from typing import Literal, NamedTuple, Self
 
 from emulator.network.request import LspId
 from emulator.network.topology import Path
@@ -16,41 +16,14 @@ Loss = Literal["dead_link", "loop", "no_next_hop", "broken_lsp"]
 
 
 @dataclass(frozen=True, slots=True)
-class Rates:
-    """The traffic at one instant."""
+class Traffic:
+    """What is offered, and what of it does not arrive."""
 
-    load: list[float]
-    """For each link, all that is routed over it, as if nothing were dropped earlier on."""
-    utilisation: list[float]
-    """Zero for a link that has no capacity."""
     offered: float
     no_route: float
     congestion: float
-    congested: bool
-    """Whether some link's load exceeds its capacity."""
-    terminated: float = 0.0
+    terminated: float
     """What starts or ends at a router that is down. No routing could save it, so it counts as no loss."""
-
-    @property
-    def undelivered(self) -> float:
-        return tidy(self.no_route + self.congestion)
-
-    @property
-    def delivered(self) -> float:
-        return remainder(self.offered, self.undelivered + self.terminated)
-
-
-@dataclass(frozen=True, slots=True)
-class Totals:
-    """The traffic up to an instant."""
-
-    offered: float
-    no_route: float
-    congestion: float
-    congested_time: float
-    peaks: list[float]
-    """Each link's highest utilisation."""
-    terminated: float = 0.0
 
     @property
     def lost(self) -> float:
@@ -59,6 +32,36 @@ class Totals:
     @property
     def delivered(self) -> float:
         return remainder(self.offered, self.lost + self.terminated)
+
+    def with_terminated(self, amount: float) -> Self:
+        """Count this much of the loss as terminated. Some of it may have been dropped before its dead end."""
+        if not amount:
+            return self
+        return replace(
+            self,
+            no_route=remainder(self.no_route, amount),
+            congestion=remainder(self.congestion, remainder(amount, self.no_route)),
+            terminated=tidy(self.terminated + amount),
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Rates(Traffic):
+    """The traffic at one instant."""
+
+    load: list[float]
+    """For each link, all that is routed over it, as if nothing were dropped earlier on."""
+    utilisation: list[float]
+    """Zero for a link that has no capacity."""
+
+
+@dataclass(frozen=True, slots=True)
+class Totals(Traffic):
+    """The traffic up to an instant."""
+
+    congested_time: float
+    peaks: list[float]
+    """Each link's highest utilisation."""
 
     @property
     def peak_utilisation(self) -> float:
@@ -73,21 +76,6 @@ class Transient(NamedTuple):
     """Beyond what was being lost already."""
     outages: list[float]
     """For each demand, the seconds for which some of it had no route."""
-
-
-Figures = TypeVar("Figures", Rates, Totals)
-
-
-def with_terminated(figures: Figures, amount: float) -> Figures:
-    """Count this much of the loss as terminated. Some of it may have been dropped before its dead end."""
-    if not amount:
-        return figures
-    return replace(
-        figures,
-        no_route=remainder(figures.no_route, amount),
-        congestion=remainder(figures.congestion, remainder(amount, figures.no_route)),
-        terminated=tidy(figures.terminated + amount),
-    )
 
 
 class DemandFigures(NamedTuple):

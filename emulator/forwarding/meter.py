@@ -8,19 +8,11 @@ plane, with its arrays and kernels, exists only otherwise.
 """
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from emulator.base.units import SECOND, UNIT
-from emulator.forwarding.figures import (
-    BlackHole,
-    DemandFigures,
-    Rates,
-    Totals,
-    Transient,
-    remainder,
-    tidy,
-    with_terminated,
-)
+from emulator.forwarding.figures import BlackHole, DemandFigures, Rates, Totals, Transient, remainder, tidy
 from emulator.forwarding.fixed_flows import BrokenFlows, FixedFlows, StrandedFlows, TerminatedFlows
 from emulator.forwarding.settings import Ends, ForwardingSettings, TunnelId
 from emulator.network.topology import Path, Topology
@@ -79,7 +71,8 @@ class TrafficMeter:
     def forward_demands(self, time: int, settings: ForwardingSettings, scale: float) -> None:
         """Offer the topology's demands. This comes before any other change."""
         self.touch(time)
-        self.has_demands, self._plane = True, self._new_plane(settings)
+        self.has_demands = True
+        self._plane = self._new_plane(settings)
         self._plane.demands.add_all(self.topology)
         self.changing(time).set_scale(scale)
 
@@ -111,12 +104,12 @@ class TrafficMeter:
         offered = self.fixed.rate() + stranded
         terminated = self.fixed.terminated.rate(time / SECOND) / UNIT
         if reading := self._read():
-            return with_terminated(reading.in_units(offered, stranded), terminated)
-        load = self.fixed.load
-        shares = list(map(_share, load, self.capacity))
-        no_route = tidy((self._broken.rate + stranded) / UNIT)
-        rates = Rates([each / UNIT for each in load], shares, tidy(offered / UNIT), no_route, 0.0, False)
-        return with_terminated(rates, terminated)
+            return reading.in_units(offered, stranded).with_terminated(terminated)
+        no_route = self._broken.rate + stranded
+        load = [each / UNIT for each in self.fixed.load]
+        shares = list(map(_share, self.fixed.load, self.capacity))
+        rates = Rates(tidy(offered / UNIT), tidy(no_route / UNIT), 0.0, 0.0, load, shares)
+        return rates.with_terminated(terminated)
 
     def demand_plane(self) -> "tuple[DataPlane, Reading] | None":
         """The data plane with its present reading, if the run has demands."""
@@ -170,7 +163,7 @@ class TrafficMeter:
         from emulator.forwarding.readings import DemandTransient
 
         self.touch(time)
-        fixed_loss = self.rates(time).undelivered
+        fixed_loss = self.rates(time).lost
         if self.has_demands and self._plane:
             self._transient = DemandTransient(self._read_from(self._plane))
             fixed_loss = remainder(fixed_loss, self._transient.losses_before.sum() / UNIT)
@@ -178,7 +171,8 @@ class TrafficMeter:
         links = len(self.capacity)
         self.fixed.highest, self.fixed.risen = [0] * links, list(range(links))
         self._earlier_peaks = [0.0] * links
-        self._history = self._history and self._history.without_peaks()
+        if self._history:
+            self._history = replace(self._history, peaks=0.0)
 
     def transient(self) -> Transient:
         """From `begin_transient` to the last change."""
@@ -252,28 +246,24 @@ class TrafficMeter:
     def _history_with(self, reading: "Reading", now: float) -> "History":
         from emulator.forwarding.readings import History
 
-        return (self._history or History.empty(len(self.capacity))).after(reading, now - self._instant)
-
-    def _fixed_peaks(self, loads: Iterable[int]) -> list[float]:
-        """Each link's highest utilisation without a data plane, if these were its highest loads."""
-        return list(map(max, self._earlier_peaks, map(_share, loads, self.capacity)))
+        return (self._history or History()).after(reading, now - self._instant)
 
     def _totals(self, now: float) -> Totals:
-        return with_terminated(self._sums(now), self.fixed.terminated.volume(now) / UNIT)
-
-    def _sums(self, now: float) -> Totals:
         """The data plane's history has the times at which it existed, and the fixed flows' sums the rest."""
         fixed, stranded = self.fixed, self._stranded.volume(now)
-        offered = fixed.volume(now) + stranded
         if reading := self._read():
-            no_route = self._broken.volume(self._instant) + stranded
-            peaks = self._fixed_peaks(fixed.highest)
-            return self._history_with(reading, now).in_units(offered, no_route, peaks)
-        no_route = self._broken.volume(now) + stranded
-        peaks = self._fixed_peaks(map(max, fixed.highest, fixed.load))
-        if self._history:
-            return self._history.in_units(offered, no_route, peaks)
-        return Totals(tidy(offered / UNIT), tidy(no_route / UNIT), 0.0, 0.0, peaks)
+            history: History | None = self._history_with(reading, now)
+            broken, highest = self._broken.volume(self._instant), fixed.highest
+        else:
+            history = self._history
+            broken, highest = self._broken.volume(now), list(map(max, fixed.highest, fixed.load))
+        offered, no_route = fixed.volume(now) + stranded, broken + stranded
+        peaks = list(map(max, self._earlier_peaks, map(_share, highest, self.capacity)))
+        if history:
+            totals = history.in_units(offered, no_route, peaks)
+        else:
+            totals = Totals(tidy(offered / UNIT), tidy(no_route / UNIT), 0.0, 0.0, 0.0, peaks)
+        return totals.with_terminated(fixed.terminated.volume(now) / UNIT)
 
 
 def _share(load: int, capacity: int) -> float:

@@ -1,9 +1,8 @@
 """The data plane's rates at one instant, and their sums over time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
@@ -50,13 +49,12 @@ class Reading:
 
     def in_units(self, also_offered: int, also_unrouted: int) -> Rates:
         return Rates(
-            _rounded(self.load / UNIT),
-            _rounded(self.utilisation),
             tidy((self.flows.rates.sum() + also_offered) / UNIT),
             tidy((self.no_route + also_unrouted) / UNIT),
             tidy(self.congestion / UNIT),
-            self.congested,
             tidy(self.terminated / UNIT),
+            _rounded(self.load / UNIT),
+            _rounded(self.utilisation),
         )
 
 
@@ -64,7 +62,7 @@ class Reading:
 class History:
     """The sum of some readings, each times the seconds for which it held."""
 
-    peaks: Floats
+    peaks: Floats | float = 0.0
     """Each link's highest utilisation."""
     offered: float = 0.0
     """By the demands."""
@@ -74,10 +72,6 @@ class History:
     terminated: float = 0.0
     demand_lost: Floats = field(default_factory=lambda: np.zeros(0))
     tunnel_volume: Floats = field(default_factory=lambda: np.zeros(0))
-
-    @classmethod
-    def empty(cls, links: int) -> Self:
-        return cls(np.zeros(links))
 
     def after(self, reading: Reading, seconds: float) -> "History":
         rates, demand_lost = reading.flows.rates, self.demand_lost
@@ -94,9 +88,6 @@ class History:
             _sum(self.tunnel_volume, reading.tunnel_load * seconds),
         )
 
-    def without_peaks(self) -> Self:
-        return replace(self, peaks=np.zeros_like(self.peaks))
-
     def carried(self, slot: int) -> float:
         return float(self.tunnel_volume[slot]) if slot < len(self.tunnel_volume) else 0.0
 
@@ -105,9 +96,9 @@ class History:
             tidy((self.offered + also_offered) / UNIT),
             tidy((self.no_route + also_unrouted) / UNIT),
             tidy(self.congestion / UNIT),
+            tidy(self.terminated / UNIT),
             round(self.congested_time, 9),
             _rounded(np.maximum(self.peaks, other_peaks)),
-            tidy(self.terminated / UNIT),
         )
 
     def demands(self, ends: list[tuple[int, int]], reading: Reading) -> DemandFigures:

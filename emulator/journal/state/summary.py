@@ -241,7 +241,7 @@ FIGURES = [
     Figure("forwarding.congested_time", "time", "Congested", lambda run: run.totals.congested_time),
     Figure("forwarding.utilisation", "utilisation", "Highest load",
            lambda run: max(run.rates.utilisation, default=0.0)),
-    Figure("forwarding.undelivered", "bandwidth", "Undelivered", lambda run: run.rates.undelivered),
+    Figure("forwarding.undelivered", "bandwidth", "Undelivered", lambda run: run.rates.lost),
     Figure("forwarding.terminated", "bandwidth", "Terminated", lambda run: run.rates.terminated),
     Figure("forwarding.terminated_volume", "volume", "Traffic terminated", lambda run: run.totals.terminated),
 

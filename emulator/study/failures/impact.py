@@ -94,7 +94,7 @@ class Impact:
             "capacity": np.array(fold.traffic.capacity, np.float64),
             "load": np.array(rates.load) * UNIT,
             "reserved": np.array(fold.reserved[: len(rates.load)], np.float64),
-            "undelivered": rates.undelivered * UNIT,
+            "undelivered": rates.lost * UNIT,
             "terminated": rates.terminated * UNIT,
             "demand_delivered": fates[fluid.PASSED],
             "demand_delay": fates[fluid.DELAY],
