@@ -17,7 +17,7 @@ from emulator.routing.options import (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # `load_plugin` tells by identity that a file has registered one again.
 class Entry:
     """An algorithm, an agent or a flooding trigger that a scenario can name."""
 
