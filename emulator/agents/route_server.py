@@ -18,7 +18,7 @@ from emulator.network.topology import Topology
 from emulator.protocol.message import Message
 from emulator.protocol.pcep.messages import Keepalive, Open, PathRemoved, PcReq, PcRpt
 from emulator.protocol.pcep.pce import StatelessPce
-from emulator.protocol.settings import ServerSettings
+from emulator.protocol.settings import ServerSpec
 
 
 def server_hosts(topology: Topology, given: Sequence[int]) -> Sequence[int]:
@@ -36,7 +36,7 @@ class RouteServer:
     """A PCE behind one inbox. It stands at one router, and its TED follows that router's."""
 
     def __init__(
-        self, pce: StatelessPce, clock: Clock, settings: ServerSettings, connections: Connections
+        self, pce: StatelessPce, clock: Clock, settings: ServerSpec, connections: Connections
     ) -> None:
         self.pce = pce
         self.inbox = Inbox(clock)

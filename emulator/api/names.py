@@ -26,7 +26,7 @@ class Names:
         return known_lsp(self.lsps, self._scenario.traffic, lsp)
 
     def hosts(self) -> Sequence[int]:
-        return server_hosts(self._topology, self._scenario.route_server.nodes)
+        return server_hosts(self._topology, self._scenario.servers)
 
     def server(self, router: Name | None) -> str:
         topology = self._topology

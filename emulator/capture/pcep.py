@@ -23,7 +23,7 @@ from emulator.protocol.pcep.messages import (
     PcSync,
     PcUpd,
 )
-from emulator.protocol.settings import ServerSettings
+from emulator.protocol.settings import ServerSpec
 
 _TCP, _PORT, _TTL, _PUSH_AND_ACK = 6, 4189, 255, 0x18
 _MAX_OBJECT_BYTES = MAX_PAYLOAD - 24
@@ -54,9 +54,7 @@ def _mandatory(whole: bytes) -> bytes:
 class PcepEncoder:
     """Encodes the messages of all sessions, and numbers the bytes of each connection."""
 
-    def __init__(
-        self, addresses: Addresses, groups: Groups, tunnels: Tunnels, settings: ServerSettings
-    ) -> None:
+    def __init__(self, addresses: Addresses, groups: Groups, tunnels: Tunnels, settings: ServerSpec) -> None:
         self._addresses = addresses
         self._groups = groups
         self._tunnels = tunnels

@@ -55,7 +55,7 @@ class Engine:
         recorder.tally = self.network.tally
         if log is not None and level != "events":
             self.network.log_details(level)
-        if frr := scenario.igp.frr:
+        if frr := scenario.igp.fast_reroute:
             recorder.record(IpRerouteSet(clock.now, frr.method, frr.protect, frr.max_segments))
         self._demands = None
         if scenario.demands:
@@ -178,7 +178,7 @@ class Engine:
         for id, lsp in list(self.fold.lsps.items()):
             if lsp.state == "up" and not (has_changes or lsp.on_bypass or lsp.request.service.has_backup):
                 continue
-            if timer := signaling.configured_retry_timer if id in configured else signaling.retry_timer:
+            if timer := signaling.retry_period(id in configured):
                 limit = faults.last_change + time_to_learn + 2 * timer
                 self.clock.run_while(partial(self._lacks_a_path, id), limit)
             elif faults.last_repair is not None:

@@ -87,9 +87,9 @@ def _load(log: LogReader, document: dict[str, Any], overrides: Sequence[str]) ->
     if overrides and scenario.routing.mode != "ideal":
         return load_changed(document, overrides)  # Another run would ask the trigger other questions.
     yeses = frozenset(event.question for event in log.reopen() if isinstance(event, Triggered))
-    settings = replace(scenario.flooding, trigger=trigger["name"], logged_triggers=yeses)
-    written = scenario.document["flooding"] | {"trigger": trigger}
-    return replace(scenario, flooding=settings, document={**scenario.document, "flooding": written})
+    settings = scenario.flooding.model_copy(update={"trigger": trigger})
+    document = {**scenario.document, "flooding": settings.written()}
+    return replace(scenario, flooding=settings, logged_triggers=yeses, document=document)
 
 
 def _runs_agents(log: LogReader, changed: list[tuple[str, ...]]) -> bool:

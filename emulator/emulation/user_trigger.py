@@ -9,10 +9,10 @@ from emulator.base.units import to_seconds, to_units
 from emulator.emulation.observation.recorder import Recorder
 from emulator.journal.events import Triggered
 from emulator.protocol.ospf.policies import OwnLink
-from emulator.protocol.settings import FloodingSettings
 from emulator.routing.plugins.errors import source_file, user_errors
 from emulator.routing.plugins.parameters import with_options
 from emulator.routing.registry import TRIGGERS
+from emulator.scenario.model import Scenario
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,8 +29,10 @@ class Link:
 class UserTrigger:
     """Asks the user's code about each change once. If that is a class, each link has an object of its own."""
 
-    def __init__(self, settings: FloodingSettings, clock: Clock, recorder: Recorder) -> None:
-        self._settings = settings
+    def __init__(self, scenario: Scenario, clock: Clock, recorder: Recorder) -> None:
+        self._options = dict(scenario.flooding.trigger)
+        self._name = self._options.pop("name")
+        self._logged = scenario.logged_triggers
         self._clock = clock
         self._recorder = recorder
         self._asked = self._answered_at = 0
@@ -46,7 +48,7 @@ class UserTrigger:
         question = link.resource, link.advertised_at, advertised, free
         if question not in self._answers:
             self._asked += 1
-            logged = self._settings.logged_triggers
+            logged = self._logged
             is_due = self._ask(link, advertised, free) if logged is None else self._asked in logged
             self._answers[question] = is_due
             if is_due:
@@ -57,8 +59,8 @@ class UserTrigger:
         name = self._recorder.fold.topology.resource_names[own.resource]
         age = self._clock.now - own.advertised_at
         link = Link(name, to_units(own.capacity), to_units(free), to_units(advertised), to_seconds(age))
-        code = TRIGGERS.known[self._settings.trigger].code
-        with user_errors(f"the trigger {self._settings.trigger!r}", source_file(code)):
+        code = TRIGGERS.known[self._name].code
+        with user_errors(f"the trigger {self._name!r}", source_file(code)):
             if own.resource not in self._objects:
-                self._objects[own.resource] = with_options(code, self._settings.options)
+                self._objects[own.resource] = with_options(code, self._options)
             return bool(self._objects[own.resource](link))

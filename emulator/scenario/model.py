@@ -12,13 +12,7 @@ from emulator.forwarding.settings import ForwardingSettings
 from emulator.network.elements import Failure, Kind
 from emulator.network.request import PLAIN, Pair, Service
 from emulator.network.topology import Topology
-from emulator.protocol.settings import (
-    FloodingSettings,
-    IgpSettings,
-    RouterSettings,
-    ServerSettings,
-    SignalingSettings,
-)
+from emulator.protocol.settings import FloodingSpec, IgpSpec, RoutersSpec, ServerSpec, SignalingSpec
 from emulator.routing.settings import RoutingSettings
 from emulator.scenario.changes import Change, Element
 
@@ -191,11 +185,13 @@ class Scenario(Displayed):
     traffic: tuple[RandomTraffic | TraceTraffic, ...]
     lsps: tuple[NamedLsp, ...]
     routing: RoutingSettings
-    flooding: FloodingSettings
-    signaling: SignalingSettings
-    routers: RouterSettings
-    igp: IgpSettings
-    route_server: ServerSettings
+    flooding: FloodingSpec
+    signaling: SignalingSpec
+    routers: RoutersSpec
+    igp: IgpSpec
+    route_server: ServerSpec
+    servers: tuple[int, ...]
+    """The routers that `route_server` names. With none, one server stands at the most central router."""
     faults: tuple[AnyFault, ...]
     demands: DemandPlan | None
     expectations: tuple[SummaryExpectation | LspExpectation, ...]
@@ -204,6 +200,8 @@ class Scenario(Displayed):
     survive: Survive | None = None
     agents: tuple[dict[str, Any], ...] = ()
     """The name and the options of each."""
+    logged_triggers: frozenset[int] | None = None
+    """In a replay, the questions to which a user's flooding trigger said yes."""
     check: bool = False
     """Whether `run` checks the invariants unasked."""
     notes: tuple[str, ...] = field(default=(), compare=False)

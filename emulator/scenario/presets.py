@@ -5,8 +5,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from emulator.base.units import MILLISECOND, SECOND
 from emulator.formats.yaml.section import Section
-from emulator.protocol.settings import CISCO_BANDS
-from emulator.scenario.sections.controls import AlgorithmSpec, Vendor
+from emulator.protocol.settings import CISCO_BANDS, Vendor
+from emulator.scenario.sections.routing import AlgorithmSpec
 from emulator.scenario.sections.service import ServiceSpec
 from emulator.scenario.spec import ScenarioSpec
 

@@ -14,7 +14,7 @@ from emulator.formats.yaml.tree import FileLine
 from emulator.formats.yaml.values import write_time
 from emulator.network.document import topology_from_data, topology_to_data
 from emulator.network.topology import Topology
-from emulator.protocol.settings import FloodingSettings
+from emulator.protocol.settings import FloodingSpec
 from emulator.routing.registry import AGENTS
 from emulator.routing.settings import RoutingSettings
 from emulator.scenario.files import ScenarioFiles
@@ -67,10 +67,10 @@ class ScenarioResolver:
         traffic = tuple(self._traffic(index, profile) for index in range(len(spec.traffic)))
         profile.add_named(self._lsps)
         routing = spec.routing.settings(topology, spec.route_server.stateful, location / "routing")
-        route_server = spec.route_server.settings(topology, location / "route_server")
+        servers = spec.route_server.hosts(topology, location / "route_server")
         demands = self._demands()
         known = partial(known_lsp, self._names, traffic)
-        flooding = spec.flooding.settings(topology, location / "flooding")
+        flooding = spec.flooding.resolved(topology, location / "flooding")
         agents = [
             each.resolved(AGENTS, topology, location / "agents" / i) for i, each in enumerate(spec.agents)
         ]
@@ -93,12 +93,13 @@ class ScenarioResolver:
             lsps=tuple(self._lsps),
             routing=routing,
             flooding=flooding,
-            signaling=spec.signaling.settings(),
-            routers=spec.routers.settings(),
-            igp=spec.igp.settings(),
-            route_server=route_server,
+            signaling=spec.signaling,
+            routers=spec.routers.model_copy(update={"capacity": None}),
+            igp=spec.igp.resolved(),
+            route_server=spec.route_server.resolved(),
+            servers=servers,
             faults=tuple(
-                fault.fault(topology, route_server.nodes, known, location / "faults" / i)
+                fault.fault(topology, servers, known, location / "faults" / i)
                 for i, fault in enumerate(spec.faults)
             ),
             demands=demands,
@@ -279,7 +280,7 @@ class ScenarioResolver:
         name: str,
         traffic: tuple[RandomTraffic | TraceTraffic, ...],
         routing: RoutingSettings,
-        flooding: FloodingSettings,
+        flooding: FloodingSpec,
         demands: DemandPlan | None,
         agents: list[dict[str, Any]],
     ) -> dict[str, Any]:
@@ -306,10 +307,10 @@ class ScenarioResolver:
             "igp": spec.igp.written(),
             "routing": spec.routing.model_copy(update={"algorithm": None}).written()
             | {"algorithm": {"name": routing.algorithm, **routing.options}},
-            "flooding": spec.flooding.written() | {"trigger": flooding.written_trigger},
+            "flooding": flooding.written(),
             "signaling": spec.signaling.written(),
             "routers": spec.routers.written(),
-            "route_server": spec.route_server.written(),
+            "route_server": spec.route_server.resolved().written(),
             "faults": [fault.written() for fault in spec.faults],
             "survive": spec.survive and spec.survive.written(),
             "agents": agents or None,

@@ -3,28 +3,34 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
+from emulator.formats.yaml.plugin import PluginSpec
 from emulator.formats.yaml.section import Section
-from emulator.formats.yaml.values import Flag, Many, Maybe, Name, Time, one_or_many, whole, written_as
-from emulator.scenario.sections.controls import (
-    FloodingSpec,
-    RoutersSpec,
-    RoutingSpec,
-    ServerSpec,
-    SignalingSpec,
-)
+from emulator.formats.yaml.values import Flag, Many, Maybe, Name, Time, is_off, one_or_many, whole, written_as
+from emulator.protocol.settings import FloodingSpec, IgpSpec, RoutersSpec, ServerSpec, SignalingSpec
 from emulator.scenario.sections.demands import DemandsSpec
 from emulator.scenario.sections.expectations import Expectations
 from emulator.scenario.sections.faults import FaultSpec
-from emulator.scenario.sections.igp import IgpSpec
 from emulator.scenario.sections.lsps import LspFileSpec, LspSpec, MeshSpec
 from emulator.scenario.sections.network import TopologySpec
-from emulator.scenario.sections.plugins import Agents
+from emulator.scenario.sections.routing import RoutingSpec
 from emulator.scenario.sections.survive import SurviveSpec
 from emulator.scenario.sections.sweep import SweepSettings
 from emulator.scenario.sections.traffic import TrafficSpec
 from emulator.scenario.workload import MAX_EVENTS
+
+
+def _listed(value: Any) -> Any:
+    if is_off(value):
+        return []
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Agents = Annotated[
+    Many[PluginSpec],
+    BeforeValidator(_listed, json_schema_input_type=PluginSpec | str | list[PluginSpec | str]),
+]
 
 
 class ScenarioSpec(Section):

@@ -83,8 +83,7 @@ class _Workload:
             yield Cost(count * path, ("traffic", number, key))
         if period := scenario.routing.reoptimize:
             yield Cost(5 * self._standing * length / period, ("routing", "reoptimize"))
-        signaling = scenario.signaling
-        if period := signaling.configured_retry_timer if scenario.lsps else signaling.retry_timer:
+        if period := scenario.signaling.retry_period(configured=bool(scenario.lsps)):
             yield Cost(10 * length / period, ("signaling", "retry_timer"))
         if self._is_live and (period := scenario.signaling.refresh):
             busy_routers = min(len(scenario.topology.nodes), self._standing * self._hops)

@@ -35,7 +35,7 @@ def test_a_node_has_exactly_the_name_typed(folder, name):
     number = scenario.topology.node(name)
     assert set(scenario.topology.names) == {name, "Z"}
     assert scenario.topology.nodes[number].capacity == 5 * UNIT
-    assert (scenario.lsps[0].name, scenario.lsps[0].src, scenario.route_server.nodes[0]) == (
+    assert (scenario.lsps[0].name, scenario.lsps[0].src, scenario.servers[0]) == (
         name,
         number,
         number,

@@ -3,7 +3,6 @@
 import pytest
 
 from emulator.base.units import MILLISECOND, SECOND
-from emulator.protocol.settings import FloodingSettings, RouterSettings, ServerSettings, SignalingSettings
 from emulator.routing.settings import PppoSettings
 from emulator.scenario import ScenarioSource
 from emulator.scenario.changes import Fault, Loss
@@ -48,10 +47,15 @@ def test_every_setting_reaches_the_scenario(load):
         3600 * SECOND,
     )
     assert (routing.algorithm, routing.options["delta"], routing.options["every"]) == ("l-mira", 5, 30)
-    assert scenario.flooding == FloodingSettings("bands", 0.2, (0.5, 0.9), 0, None)
-    assert scenario.signaling == SignalingSettings(0, True, None, retry_timer=30 * SECOND, timeout=2 * SECOND)
-    assert scenario.routers == RouterSettings(10_000, MILLISECOND, 7)
-    assert scenario.route_server == ServerSettings((2,), False, 2 * MILLISECOND, SECOND, "none")
+    flooding, signaling = scenario.flooding, scenario.signaling
+    assert (flooding.trigger, flooding.threshold, flooding.bands) == ("bands", 0.2, (0.5, 0.9))
+    assert (flooding.min_interval, flooding.period) == (0, None)
+    assert (signaling.retries, signaling.feedback, signaling.refresh) == (0, True, None)
+    assert (signaling.retry_period(configured=False), signaling.timeout) == (30 * SECOND, 2 * SECOND)
+    routers, server = scenario.routers, scenario.route_server
+    assert (routers.processing_delay, routers.compute_time) == (10_000, MILLISECOND)
+    assert (routers.detection_delay, scenario.servers, server.stateful) == (7, (2,), False)
+    assert (server.compute_time, server.timeout, server.fallback) == (2 * MILLISECOND, SECOND, "none")
 
 
 @pytest.mark.parametrize("mode", ["ideal", "centralized"])

@@ -17,7 +17,7 @@ from emulator.base.units import SECOND
 from emulator.journal.events import SessionChanged, SessionReason
 from emulator.protocol.message import Message
 from emulator.protocol.pcep.messages import Close, Keepalive, Open
-from emulator.protocol.settings import ServerSettings
+from emulator.protocol.settings import ServerSpec
 
 OPEN_WAIT = 60 * SECOND
 """How long a session may take to open (RFC 5440 section 6.2)."""
@@ -38,7 +38,7 @@ class Session:
     """What a head end knows of its session with one PCE. It may still be `up` when the PCE is gone."""
 
     def __init__(
-        self, clock: Clock, router: Router, server: int, settings: ServerSettings, connection: Connection
+        self, clock: Clock, router: Router, server: int, settings: ServerSpec, connection: Connection
     ) -> None:
         assert router.pcc
         self.server = server

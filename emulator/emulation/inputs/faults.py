@@ -45,7 +45,7 @@ class Faults:
         self.have_struck: set[int] = set()
         """The numbers of the blocks of random faults that have failed something."""
         self.topology = scenario.topology
-        hosts = scenario.route_server.nodes
+        hosts = scenario.servers
         self._servers = [scenario.topology.names[host] for host in hosts] if len(hosts) > 1 else [""]
         """The log names a route server only if there are several."""
         self.record = recorder.record

@@ -19,7 +19,7 @@ from emulator.protocol.ospf.messages import DatabaseDescription, Lsa
 from emulator.protocol.retransmission import Ack
 from emulator.protocol.rsvp.messages import Refresh
 from emulator.protocol.rsvp.soft_state import lifetime
-from emulator.protocol.settings import SignalingSettings
+from emulator.protocol.settings import SignalingSpec
 
 
 @dataclass(slots=True)
@@ -28,7 +28,7 @@ class Ending:
 
     clock: Clock
     fold: Fold
-    settings: SignalingSettings
+    settings: SignalingSpec
     routers: Sequence[Router]
     servers: Sequence[RouteServer]
     transport: LinkTransport

@@ -1,7 +1,6 @@
 """Wires a scenario into routers, links and route servers that know only what they are told."""
 
 from collections.abc import Iterator
-from functools import partial
 from random import Random
 
 from msgspec.structs import replace
@@ -174,8 +173,11 @@ class LiveNetwork:
             igp=scenario.igp,
             has_ip_traffic=scenario.demands is not None,
         )
-        users = partial(UserTrigger, clock=clock, recorder=self._recorder)
-        policy = POLICIES.get(scenario.flooding.trigger, users)(scenario.flooding)
+        trigger = scenario.flooding.trigger
+        if isinstance(trigger, str):
+            policy = POLICIES[trigger](scenario.flooding)
+        else:
+            policy = UserTrigger(scenario, clock, self._recorder)
         for number in range(len(self._topology.nodes)):
             jitter = Random(f"{scenario.seed}/timers/{number}")
             context = RouterContext(number, self._topology, clock, self.transport, self.observer, jitter)

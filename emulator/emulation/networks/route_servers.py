@@ -37,7 +37,7 @@ class RouteServers:
         self._sessions: list[Session] = []
         self.by_host: dict[int, RouteServer] = {}
         if scenario.routing.mode == "centralized":
-            for host in server_hosts(scenario.topology, scenario.route_server.nodes):
+            for host in server_hosts(scenario.topology, scenario.servers):
                 self.by_host[host] = self._make_server(host, computer())
         for ingress in sorted({each.src for each in scenario.pairs} | {each.src for each in scenario.lsps}):
             self.serve(ingress)
@@ -86,7 +86,7 @@ class RouteServers:
         scenario, router = self._scenario, self._routers[host]
         ted, settings = self._flooding.new_ted(host), scenario.route_server
         connections = Connections(self._clock, self._transport, self.keepalives, host)
-        name = host if len(settings.nodes) > 1 else None
+        name = host if len(scenario.servers) > 1 else None
         common = ted, self._clock, router.context.observer, computer, connections, name
         if settings.stateful:
             delay = scenario.routers.processing_delay

@@ -16,7 +16,7 @@ from emulator.protocol.interfaces import RouterContext
 from emulator.protocol.lsp_path import LspPath
 from emulator.protocol.ospf.ted import LinkReading, Ted
 from emulator.protocol.reservations import Reservation, footprint
-from emulator.protocol.settings import FloodingSettings
+from emulator.protocol.settings import FloodingSpec
 
 
 class _OwnChanges:
@@ -42,7 +42,7 @@ class _OwnChanges:
 class Feedback:
     """A head end's corrections to its TED."""
 
-    def __init__(self, context: RouterContext, ted: Ted, flooding: FloodingSettings) -> None:
+    def __init__(self, context: RouterContext, ted: Ted, flooding: FloodingSpec) -> None:
         self._memory = flooding.period and flooding.period + flooding.min_interval
         """After this long, a change has been advertised, or another change has undone it."""
         self._context = context

@@ -29,7 +29,7 @@ from emulator.protocol.headend.vain_searches import note_answer, skip_search
 from emulator.protocol.interfaces import AFTER_MESSAGES, Clock, Observer, turn
 from emulator.protocol.lsp_path import Failure, LspPath
 from emulator.protocol.preemption import RerouteReason
-from emulator.protocol.settings import SignalingSettings
+from emulator.protocol.settings import SignalingSpec
 from emulator.routing.pair_usage import PairUsage
 from emulator.routing.protection import overlap
 
@@ -45,7 +45,7 @@ class HeadEnd:
     observer: Observer
     paths: PathSource
     signaling: Signaling
-    settings: SignalingSettings
+    settings: SignalingSpec
     reoptimize: int | None
     pair_usage: PairUsage | None
     report: Callable[[Lsp, int | None, bool], None] | None = None

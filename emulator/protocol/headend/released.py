@@ -12,7 +12,7 @@ from emulator.protocol.lsp_path import LspPath
 from emulator.protocol.ospf.ted import Ted
 from emulator.protocol.reservations import Reservation
 from emulator.protocol.rsvp.soft_state import lifetime
-from emulator.protocol.settings import SignalingSettings
+from emulator.protocol.settings import SignalingSpec
 
 RECENT_PATHS = 4
 """This many released paths are always remembered, since an LSA that shows them may still be on its way."""
@@ -22,7 +22,7 @@ class ReleasedBandwidth:
     """Keeps each LSP's `released_paths` for one head end."""
 
     def __init__(
-        self, context: RouterContext, ted: Ted, settings: SignalingSettings, views_are_current: bool
+        self, context: RouterContext, ted: Ted, settings: SignalingSpec, views_are_current: bool
     ) -> None:
         self._topology = context.topology
         self._clock = context.clock

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from emulator.protocol.settings import SpfDelay
+from emulator.protocol.settings import SpfDelaySpec
 
 State = Literal["quiet", "short_wait", "long_wait"]
 
@@ -10,7 +10,7 @@ State = Literal["quiet", "short_wait", "long_wait"]
 class BackOff:
     """One router's state machine. Its timers are deadlines, so a quiet router has nothing on the clock."""
 
-    def __init__(self, delays: SpfDelay) -> None:
+    def __init__(self, delays: SpfDelaySpec) -> None:
         self.due: int | None = None
         """When the SPF timer ends. Whoever runs SPF sets it to None."""
         self._delays = delays

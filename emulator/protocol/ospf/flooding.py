@@ -20,7 +20,7 @@ from emulator.protocol.interfaces import RouterContext, Signal
 from emulator.protocol.ospf.messages import ALL_DOWN, DatabaseDescription, Lsa
 from emulator.protocol.ospf.policies import FloodingPolicy
 from emulator.protocol.ospf.ted import BOOT_BITS, LinkReading, Ted
-from emulator.protocol.settings import FloodingSettings
+from emulator.protocol.settings import FloodingSpec
 
 
 class LsaTransport(Protocol):
@@ -66,7 +66,7 @@ class Flooding:
     _context: RouterContext
     _transport: LsaTransport
     _ted: Ted
-    _settings: FloodingSettings
+    _settings: FloodingSpec
     _policy: FloodingPolicy
 
     def __post_init__(self) -> None:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cache
 from typing import Protocol
 
-from emulator.protocol.settings import FloodingSettings
+from emulator.protocol.settings import FloodingSpec
 
 
 class OwnLink(Protocol):
@@ -23,7 +23,7 @@ FloodingPolicy = Callable[[OwnLink, int, int], bool]
 """Asked with what was advertised and what is free, for each priority that a change of reservation touches."""
 
 
-def share_of_capacity(settings: FloodingSettings) -> FloodingPolicy:
+def share_of_capacity(settings: FloodingSpec) -> FloodingPolicy:
     """A change by at least a share of the link."""
     above, below = _exactly(settings.threshold).as_integer_ratio()
 
@@ -33,13 +33,13 @@ def share_of_capacity(settings: FloodingSettings) -> FloodingPolicy:
     return is_significant
 
 
-def share_of_advertised(settings: FloodingSettings) -> FloodingPolicy:
+def share_of_advertised(settings: FloodingSpec) -> FloodingPolicy:
     """A change by more than a share of what was last advertised as free."""
     above, below = _exactly(settings.threshold).as_integer_ratio()
     return lambda link, advertised, free: abs(free - advertised) * below > advertised * above
 
 
-def bands(settings: FloodingSettings) -> FloodingPolicy:
+def bands(settings: FloodingSpec) -> FloodingPolicy:
     """The reserved share has crossed one of some thresholds."""
 
     @cache
@@ -53,7 +53,7 @@ def bands(settings: FloodingSettings) -> FloodingPolicy:
     return is_significant
 
 
-POLICIES: dict[str, Callable[[FloodingSettings], FloodingPolicy]] = {
+POLICIES: dict[str, Callable[[FloodingSpec], FloodingPolicy]] = {
     "always": lambda settings: lambda link, advertised, free: free != advertised,
     "none": lambda settings: lambda link, advertised, free: False,
     "capacity": share_of_capacity,

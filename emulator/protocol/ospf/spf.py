@@ -10,7 +10,7 @@ from emulator.network.topology import Topology
 from emulator.protocol.interfaces import RouterContext
 from emulator.protocol.ospf.back_off import BackOff
 from emulator.protocol.ospf.ted import Ted
-from emulator.protocol.settings import IgpSettings
+from emulator.protocol.settings import IgpSpec
 
 
 def spf_run(now: int, router: int | None, topology: Topology, links: IgpLinks) -> SpfRun:
@@ -35,7 +35,7 @@ class Spf:
     nothing sees a run happen. So no timer is set, and the run is made up for at the next change or question.
     """
 
-    def __init__(self, context: RouterContext, ted: Ted, settings: IgpSettings, has_traffic: bool) -> None:
+    def __init__(self, context: RouterContext, ted: Ted, settings: IgpSpec, has_traffic: bool) -> None:
         self._context = context
         self._topology = context.topology
         self._clock = context.clock
@@ -94,7 +94,7 @@ class Spf:
 
     def _repair(self, port: int) -> None:
         """The backups are those that the routes in use have had all along."""
-        context, frr = self._context, self._settings.frr
+        context, frr = self._context, self._settings.fast_reroute
         if not (frr and self._has_traffic and context.alive) or port in self._repairs:
             return
         if port < len(self._topology.links) and self._installed.get(port, True):

@@ -27,7 +27,7 @@ from emulator.protocol.interfaces import RouterContext
 from emulator.protocol.message import Message
 from emulator.protocol.pcep.messages import LspReport, PathRemoved, PcRep, PcReq, PcRpt, PcSync, PcUpd
 from emulator.protocol.reservations import Reservation
-from emulator.protocol.settings import ServerSettings
+from emulator.protocol.settings import ServerSpec
 from emulator.routing.caller import OutcomeListener
 
 RESUME_ROUNDS = 4
@@ -67,7 +67,7 @@ class Pcc:
         self,
         context: RouterContext,
         head_end: HeadEnd,
-        settings: ServerSettings,
+        settings: ServerSpec,
         discard_unprocessed: Callable[[Session], None],
     ) -> None:
         self.sessions: list[Session] = []

@@ -17,7 +17,7 @@ from emulator.protocol.ospf.ted import Ted
 from emulator.protocol.pcep.lsp_database import LspDatabase
 from emulator.protocol.pcep.messages import LspReport, PcepSessions, PcRep, PcRpt, PcSync, PcUpd
 from emulator.protocol.pcep.pppo import PppoCoordinator
-from emulator.protocol.settings import ServerSettings
+from emulator.protocol.settings import ServerSpec
 from emulator.routing.caller import OutcomeListener
 
 
@@ -104,7 +104,7 @@ class StatefulPce(StatelessPce):
     After a session opens, it answers nobody until that PCC has reported all of its LSPs.
     """
 
-    _settings: ServerSettings
+    _settings: ServerSpec
     _processing_delay: int
 
     def __post_init__(self) -> None:

@@ -15,7 +15,7 @@ from emulator.protocol.ospf.ted import LinkReading
 from emulator.protocol.preemption import RerouteReason
 from emulator.protocol.rsvp.labels import NO_LABEL
 from emulator.protocol.rsvp.messages import PathErr, PathMsg, RecordedHop, Resv
-from emulator.protocol.settings import SignalingSettings
+from emulator.protocol.settings import SignalingSpec
 
 NOWHERE = NO_LINK
 """The previous hop of the head end or of a router that has lost it, and the next hop of the egress."""
@@ -88,7 +88,7 @@ class Speaker(Protocol):
     """What its collaborators may ask of `RsvpSpeaker`, where each method is described."""
 
     context: RouterContext
-    settings: SignalingSettings
+    settings: SignalingSpec
     states: dict[int, PathState]
 
     def new_key(self) -> int: ...

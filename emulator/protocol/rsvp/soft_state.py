@@ -6,12 +6,12 @@ from emulator.base.units import SECOND
 from emulator.protocol.message import Interface
 from emulator.protocol.rsvp.messages import Refresh
 from emulator.protocol.rsvp.path_state import PathState, Speaker
-from emulator.protocol.settings import SignalingSettings
+from emulator.protocol.settings import SignalingSpec
 
 DEFAULT_REFRESH = 30 * SECOND
 
 
-def lifetime(settings: SignalingSettings) -> int:
+def lifetime(settings: SignalingSpec) -> int:
     """How long state lasts without a refresh: (K + 0.5) × 1.5 × R, where K is `missed_refreshes`."""
     return (settings.refresh or DEFAULT_REFRESH) * (2 * settings.missed_refreshes + 1) * 3 // 4
 

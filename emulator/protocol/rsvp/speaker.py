@@ -34,14 +34,14 @@ from emulator.protocol.rsvp.messages import (
 from emulator.protocol.rsvp.path_state import NOWHERE, Origin, PathState, new_state
 from emulator.protocol.rsvp.plr import Plr
 from emulator.protocol.rsvp.soft_state import SoftState
-from emulator.protocol.settings import SignalingSettings
+from emulator.protocol.settings import SignalingSpec
 
 
 class RsvpSpeaker:
     """A router's RSVP-TE instance. It keeps the path states, which are also its label table."""
 
     def __init__(
-        self, context: RouterContext, flooding: Flooding, settings: SignalingSettings, routes: BypassRoutes
+        self, context: RouterContext, flooding: Flooding, settings: SignalingSpec, routes: BypassRoutes
     ) -> None:
         self.context = context
         self.settings = settings

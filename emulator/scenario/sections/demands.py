@@ -25,9 +25,9 @@ from emulator.formats.yaml.values import (
 )
 from emulator.forwarding.settings import Fallback, ForwardingSettings, Sharing
 from emulator.network.topology import Topology
+from emulator.protocol.settings import IgpSpec
 from emulator.scenario.files import Columns, ScenarioFiles, TableSpec, flattened
 from emulator.scenario.model import DemandChange, DemandPlan, ScaleChange
-from emulator.scenario.sections.igp import IgpSpec
 
 SERIES_IN_LOG = "<log>"
 """Stands for a series when a log is run again. The log has its rows, and its file may be gone."""

@@ -55,7 +55,7 @@ class Candidates:
         spared = {topology.names[end] for end in ends}
         if scenario.demands:
             spared.update(end for demand in topology.demands for end in (demand.src, demand.dst))
-        servers: list[Any] = [topology.names[host] for host in scenario.route_server.nodes] or [True]
+        servers: list[Any] = [topology.names[host] for host in scenario.servers] or [True]
         self._elements: list[list[tuple[Kind, Any]]] = []
         """What takes each port down."""
         for circuit in (port.circuit for port in topology.ports):

@@ -76,7 +76,7 @@ class Judge:
         return not unmet_in(replace(scenario, faults=faults, freeze=freeze, expectations=later))[0]
 
     def _fault(self, item: dict[str, Any]) -> Any:
-        topology, servers = self.scenario.topology, self.scenario.route_server.nodes
+        topology, servers = self.scenario.topology, self.scenario.servers
         location = SourceLocation(item, "<hunt>")
         return FaultSpec.model_validate(item).fault(topology, servers, lambda lsp: lsp, location)
 
@@ -109,5 +109,5 @@ def _time_to_settle(scenario: Scenario) -> int:
     signaling = scenario.signaling
     slowest = max(lifetime(signaling), scenario.flooding.period or 0, scenario.route_server.dead_timer)
     slowest = max(slowest, signaling.revert_timer or 0)
-    retry = signaling.timeout + (signaling.configured_retry_timer or 0)
+    retry = signaling.timeout + (signaling.retry_period(configured=True) or 0)
     return scenario.routers.detection_delay + slowest + 2 * retry

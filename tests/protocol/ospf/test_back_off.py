@@ -2,9 +2,9 @@
 
 import pytest
 
-from emulator.base.units import MILLISECOND, SECOND
+from emulator.base.units import MILLISECOND
 from emulator.protocol.ospf.back_off import BackOff
-from emulator.protocol.settings import SpfDelay
+from emulator.protocol.settings import SpfDelaySpec
 
 
 def runs(delays, changes):
@@ -31,17 +31,18 @@ def runs(delays, changes):
     ],
 )
 def test_the_delay_follows_the_state(changes, expected):
-    assert runs(SpfDelay(), changes) == expected
+    assert runs(SpfDelaySpec(), changes) == expected
 
 
 def test_after_the_rapid_runs_the_delay_is_long():
-    delays = SpfDelay(initial=200 * MILLISECOND, learn=None, rapid_runs=3, hold_down=5 * SECOND)
+    delays = SpfDelaySpec(initial="200ms", learn=None, rapid_runs=3, hold_down="5s")
     assert runs(delays, [0, 1000, 2000, 3000, 9000]) == [200, 1200, 2200, 8000, 9200]
 
 
 def test_a_doubling_delay_stops_at_the_long_one():
     changes = range(0, 48_000, 6000)
     waits = [
-        run - at for run, at in zip(runs(SpfDelay(learn=None, doubling=True), changes), changes, strict=True)
+        run - at
+        for run, at in zip(runs(SpfDelaySpec(learn=None, doubling=True), changes), changes, strict=True)
     ]
     assert waits == [50, 200, 400, 800, 1600, 3200, 5000, 5000]

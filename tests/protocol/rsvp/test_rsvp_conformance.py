@@ -11,7 +11,7 @@ from emulator.protocol.interfaces import RouterContext
 from emulator.protocol.rsvp.labels import IMPLICIT_NULL
 from emulator.protocol.rsvp.messages import PathErr, PathMsg, PathTear, PathUpdate, Resv
 from emulator.protocol.rsvp.speaker import RsvpSpeaker
-from emulator.protocol.settings import SignalingSettings
+from emulator.protocol.settings import SignalingSpec
 from tests.support.scenarios import lsp, scenario
 
 A_B, TO_A, TO_C = 0, 1, 2
@@ -58,7 +58,7 @@ CASES = {
 def test_conformance(case):
     topology = load_scenario(scenario("A-B B-C", lsp("x", "A-C"))).topology
     context = RouterContext(1, topology, Mock(now=0), Mock(), Mock(), Random(1))
-    rsvp = RsvpSpeaker(context, Mock(), SignalingSettings(), Mock())
+    rsvp = RsvpSpeaker(context, Mock(), SignalingSpec(), Mock())
     exchanges, reserved = CASES[case]
     for (port, message), answers in exchanges:
         context.transport.reset_mock()

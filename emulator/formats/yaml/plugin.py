@@ -1,14 +1,14 @@
 """A user's agent or flooding trigger, as a scenario names it."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import BeforeValidator, ConfigDict
+from pydantic import ConfigDict
 
 from emulator.formats.yaml.location import SourceLocation
 from emulator.formats.yaml.section import Section
 from emulator.formats.yaml.tree import typed
-from emulator.formats.yaml.values import Many, Name, is_off
+from emulator.formats.yaml.values import Name
 from emulator.network.topology import Topology
 from emulator.routing.options import resolve_options
 from emulator.routing.registry import Registry
@@ -34,15 +34,3 @@ class PluginSpec(Section):
         given = typed(self.model_extra)
         options = resolve_options(plugin.name, plugin.options, given, topology, lambda key: location / key)
         return {"name": plugin.name, **options}
-
-
-def _listed(value: Any) -> Any:
-    if is_off(value):
-        return []
-    return value if isinstance(value, list | tuple) else [value]
-
-
-Agents = Annotated[
-    Many[PluginSpec],
-    BeforeValidator(_listed, json_schema_input_type=PluginSpec | str | list[PluginSpec | str]),
-]
