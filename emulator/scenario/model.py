@@ -3,35 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from emulator.base.notebook import Displayed
 from emulator.formats.tables.header import AS_FOUND, Layout
 from emulator.forwarding.auto_bandwidth import AutoBandwidth
 from emulator.forwarding.settings import ForwardingSettings
+from emulator.journal.events import DemandChanged, DemandsScaled
 from emulator.network.elements import Failure, Kind
 from emulator.network.request import PLAIN, Pair, Service
 from emulator.network.topology import Topology
 from emulator.protocol.settings import FloodingSpec, IgpSpec, RoutersSpec, ServerSpec, SignalingSpec
 from emulator.routing.settings import RoutingSettings
 from emulator.scenario.changes import Change, Element
-
-
-@dataclass(frozen=True, slots=True)
-class Holding:
-    """The distribution of random requests' holding times."""
-
-    kind: Literal["forever", "fixed", "exponential", "weibull", "pareto"] = "forever"
-    mean: int = 0
-    shape: float = 1.0
-
-
-@dataclass(frozen=True, slots=True)
-class Sizes:
-    """The distribution of random requests' bandwidths: a choice of `values`, or uniform between two."""
-
-    kind: Literal["choice", "uniform"]
-    values: tuple[int, ...]
+from emulator.scenario.sections.distributions import HoldingSpec, SizesSpec
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,8 +26,9 @@ class RandomTraffic:
     pairs: tuple[tuple[int, int], ...]
     rates: tuple[float, ...]
     """Poisson arrivals a second for each pair. Their sum is positive."""
-    holding: Holding
-    bandwidth: Sizes
+    holding: HoldingSpec | None
+    """None for ever."""
+    bandwidth: SizesSpec
     requests: int | None = None
     """None if `stop` or the scenario's `until` ends the block instead."""
     warmup: int = 0
@@ -79,30 +65,12 @@ class NamedLsp:
 
 
 @dataclass(frozen=True, slots=True)
-class DemandChange:
-    """From this time on, a pair of routers offers this bandwidth, before scaling."""
-
-    at: int
-    src: int
-    dst: int
-    bandwidth: int
-
-
-@dataclass(frozen=True, slots=True)
-class ScaleChange:
-    """From this time on, every demand is multiplied by this."""
-
-    at: int
-    scale: float
-
-
-@dataclass(frozen=True, slots=True)
 class DemandPlan:
     """How the topology's demands are forwarded, and how they change."""
 
     settings: ForwardingSettings
     scale: float = 1.0
-    changes: tuple[DemandChange | ScaleChange, ...] = ()
+    changes: tuple[DemandChanged | DemandsScaled, ...] = ()
     """In order of time."""
     series: Path | None = None
     """A CSV file of further changes, which is read as the run goes."""
@@ -195,7 +163,7 @@ class Scenario(Displayed):
     faults: tuple[AnyFault, ...]
     demands: DemandPlan | None
     expectations: tuple[SummaryExpectation | LspExpectation, ...]
-    document: Mapping[str, Any] = field(compare=False, repr=False)
+    document: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
     """The whole scenario as JSON data, topology and defaults included. Loading it gives this scenario."""
     survive: Survive | None = None
     agents: tuple[dict[str, Any], ...] = ()

@@ -39,16 +39,13 @@ class Profile:
         self._offers: defaultdict[Ends, _OfferedLoad] = defaultdict(_OfferedLoad)
 
     def pairs(self) -> tuple[Pair, ...]:
-        """The topology's pairs if it has any, else those that requests use."""
-        chosen = list(self._protected or self._offers)
-        return tuple(Pair(*ends, self._offers[ends].rate, self._offers[ends].demand) for ends in chosen)
-
-    def unlisted_pairs(self) -> tuple[Pair, ...]:
-        """The pairs that requests use, although the topology's pairs leave them out."""
-        unlisted = [
-            item for item in self._offers.items() if self._protected and item[0] not in self._protected
-        ]
-        return tuple(Pair(*ends, offer.rate, offer.demand, protected=False) for ends, offer in unlisted)
+        """The topology's pairs, and then the others that requests use. If it has none, all are protected."""
+        protected = self._protected or self._offers
+        offers = {ends: self._offers[ends] for ends in (*protected, *self._offers)}
+        return tuple(
+            Pair(src, dst, offer.rate, offer.demand, (src, dst) in protected)
+            for (src, dst), offer in offers.items()
+        )
 
     def undersized_shares(self, routing: RoutingSettings) -> str | None:
         """Under `pbr`, a sentence on the pairs whose largest request would be refused in an empty network."""
@@ -56,7 +53,7 @@ class Profile:
             return None
         from emulator.routing.finder import PathFinder  # It loads Numba.
 
-        finder = PathFinder(self._topology, self.pairs() + self.unlisted_pairs(), routing)
+        finder = PathFinder(self._topology, self.pairs(), routing)
         empty = np.array(self._topology.reservable, np.int64)
         requests = [
             Request(0, 0, *ends, offer.largest, Service(symmetric=offer.symmetric))
@@ -77,8 +74,7 @@ class Profile:
     def add_random(self, traffic: RandomTraffic, until: int | None) -> None:
         mean_size = statistics.fmean(traffic.bandwidth.values)
         largest = max(traffic.bandwidth.values)
-        forever = traffic.holding.kind == "forever"
-        seconds = seconds_lasted(traffic, until) if forever else traffic.holding.mean / SECOND
+        seconds = traffic.holding.mean / SECOND if traffic.holding else seconds_lasted(traffic, until)
         for ends, rate in zip(traffic.pairs, traffic.rates, strict=True):
             self._add(ends, traffic.service.symmetric, rate, rate * seconds * mean_size, largest)
 

@@ -1,330 +1,232 @@
 """Turns a scenario as written into the `Scenario` that runs, and into the document for the log's header."""
 
-import statistics
-from dataclasses import replace
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from emulator.base.units import unlike_scales
 from emulator.formats.draft import Draft
 from emulator.formats.readers.native import check_distinct
 from emulator.formats.tables.header import Layout
 from emulator.formats.yaml.location import SourceLocation
-from emulator.formats.yaml.tree import FileLine
 from emulator.formats.yaml.values import write_time
 from emulator.network.document import topology_from_data, topology_to_data
 from emulator.network.topology import Topology
-from emulator.protocol.settings import FloodingSpec
 from emulator.routing.registry import AGENTS
-from emulator.routing.settings import RoutingSettings
+from emulator.scenario.doubts import doubts
 from emulator.scenario.files import ScenarioFiles
 from emulator.scenario.lsp_files import read_draft_lsp, with_scenario_keys
-from emulator.scenario.model import DemandPlan, NamedLsp, RandomTraffic, Scenario, TraceTraffic
-from emulator.scenario.presets import with_hold_priority, with_preset
+from emulator.scenario.model import NamedLsp, RandomTraffic, Scenario, TraceTraffic
+from emulator.scenario.presets import with_preset
 from emulator.scenario.profile import Profile
-from emulator.scenario.sections.faults import known_lsp, without_effect
-from emulator.scenario.sections.lsps import LspSpec, MeshSpec
+from emulator.scenario.sections.faults import known_lsp
 from emulator.scenario.sections.pairs import Weights
 from emulator.scenario.sections.service import ServiceResolver
-from emulator.scenario.sections.traffic import TrafficBlock
 from emulator.scenario.spec import ScenarioSpec
 from emulator.scenario.workload import MAX_EVENTS, check_workload
 
 _FLOAT_DIGITS = 10**15
 
 
+@dataclass
 class ScenarioResolver:
     """Resolves one scenario. Order matters: `provision` needs the pairs, and `load` the capacities."""
 
-    def __init__(self, spec: ScenarioSpec, files: ScenarioFiles, location: SourceLocation) -> None:
-        spec = with_preset(spec)
-        self._spec, self._files, self._location = spec, files, location
-        draft = spec.topology.draft(files, spec.seed, location / "topology")
-        self._notes = draft.notes
-        self._limit_routers(draft)
-        self._lsp_locations: dict[int, SourceLocation] = {}
-        self._listed, self._mesh = self._with_own_lsps(draft)
-        unscaled = spec.topology.unscaled(draft, location / "topology")
-        self._blocks = {
-            index: TrafficBlock.plan(
-                block, unscaled, f"{spec.seed} traffic {index}", location / "traffic" / index
-            )
-            for index, block in enumerate(spec.traffic)
-            if block.trace is None
-        }
-        self._services = ServiceResolver(unscaled, self._notes, spec.routers.default_exclude)
-        self._names: set[str] = set()
-        self._lsps = self._named_lsps(unscaled)
-        sized = spec.topology.sized(unscaled, *self._planned(), location / "topology")
-        self._topology = _as_stored(sized)
-        scales = [float(section.scale) for section in (spec.demands, spec.mesh) if section]
-        draft.check_units(sized, min(scales, default=None))
+    spec: ScenarioSpec
+    files: ScenarioFiles
+    root: SourceLocation
+    notes: list[str] = field(default_factory=list)
+    names: set[str] = field(default_factory=set)
+    """Those of all LSPs so far."""
+    own_lsps: dict[int, SourceLocation] = field(default_factory=dict)
+    """Where each LSP of the topology's own is written, by its place in `spec.lsps`."""
+    weights: dict[int, Weights] = field(default_factory=dict)
+    """The pairs of each block of random traffic."""
 
     def scenario(self, default_name: str) -> Scenario:
-        spec, location, topology = self._spec, self._location, self._topology
-        name = spec.name or default_name
+        root = self.root
+        draft = self.spec.topology.draft(self.files, self.spec.seed, root / "topology")
+        self.notes = draft.notes
+        self._limit_routers(draft)
+        spec = self.spec = with_preset(self._with_own_lsps(draft))
+
+        unscaled = spec.topology.unscaled(draft, root / "topology")
+        for i, block in enumerate(spec.traffic):
+            if block.trace is None:
+                self.weights[i] = block.weighted(unscaled, f"{spec.seed} traffic {i}", root / "traffic" / i)
+        services = ServiceResolver(unscaled, self.notes, spec.routers.default_exclude)
+        lsps = self._named_lsps(unscaled, services)
+        topology = _as_stored(spec.topology.sized(unscaled, *self._planned(lsps), root / "topology"))
+        scales = [float(section.scale) for section in (spec.demands, spec.mesh) if section]
+        draft.check_units(topology, min(scales, default=None))
+
         profile = Profile(topology)
-        traffic = tuple(self._traffic(index, profile) for index in range(len(spec.traffic)))
-        profile.add_named(self._lsps)
-        routing = spec.routing.settings(topology, spec.route_server.stateful, location / "routing")
-        servers = spec.route_server.hosts(topology, location / "route_server")
-        demands = self._demands()
-        known = partial(known_lsp, self._names, traffic)
-        flooding = spec.flooding.resolved(topology, location / "flooding")
-        agents = [
-            each.resolved(AGENTS, topology, location / "agents" / i) for i, each in enumerate(spec.agents)
-        ]
-        self._note_late_events()
-        self._note_idle_keys()
-        self._note_faults_without_effect(routing.mode)
-        self._note_tiny_reservable()
-        self._note_unit_of_lsps()
-        if note := profile.undersized_shares(routing):
-            fix = "set its option overflow, or give a profile"
-            self._notes.append((location / "routing" / "algorithm").note(note, fix))
+        traffic = tuple(self._traffic(i, topology, services, profile) for i in range(len(spec.traffic)))
+        profile.add_named(lsps)
+        servers = spec.route_server.hosts(topology, root / "route_server")
+        shortcuts = spec.igp.shortcut_routers(topology, root / "igp")
+        demands = None
+        if spec.demands:
+            demands = spec.demands.plan(shortcuts, topology, self.files, root / "demands", self.notes)
+        known = partial(known_lsp, self.names, traffic)
+        names = None if spec.agents else self.names  # An agent may request any.
         scenario = Scenario(
-            name=name,
+            name=spec.name or default_name,
             seed=spec.seed,
             until=spec.until,
             freeze=spec.freeze,
             topology=topology,
-            pairs=profile.pairs() + profile.unlisted_pairs(),
+            pairs=profile.pairs(),
             traffic=traffic,
-            lsps=tuple(self._lsps),
-            routing=routing,
-            flooding=flooding,
+            lsps=tuple(lsps),
+            routing=spec.routing.settings(topology, spec.route_server.stateful, root / "routing"),
+            demands=demands,
+            flooding=spec.flooding.resolved(topology, root / "flooding"),
             signaling=spec.signaling,
-            routers=spec.routers.model_copy(update={"capacity": None}),
+            routers=spec.routers.model_copy(update={"capacity": None}),  # The topology has it now.
             igp=spec.igp.resolved(),
             route_server=spec.route_server.resolved(),
             servers=servers,
-            faults=tuple(
-                fault.fault(topology, servers, known, location / "faults" / i)
-                for i, fault in enumerate(spec.faults)
+            agents=tuple(
+                each.resolved(AGENTS, topology, root / "agents" / i) for i, each in enumerate(spec.agents)
             ),
-            demands=demands,
-            check=spec.check,
+            faults=tuple(
+                each.fault(topology, servers, known, root / "faults" / i)
+                for i, each in enumerate(spec.faults)
+            ),
             expectations=tuple(
-                each.expectation(
-                    topology, None if agents else self._names, spec.until, location / "expect" / i
-                )
+                each.expectation(topology, names, spec.until, root / "expect" / i)
                 for i, each in enumerate(spec.expect)
             ),
-            document=self._document(name, traffic, routing, flooding, demands, agents),
-            agents=tuple(agents),
-            survive=spec.survive.survive(topology, location / "survive") if spec.survive else None,
+            survive=spec.survive.survive(topology, root / "survive") if spec.survive else None,
+            check=spec.check,
         )
-        self._notes += check_workload(scenario, spec.max_events, location)
-        return replace(scenario, notes=tuple(dict.fromkeys(self._notes)))
+        self.notes += doubts(spec, scenario, self.own_lsps, root)
+        if note := profile.undersized_shares(scenario.routing):
+            fix = "set its option overflow, or give a profile"
+            self.notes.append((root / "routing" / "algorithm").note(note, fix))
+        self.notes += check_workload(scenario, spec.max_events, root)
+        return replace(scenario, document=_document(spec, scenario), notes=tuple(dict.fromkeys(self.notes)))
 
     def _limit_routers(self, draft: Draft) -> None:
-        if (capacity := self._spec.routers.capacity) is None:
+        if (capacity := self.spec.routers.capacity) is None:
             return
-        free = {
-            name: replace(node, capacity=capacity)
-            for name, node in draft.nodes.items()
-            if node.capacity is None
-        }
-        draft.nodes |= free
-        if not free:
-            location = self._location / "routers" / "capacity"
-            self._notes.append(
-                location.note("this changes nothing, as every router has a capacity of its own")
-            )
+        unlimited = [node for node in draft.nodes.values() if node.capacity is None]
+        draft.nodes |= {node.name: replace(node, capacity=capacity) for node in unlimited}
+        if not unlimited:
+            note = "this changes nothing, as every router has a capacity of its own"
+            self.notes.append((self.root / "routers" / "capacity").note(note))
 
-    def _with_own_lsps(self, draft: Draft) -> tuple[list[LspSpec], MeshSpec | None]:
+    def _with_own_lsps(self, draft: Draft) -> ScenarioSpec:
         """Add the LSPs of the topology's file to the scenario's, and make the mesh skip their pairs."""
-        spec, listed, mesh = self._spec, list(self._spec.lsps or ()), self._spec.mesh
+        spec, root = self.spec, self.root
+        listed, mesh = list(spec.lsps or ()), spec.mesh
         if not (spec.traffic or spec.lsps is not None or mesh or draft.lsps or spec.demands or spec.agents):
-            fix = (
-                "add traffic, lsps or mesh, or demands: true for a plain IP network"
-                if draft.demands
-                else "add traffic or lsps"
-            )
-            raise self._location.error("this scenario has no requests", fix)
-        check_distinct([lsp.name for lsp in listed], "LSPs", self._location / "lsps")
+            fix = "add traffic or lsps"
+            if draft.demands:
+                fix = "add traffic, lsps or mesh, or demands: true for a plain IP network"
+            raise root.error("this scenario has no requests", fix)
+        check_distinct([lsp.name for lsp in listed], "LSPs", root / "lsps")
         own = {lsp.name for lsp in draft.lsps}
         for index, lsp in enumerate(listed):
             if lsp.name in own:
                 cause = f"the topology has an LSP named {lsp.name!r} too"
-                raise (self._location / "lsps" / index).error(
-                    cause, "rename this one, or set topology.lsps: []"
-                )
-        for each in with_scenario_keys(draft.lsps, self._notes):
-            lsp, location = read_draft_lsp(each, self._location / "topology")
-            self._lsp_locations[len(listed)] = location
-            listed.append(with_hold_priority(lsp, spec.routers.preset))
+                raise (root / "lsps" / index).error(cause, "rename this one, or set topology.lsps: []")
+        for each in with_scenario_keys(draft.lsps, self.notes):
+            lsp, location = read_draft_lsp(each, root / "topology")
+            self.own_lsps[len(listed)] = location
+            listed.append(lsp)
         if mesh and mesh.skip is None and draft.lsps:
             served = list(dict.fromkeys((lsp.src, lsp.dst) for lsp in draft.lsps))
             mesh = mesh.model_copy(update={"skip": served})
             note = f"the mesh leaves out the pairs that the topology's own LSPs serve ({len(served)})"
-            self._notes.append(
-                (self._location / "mesh").note(note, "set topology.lsps: [] to drop those LSPs")
-            )
-        return listed, mesh
+            self.notes.append((root / "mesh").note(note, "set topology.lsps: [] to drop those LSPs"))
+        return spec.model_copy(update={"lsps": listed, "mesh": mesh})
 
-    def _named_lsps(self, topology: Topology) -> list[NamedLsp]:
-        location = self._location
+    def _named_lsps(self, topology: Topology, services: ServiceResolver) -> list[NamedLsp]:
         lsps = [
-            lsp.lsp(topology, self._services, self._lsp_locations.get(i, location / "lsps" / i))
-            for i, lsp in enumerate(self._listed)
+            lsp.lsp(topology, services, self.own_lsps.get(i, self.root / "lsps" / i))
+            for i, lsp in enumerate(self.spec.lsps or ())
         ]
-        self._names.update(lsp.name for lsp in lsps)
-        return lsps + (
-            self._mesh.lsps(topology, self._services, self._names, location / "mesh") if self._mesh else []
-        )
+        self.names.update(lsp.name for lsp in lsps)
+        if self.spec.mesh:
+            lsps += self.spec.mesh.lsps(topology, services, self.names, self.root / "mesh")
+        return lsps
 
-    def _planned(self) -> tuple[Weights, bool]:
+    def _planned(self, lsps: list[NamedLsp]) -> tuple[Weights, bool]:
         """The traffic to provision for: the first phase of the random traffic, else the named LSPs."""
-        if self._spec.topology.provision is None:
+        if self.spec.topology.provision is None:
             return {}, False
-        location = self._location / "topology" / "provision"
-        start = min((block.spec.start or 0 for block in self._blocks.values()), default=0)
-        first = [block for block in self._blocks.values() if (block.spec.start or 0) == start]
-        if len({block.spec.load is None for block in first}) > 1:
-            raise location.error(
-                "a rate cannot be weighed against a load", "give all blocks a rate, or all a load"
-            )
-        offers = [(ends, weight * _scale(block)) for block in first for ends, weight in block.weights.items()]
-        planned: Weights = {}
-        for ends, amount in offers or (((lsp.src, lsp.dst), lsp.bandwidth) for lsp in self._lsps):
-            planned[ends] = planned.get(ends, 0.0) + amount
+        location = self.root / "topology" / "provision"
+        blocks = {index: self.spec.traffic[index] for index in self.weights}
+        start = min((block.start or 0 for block in blocks.values()), default=0)
+        first = {index: block for index, block in blocks.items() if (block.start or 0) == start}
+        if len({block.load is None for block in first.values()}) > 1:
+            fix = "give all blocks a rate, or all a load"
+            raise location.error("a rate cannot be weighed against a load", fix)
+        planned: Weights = defaultdict(float)
+        for index, block in first.items():
+            scale = block.scale_of(self.weights[index])
+            for ends, weight in self.weights[index].items():
+                planned[ends] += weight * scale
+        if not first:
+            for lsp in lsps:
+                planned[lsp.src, lsp.dst] += lsp.bandwidth
         if not any(planned.values()):
             raise location.error("there is no random traffic and no LSP with a bandwidth to provision for")
-        symmetric = [block.spec.symmetric for block in first] or [lsp.service.symmetric for lsp in self._lsps]
+        symmetric = [block.symmetric for block in first.values()] or [lsp.service.symmetric for lsp in lsps]
         return planned, all(symmetric)
 
-    def _traffic(self, index: int, profile: Profile) -> RandomTraffic | TraceTraffic:
-        spec, location, until = (
-            self._spec.traffic[index],
-            self._location / "traffic" / index,
-            self._spec.until,
-        )
-        if spec.trace is None:
-            traffic = self._blocks[index].traffic(self._topology, until, self._services)
-            self._notes += self._blocks[index].notes(self._topology, until)
+    def _traffic(
+        self, index: int, topology: Topology, services: ServiceResolver, profile: Profile
+    ) -> RandomTraffic | TraceTraffic:
+        block, until = self.spec.traffic[index], self.spec.until
+        location = self.root / "traffic" / index
+        service = services.resolve(block, location)
+        if block.trace is None:
+            traffic = block.traffic(self.weights[index], topology, until, service, location)
+            self.notes += map(location.note, block.doubts(topology, until))
             profile.add_random(traffic, until)
             return traffic
-        file = self._files.find(spec.trace, location / "trace")
-        trace = TraceTraffic(
-            file, spec.warmup, self._services.resolve(spec, location), Layout.of(spec.columns)
-        )
+        file = self.files.find(block.trace, location / "trace")
+        trace = TraceTraffic(file, block.warmup, service, Layout.of(block.columns))
         with location / "trace":
-            profile.add_trace(trace, self._names, self._notes)
+            profile.add_trace(trace, self.names, self.notes)
         return replace(trace, file=file.resolve())
 
-    def _demands(self) -> DemandPlan | None:
-        spec, location = self._spec, self._location
-        if spec.demands:
-            return spec.demands.plan(spec.igp, self._topology, self._files, location, self._notes)
-        spec.igp.shortcut_routers(self._topology, location / "igp")
-        idle = {
-            "igp": spec.igp.shortcuts or spec.igp.spf_delay.fixed,
-            "auto_bandwidth": any(lsp.auto_bandwidth for lsp in self._lsps),
-        }
-        for key in filter(idle.get, idle):
-            note = f"{key} changes nothing while each LSP carries just its own bandwidth"
-            self._notes.append(location.note(note, "add demands: true"))
-        return None
 
-    def _note_unit_of_lsps(self) -> None:
-        """Routers list an LSP's bandwidth in bare kbit/s. With demands, it may be a token amount."""
-        if self._spec.demands:
-            return
-        location = self._location / "lsps"
-        from_tables = (
-            lsp.bandwidth
-            for index, lsp in enumerate(self._listed)
-            if index in self._lsp_locations or isinstance((location / index).origin, FileLine)
-        )
-        if note := unlike_scales("LSP", max(from_tables, default=0), self._topology.largest_capacity):
-            self._notes.append(location.note(note))
-
-    def _note_tiny_reservable(self) -> None:
-        """`reservable: 75` on a 10G link is 75 bit/s, and was surely meant as a share."""
-        tiny = [link for link in self._topology.links if 0 < link.reservable * 10_000 < link.capacity]
-        if tiny:
-            note = f"less than 0.01% of the link {tiny[0].circuit.id!r} is reservable"
-            self._notes.append((self._location / "topology").note(note, "write a share with %, as in 75%"))
-
-    def _note_faults_without_effect(self, mode: str) -> None:
-        first_with_note: dict[str, int] = {}
-        for index, fault in enumerate(self._spec.faults):
-            loses = fault.loss or fault.drop_next or fault.delay_next
-            if loses or fault.server_down or fault.random == "server":
-                for note in without_effect("loss" if loses else "server", mode):
-                    first_with_note.setdefault(note, index)
-        self._notes += ((self._location / "faults" / i).note(note) for note, i in first_with_note.items())
-
-    def _note_idle_keys(self) -> None:
-        spec = self._spec
-        if spec.agents and spec.until is None and not (spec.traffic or self._lsps or spec.faults):
-            note = "an agent never keeps a run alive, so this one ends at once"
-            self._notes.append((self._location / "agents").note(note, "set until"))
-        if spec.igp.local_delay and spec.igp.frr == "none":
-            note = "a router delays only the routes that it has repaired, so this changes nothing"
-            self._notes.append((self._location / "igp" / "local_delay").note(note, "set igp.frr"))
-
-    def _note_late_events(self) -> None:
-        until = self._spec.until
-        times = {"lsps": [lsp.at for lsp in self._listed], "faults": [f.at or 0 for f in self._spec.faults]}
-        for section, ats in times.items():
-            if late := [index for index, at in enumerate(ats) if until is not None and at > until]:
-                others = f", as are {len(late) - 1} more" if late[1:] else ""
-                self._notes.append(
-                    (self._location / section / late[0]).note(f"this is after the run's end{others}")
-                )
-
-    def _document(
-        self,
-        name: str,
-        traffic: tuple[RandomTraffic | TraceTraffic, ...],
-        routing: RoutingSettings,
-        flooding: FloodingSpec,
-        demands: DemandPlan | None,
-        agents: list[dict[str, Any]],
-    ) -> dict[str, Any]:
-        spec = self._spec
-        blocks = [
-            written.written() | {"trace": str(block.file)}
-            if isinstance(block, TraceTraffic)
-            else self._blocks[index].written()
-            for index, (written, block) in enumerate(zip(spec.traffic, traffic, strict=True))
-        ]
-        series = {"series": str(demands.series)} if demands and demands.series else {}
-        document = {
-            "name": name,
-            "description": spec.description,
-            "seed": spec.seed,
-            "until": None if spec.until is None else write_time(spec.until),
-            "freeze": None if spec.freeze is None else write_time(spec.freeze),
-            "max_events": None if spec.max_events == MAX_EVENTS else spec.max_events or "off",
-            "topology": topology_to_data(self._topology),
-            "traffic": blocks,
-            "lsps": [lsp.written() for lsp in self._listed],
-            "mesh": self._mesh and self._mesh.written(),
-            "demands": spec.demands and spec.demands.written() | series,
-            "igp": spec.igp.written(),
-            "routing": spec.routing.model_copy(update={"algorithm": None}).written()
-            | {"algorithm": {"name": routing.algorithm, **routing.options}},
-            "flooding": flooding.written(),
-            "signaling": spec.signaling.written(),
-            "routers": spec.routers.written(),
-            "route_server": spec.route_server.resolved().written(),
-            "faults": [fault.written() for fault in spec.faults],
-            "survive": spec.survive and spec.survive.written(),
-            "agents": agents or None,
-            "check": spec.check or None,
-            "expect": [each.written() for each in spec.expect],
-        }
-        return {key: value for key, value in document.items() if value is not None}
-
-
-def _scale(block: TrafficBlock) -> float:
-    """The factor that makes one block's weights comparable with another's."""
-    if block.spec.load is not None:
-        return block.spec.load / len(block.weights)
-    return statistics.fmean(block.sizes.values) * (block.holding.mean or 1)
+def _document(spec: ScenarioSpec, scenario: Scenario) -> dict[str, Any]:
+    blocks = [block.written() for block in spec.traffic]
+    for block, traffic in zip(blocks, scenario.traffic, strict=True):
+        if isinstance(traffic, TraceTraffic):
+            block["trace"] = str(traffic.file)
+    series = {"series": str(scenario.demands.series)} if scenario.demands and scenario.demands.series else {}
+    algorithm = {"name": scenario.routing.algorithm, **scenario.routing.options}
+    document = {
+        "name": scenario.name,
+        "description": spec.description,
+        "seed": spec.seed,
+        "until": None if spec.until is None else write_time(spec.until),
+        "freeze": None if spec.freeze is None else write_time(spec.freeze),
+        "max_events": None if spec.max_events == MAX_EVENTS else spec.max_events or "off",
+        "topology": topology_to_data(scenario.topology),
+        "traffic": blocks,
+        "lsps": [lsp.written() for lsp in spec.lsps or ()],
+        "mesh": spec.mesh and spec.mesh.written(),
+        "demands": spec.demands and spec.demands.written() | series,
+        "igp": scenario.igp.written(),
+        "routing": spec.routing.model_copy(update={"algorithm": None}).written() | {"algorithm": algorithm},
+        "flooding": scenario.flooding.written(),
+        "signaling": scenario.signaling.written(),
+        "routers": scenario.routers.written(),
+        "route_server": scenario.route_server.written(),
+        "faults": [fault.written() for fault in spec.faults],
+        "survive": spec.survive and spec.survive.written(),
+        "agents": list(scenario.agents) or None,
+        "check": spec.check or None,
+        "expect": [each.written() for each in spec.expect],
+    }
+    return {key: value for key, value in document.items() if value is not None}
 
 
 def _as_stored(topology: Topology) -> Topology:

@@ -68,10 +68,10 @@ class _Workload:
         for fault in scenario.faults:
             ends.append((fault.stop or 0) if isinstance(fault, RandomFaults) else fault.at)
         if scenario.demands:
-            ends += (change.at for change in scenario.demands.changes)
+            ends += (change.t for change in scenario.demands.changes)
         self._length = min(max(ends, default=0), MAX_TIME) if scenario.until is None else scenario.until
         self._standing = len(scenario.lsps) + sum(
-            count if block.holding.kind == "forever" else min(count, block.holding.mean / _mean_gap(block))
+            min(count, block.holding.mean / _mean_gap(block)) if block.holding else count
             for block, count in self._random.values()
         )
 

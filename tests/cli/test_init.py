@@ -35,7 +35,7 @@ def test_the_scenario_runs_as_written_and_rejects_a_few_requests(tmp_path, text)
 def test_the_load_on_one_link_blocks_about_three_percent_in_theory(tmp_path):
     init(write(tmp_path, "from,to,capacity\nA,B,60\n"))
     (traffic,) = load_scenario("scenario.yaml").traffic
-    assert traffic.bandwidth.values == (2 * UNIT, 4 * UNIT, 6 * UNIT)
+    assert traffic.bandwidth.values == [2 * UNIT, 4 * UNIT, 6 * UNIT]
     assert 0.02 < kaufman_roberts(60, (2, 4, 6), traffic.rates[0] * 300) < 0.07
 
 

@@ -3,7 +3,6 @@ import statistics
 import pytest
 
 from emulator.base.units import SECOND, UNIT
-from emulator.scenario.model import Holding, Sizes
 from tests.support.scenario_files import SQUARE, names
 
 LINE = "topology: {links: [{a: A, b: B}, {a: B, b: C}], defaults: {capacity: 100}}\n"
@@ -17,31 +16,36 @@ def block(folder):
 
 
 @pytest.mark.parametrize(
-    ("typed", "holding"),
+    ("typed", "written", "mean"),
     [
-        ("forever", Holding("forever")),
-        ("2min", Holding("fixed", 120 * SECOND)),
-        ("{exponential: 300s}", Holding("exponential", 300 * SECOND)),
-        ("{exponential: {mean: 1h}}", Holding("exponential", 3600 * SECOND)),
-        ("{weibull: {mean: 10, shape: 0.5}}", Holding("weibull", 10 * SECOND, 0.5)),
-        ("{pareto: {mean: 1d, shape: 2}}", Holding("pareto", 86400 * SECOND, 2)),
+        ("2min", 120, 120),
+        ("{exponential: 300s}", {"exponential": 300}, 300),
+        ("{exponential: {mean: 1h}}", {"exponential": 3600}, 3600),
+        ("{weibull: {mean: 10, shape: 0.5}}", {"weibull": {"mean": 10, "shape": 0.5}}, 10),
+        ("{pareto: {mean: 1d, shape: 2}}", {"pareto": {"mean": 86400, "shape": 2}}, 86400),
     ],
 )
-def test_holding_times(block, typed, holding):
-    assert block(f"holding: {typed}").holding == holding
+def test_holding_times(block, typed, written, mean):
+    holding = block(f"holding: {typed}").holding
+    assert (holding.model_dump(exclude_none=True), holding.mean) == (written, mean * SECOND)
+
+
+def test_a_request_that_is_held_forever_has_no_holding_time(block):
+    assert block("holding: forever").holding is None
 
 
 @pytest.mark.parametrize(
-    ("typed", "sizes"),
+    ("typed", "values"),
     [
-        ("2k", Sizes("choice", (2000 * UNIT,))),
-        ("0", Sizes("choice", (0,))),
-        ("{choice: [1, 2, 0.5]}", Sizes("choice", (1000, 2000, 500))),
-        ("{uniform: [1, 3]}", Sizes("uniform", (1000, 3000))),
+        ("2k", [2000 * UNIT]),
+        ("0", [0]),
+        ("{choice: [1, 2, 0.5]}", [1000, 2000, 500]),
+        ("{uniform: [1, 3]}", [1000, 3000]),
     ],
 )
-def test_bandwidths(block, typed, sizes):
-    assert block(f"bandwidth: {typed}").bandwidth == sizes
+def test_bandwidths(block, typed, values):
+    sizes = block(f"bandwidth: {typed}").bandwidth
+    assert (sizes.values, bool(sizes.uniform)) == (values, "uniform" in typed)
 
 
 @pytest.mark.parametrize(("typed", "rate"), [("0.5", 0.5), ("2/s", 2), ("30/min", 0.5), ("1/10s", 0.1)])

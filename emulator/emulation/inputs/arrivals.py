@@ -14,7 +14,8 @@ from emulator.formats.readers.tabular.trace import read_trace
 from emulator.graph.compiled import Floats, Ints
 from emulator.journal.events import Requested
 from emulator.network.topology import Topology
-from emulator.scenario.model import Holding, NamedLsp, RandomTraffic, Scenario, Sizes, TraceTraffic
+from emulator.scenario.model import NamedLsp, RandomTraffic, Scenario, TraceTraffic
+from emulator.scenario.sections.distributions import HoldingSpec, SizesSpec
 
 UNNAMED = 0
 """Stands for the number that a request with no name is given when it arrives."""
@@ -128,22 +129,24 @@ def _uniforms(stream: str) -> Iterator[Floats]:
         yield (bits.random_raw(_BATCH) >> np.uint64(11)) * 2.0**-53
 
 
-def _bandwidths(sizes: Sizes, uniform: Floats) -> Ints:
-    if sizes.kind == "choice":
+def _bandwidths(sizes: SizesSpec, uniform: Floats) -> Ints:
+    if not sizes.uniform:
         chosen: Ints = np.array(sizes.values, np.int64)[(uniform * len(sizes.values)).astype(np.int64)]
         return chosen
-    low, high = sizes.values
+    low, high = sizes.uniform
     return np.minimum(low + (uniform * (high - low + 1)).astype(np.int64), high)
 
 
-def _holding_times(holding: Holding, uniform: Floats) -> Iterator[int | None]:
-    if holding.kind in ("forever", "fixed"):
-        return repeat(holding.mean if holding.kind == "fixed" else None)
-    times, shape = -np.log1p(-uniform), holding.shape
-    if holding.kind == "weibull":
+def _holding_times(holding: HoldingSpec | None, uniform: Floats) -> Iterator[int | None]:
+    if holding is None or holding.fixed is not None:
+        return repeat(holding.fixed if holding else None)
+    times = -np.log1p(-uniform)
+    if holding.weibull:
+        shape = holding.weibull.shape
         with np.errstate(divide="ignore", over="ignore"):
             times = np.exp(np.log(times) / shape - math.lgamma(1 + 1 / shape))
-    elif holding.kind == "pareto":
+    elif holding.pareto:
+        shape = holding.pareto.shape
         times = np.exp(times / shape) * (shape - 1) / shape
     holds: list[int] = np.rint(np.minimum(times * holding.mean, MAX_TIME)).astype(np.int64).tolist()
     return iter(holds)

@@ -7,7 +7,7 @@ from itertools import groupby, takewhile
 from emulator.agents.clock import Clock, Steps
 from emulator.emulation.observation.recorder import Recorder
 from emulator.journal.events import DemandChanged, DemandsScaled, DemandsStarted
-from emulator.scenario.model import DemandChange, DemandPlan, Scenario
+from emulator.scenario.model import DemandPlan, Scenario
 
 DemandEvent = DemandChanged | DemandsScaled
 
@@ -24,13 +24,7 @@ def demand_changes(
         series = (
             DemandChanged(*row) for row in read_series(plan.series, scenario.topology, layout=plan.layout)
         )
-    listed = (
-        DemandChanged(each.at, each.src, each.dst, each.bandwidth, "change")
-        if isinstance(each, DemandChange)
-        else DemandsScaled(each.at, each.scale)
-        for each in plan.changes
-    )
-    changes: Iterator[DemandEvent] = merge(series or (), listed, key=lambda change: change.t)
+    changes: Iterator[DemandEvent] = merge(series or (), plan.changes, key=lambda change: change.t)
     freeze = scenario.freeze
     return changes if freeze is None else takewhile(lambda change: change.t <= freeze, changes)
 

@@ -24,10 +24,10 @@ from emulator.formats.yaml.values import (
     written_as,
 )
 from emulator.forwarding.settings import Fallback, ForwardingSettings, Sharing
+from emulator.journal.events import DemandChanged, DemandsScaled
 from emulator.network.topology import Topology
-from emulator.protocol.settings import IgpSpec
 from emulator.scenario.files import Columns, ScenarioFiles, TableSpec, flattened
-from emulator.scenario.model import DemandChange, DemandPlan, ScaleChange
+from emulator.scenario.model import DemandPlan
 
 SERIES_IN_LOG = "<log>"
 """Stands for a series when a log is run again. The log has its rows, and its file may be gone."""
@@ -54,13 +54,13 @@ class ChangeSpec(Section):
             raise KeyedError.of("to", f"this demand goes from {self.src!r} to itself")
         return self
 
-    def change(self, topology: Topology, location: SourceLocation) -> DemandChange | ScaleChange:
+    def change(self, topology: Topology, location: SourceLocation) -> DemandChanged | DemandsScaled:
         if self.scale is not None:
-            return ScaleChange(self.at, float(self.scale))
+            return DemandsScaled(self.at, float(self.scale))
         with location / "from":
             src = topology.node(str(self.src))
         with location / "to":
-            return DemandChange(self.at, src, topology.node(str(self.dst)), self.bandwidth or 0)
+            return DemandChanged(self.at, src, topology.node(str(self.dst)), self.bandwidth or 0, "change")
 
 
 class DemandsSpec(Section):
@@ -88,16 +88,20 @@ class DemandsSpec(Section):
         return {} if is_on(value) else flattened(value, "series")
 
     def plan(
-        self, igp: IgpSpec, topology: Topology, files: ScenarioFiles, root: SourceLocation, notes: list[str]
+        self,
+        shortcuts: tuple[int, ...],
+        topology: Topology,
+        files: ScenarioFiles,
+        location: SourceLocation,
+        notes: list[str],
     ) -> DemandPlan:
-        location = root / "demands"
         changes = [each.change(topology, location / "changes" / i) for i, each in enumerate(self.changes)]
-        if not (topology.demands or self.series or any(isinstance(each, DemandChange) for each in changes)):
+        if not (topology.demands or self.series or any(each.src for each in self.changes)):
             notes.append(location.note("the topology has no demands to forward", "set topology.demands"))
         return DemandPlan(
-            ForwardingSettings(self.fallback, self.share, igp.shortcut_routers(topology, root / "igp")),
+            ForwardingSettings(self.fallback, self.share, shortcuts),
             float(self.scale),
-            tuple(sorted(changes, key=lambda change: change.at)),
+            tuple(sorted(changes, key=lambda change: change.t)),
             self._checked_series(topology, files, location / "series", notes),
             Layout.of(self.columns),
             tuple(self.adjust_at or ()),

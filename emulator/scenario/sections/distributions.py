@@ -22,7 +22,6 @@ from emulator.formats.yaml.values import (
     read_number,
     scalar,
 )
-from emulator.scenario.model import Holding, Sizes
 
 MIN_RATE, MAX_RATE = 1e-12, 1e12
 
@@ -102,28 +101,21 @@ class HoldingSpec(_Distribution):
     def expand(cls, value: Any) -> Any:
         value = super().expand(value)
         inner = value.get("exponential")
-        return (
-            {**value, "exponential": inner["mean"]}
-            if isinstance(inner, Mapping) and [*inner] == ["mean"]
-            else value
-        )
+        if isinstance(inner, Mapping) and list(inner) == ["mean"]:
+            return {**value, "exponential": inner["mean"]}
+        return value
 
     @model_validator(mode="after")
     def _check_shape(self) -> Self:
         if self.pareto and self.pareto.shape <= 1:
-            raise KeyedError.of(
-                "pareto", "with a shape of 1 or less there is no mean", "give a shape above 1"
-            )
+            cause = "with a shape of 1 or less there is no mean"
+            raise KeyedError.of("pareto", cause, "give a shape above 1")
         return self
 
-    def holding(self) -> Holding:
-        if shaped := self.weibull or self.pareto:
-            return Holding("weibull" if self.weibull else "pareto", shaped.mean, shaped.shape)
-        return (
-            Holding("exponential", self.exponential)
-            if self.exponential
-            else Holding("fixed", self.fixed or 0)
-        )
+    @property
+    def mean(self) -> int:
+        shaped = self.weibull or self.pareto
+        return shaped.mean if shaped else self.exponential or self.fixed or 0
 
 
 class SizesSpec(_Distribution):
@@ -140,7 +132,7 @@ class SizesSpec(_Distribution):
             raise KeyedError.of("choice", "there is nothing to choose from")
         return self
 
-    def sizes(self) -> Sizes:
-        if self.uniform:
-            return Sizes("uniform", tuple(self.uniform))
-        return Sizes("choice", tuple(self.choice or [self.fixed or 0]))
+    @property
+    def values(self) -> list[int]:
+        """Those to choose from, or the two bounds."""
+        return self.uniform or self.choice or [self.fixed or 0]

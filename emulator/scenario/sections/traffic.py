@@ -2,22 +2,23 @@
 
 import random
 import statistics
-from dataclasses import dataclass
+from collections.abc import Iterator
 from typing import Annotated, Any, Self
 
 from pydantic import PlainSerializer, PlainValidator, model_validator
 
 from emulator.base.errors import InputError
-from emulator.base.units import UNIT, format_bandwidth, to_units
+from emulator.base.units import format_bandwidth, to_units
 from emulator.formats.yaml.location import KeyedError, SourceLocation
 from emulator.formats.yaml.values import QUANTITY, Maybe, Name, Time, read_factor, whole, written_as
+from emulator.network.request import Service
 from emulator.network.topology import Topology
 from emulator.planning.provisioning import rate_for_load
 from emulator.scenario.files import Columns, TableSpec, flattened
-from emulator.scenario.model import Holding, RandomTraffic, Sizes
+from emulator.scenario.model import RandomTraffic
 from emulator.scenario.sections.distributions import MAX_RATE, MIN_RATE, HoldingSpec, RateSpec, SizesSpec
 from emulator.scenario.sections.pairs import PairsSpec, Weights, weighted_pairs
-from emulator.scenario.sections.service import ServiceResolver, ServiceSpec
+from emulator.scenario.sections.service import ServiceSpec
 
 DEFAULT_REQUESTS = 10_000
 RANDOM_KEYS = ("pairs", "rate", "load", "weights", "holding", "bandwidth", "requests", "start", "stop")
@@ -73,82 +74,67 @@ class TrafficSpec(ServiceSpec):
             raise KeyedError.of("stop", "this is not after the start")
         return self
 
+    @property
+    def sizes(self) -> SizesSpec:
+        return self.bandwidth or SizesSpec(fixed=1)
 
-@dataclass(frozen=True)
-class TrafficBlock:
-    """A block of random traffic before its rates are known. A `load` needs the final capacities."""
-
-    spec: TrafficSpec
-    weights: Weights
-    """Each pair's arrivals a second. With `load`, these are only relative weights."""
-    location: SourceLocation
-
-    @classmethod
-    def plan(
-        cls, spec: TrafficSpec, topology: Topology, stream: str, location: SourceLocation
-    ) -> "TrafficBlock":
-        weights = weighted_pairs(spec.pairs, topology, spec.symmetric, f"{stream} pairs", location / "pairs")
-        if spec.weights:
+    def weighted(self, topology: Topology, stream: str, location: SourceLocation) -> Weights:
+        """Each pair's arrivals a second. With `load`, these are only relative weights."""
+        weights = weighted_pairs(self.pairs, topology, self.symmetric, f"{stream} pairs", location / "pairs")
+        if self.weights:
             rng = random.Random(f"{stream} weights")
-            weights = {ends: weight * spec.weights.draw(rng) for ends, weight in weights.items()}
+            weights = {ends: weight * self.weights.draw(rng) for ends, weight in weights.items()}
         mean = statistics.fmean(weights.values())
         if not mean:
             raise (location / "weights").error("no pair has any traffic")
-        rate, rng = spec.rate or RateSpec(fixed=1), random.Random(f"{stream} rates")
-        return cls(spec, {ends: weight / mean * rate.draw(rng) for ends, weight in weights.items()}, location)
+        rate, rng = self.rate or RateSpec(fixed=1), random.Random(f"{stream} rates")
+        return {ends: weight / mean * rate.draw(rng) for ends, weight in weights.items()}
 
-    @property
-    def holding(self) -> Holding:
-        return self.spec.holding.holding() if self.spec.holding else Holding()
+    def scale_of(self, weights: Weights) -> float:
+        """The factor that makes this block's weights comparable with another's."""
+        if self.load is not None:
+            return self.load / len(weights)
+        return statistics.fmean(self.sizes.values) * ((self.holding and self.holding.mean) or 1)
 
-    @property
-    def sizes(self) -> Sizes:
-        return self.spec.bandwidth.sizes() if self.spec.bandwidth else Sizes("choice", (UNIT,))
-
-    def traffic(self, topology: Topology, until: int | None, services: ServiceResolver) -> RandomTraffic:
-        spec, pairs, rates = self.spec, tuple(self.weights), tuple(self.weights.values())
-        if spec.load is not None:
-            with self.location / "load":
-                offer = self.holding.mean, statistics.fmean(self.sizes.values), spec.symmetric
-                rate = rate_for_load(topology, pairs, rates, spec.load, *offer)
+    def traffic(
+        self,
+        weights: Weights,
+        topology: Topology,
+        until: int | None,
+        service: Service,
+        location: SourceLocation,
+    ) -> RandomTraffic:
+        """A `load` needs the topology's final capacities."""
+        pairs, rates = tuple(weights), tuple(weights.values())
+        if self.load and self.holding:
+            with location / "load":
+                offer = self.holding.mean, statistics.fmean(self.sizes.values), self.symmetric
+                rate = rate_for_load(topology, pairs, rates, self.load, *offer)
                 if not MIN_RATE <= rate <= MAX_RATE:
                     raise InputError(f"this load takes {rate:.3g} requests a second, which is out of range")
             rates = tuple(rate * weight for weight in rates)
+        requests = DEFAULT_REQUESTS if self._endless(until) else self.requests
         return RandomTraffic(
-            pairs,
-            rates,
-            self.holding,
-            self.sizes,
-            DEFAULT_REQUESTS if self._endless(until) else spec.requests,
-            spec.warmup,
-            spec.start or 0,
-            spec.stop,
-            services.resolve(spec, self.location),
+            pairs, rates, self.holding, self.sizes, requests, self.warmup, self.start or 0, self.stop, service
         )
 
     def _endless(self, until: int | None) -> bool:
-        return until is None and not self.spec.given("requests", "stop")
+        return until is None and not self.given("requests", "stop")
 
-    def notes(self, topology: Topology, until: int | None) -> list[str]:
+    def doubts(self, topology: Topology, until: int | None) -> Iterator[str]:
         """Notes on defaults that the user may not have intended."""
-        spec, notes = self.spec, []
         if self._endless(until):
-            notes.append(
-                f"with no requests, stop or until, this traffic ends after {DEFAULT_REQUESTS:,} requests"
-            )
-        if until is not None and (spec.start or 0) >= until:
-            notes.append("this traffic starts after the run has ended")
-        if spec.holding and not spec.given("rate", "load"):
-            notes.append("no rate or load is given, so each pair makes 1 request a second")
+            yield f"with no requests, stop or until, this traffic ends after {DEFAULT_REQUESTS:,} requests"
+        if until is not None and (self.start or 0) >= until:
+            yield "this traffic starts after the run has ended"
+        if self.holding and not self.given("rate", "load"):
+            yield "no rate or load is given, so each pair makes 1 request a second"
         largest = to_units(max((link.reservable for link in topology.links), default=0))
-        if not spec.bandwidth and largest >= 10**6:
-            notes.append(
-                f"with no bandwidth, each request is of 1, on links of up to {format_bandwidth(largest)}"
-            )
-        return [self.location.note(note) for note in notes]
+        if not self.bandwidth and largest >= 10**6:
+            yield f"with no bandwidth, each request is of 1, on links of up to {format_bandwidth(largest)}"
 
     def written(self) -> dict[str, Any]:
-        defaults = {"holding": "forever", "bandwidth": 1, "start": 0} | (
-            {} if self.spec.load else {"rate": 1}
-        )
-        return defaults | self.spec.written()
+        if self.trace is not None:
+            return super().written()
+        rate = {} if self.load else {"rate": 1}
+        return {"holding": "forever", "bandwidth": 1, "start": 0} | rate | super().written()

@@ -87,7 +87,7 @@ def _span(source: Source, until: int | None) -> tuple[float, float]:
     match source:
         case NamedLsp():
             return source.at, math.inf if source.hold is None else source.at + source.hold
-        case RandomTraffic() if source.holding.kind == "forever":
+        case RandomTraffic() if source.holding is None:
             return source.start, math.inf
         case RandomTraffic():
             return source.start, source.start + round(seconds_lasted(source, until) * SECOND)
