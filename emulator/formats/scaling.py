@@ -31,10 +31,5 @@ def scaled(topology: Topology, scale: Fraction | None) -> Topology:
     def circuit(old: Circuit) -> Circuit:
         return replace(old, forward=direction(old.forward), backward=old.backward and direction(old.backward))
 
-    return Topology(
-        (replace(node, capacity=node.capacity and amount(node.capacity)) for node in topology.nodes),
-        map(circuit, topology.circuits),
-        demands=topology.demands,
-        pairs=topology.pairs,
-        geographic=topology.geographic,
-    )
+    nodes = (replace(node, capacity=node.capacity and amount(node.capacity)) for node in topology.nodes)
+    return topology.with_circuits(map(circuit, topology.circuits), nodes=nodes)

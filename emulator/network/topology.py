@@ -16,8 +16,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
-from emulator.base.errors import InputError, suggest
+from emulator.base.errors import InputError, check_one_of, suggest
 from emulator.base.notebook import Displayed
 from emulator.base.units import MILLISECOND, UNIT
 
@@ -227,7 +228,7 @@ class Topology(Displayed):
             return False
         last = self._last_compared
         if last[0] is not other._identity:
-            last = self._last_compared = other._identity, self._content() == other._content()
+            last = self._last_compared = other._identity, self._parts() == other._parts()
         return last[1]
 
     def __hash__(self) -> int:
@@ -236,13 +237,14 @@ class Topology(Displayed):
     def __repr__(self) -> str:
         return f"<Topology of {len(self.nodes)} routers and {len(self.circuits)} links>"
 
-    def _content(self) -> tuple[object, ...]:
-        return self.nodes, self.circuits, self.demands, self.pairs, self.geographic
+    def _parts(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("nodes", "circuits", "demands", "pairs", "geographic")}
 
-    def with_circuits(self, circuits: Iterable[Circuit]) -> "Topology":
-        return Topology(
-            self.nodes, circuits, demands=self.demands, pairs=self.pairs, geographic=self.geographic
-        )
+    def with_circuits(self, circuits: Iterable[Circuit], **others: Any) -> "Topology":
+        """A copy with these circuits, and with any other argument of the constructor."""
+        parts = self._parts() | others
+        parts["circuits"] = circuits
+        return Topology(**parts)
 
     def node(self, name: str) -> int:
         """The number of a router."""
@@ -276,12 +278,11 @@ class Topology(Displayed):
     def circuits_between(self, a: str, b: str) -> tuple[str, ...]:
         """The id of the link between two routers, or the ids of two opposite one-way links."""
         far = self.node(b)
-        ports = [self.ports[port] for port in self.ports_of[self.node(a)] if self.ports[port].dst == far]
+        leaving = [self.ports[port] for port in self.ports_of[self.node(a)]]
+        ports = [port for port in leaving if port.dst == far]
         ids = tuple(port.circuit.id for port in ports)
         if not ids:
-            neighbours = dict.fromkeys(
-                self.names[self.ports[port].dst] for port in self.ports_of[self.node(a)]
-            )
+            neighbours = dict.fromkeys(self.names[port.dst] for port in leaving)
             fix = f"{a!r} is linked to {', '.join(neighbours)}" if neighbours else None
             raise InputError(f"there is no link between {a!r} and {b!r}", fix=fix)
         opposite = len(ids) == 2 and ports[0].circuit.a != ports[1].circuit.a
@@ -335,6 +336,10 @@ class Topology(Displayed):
         names += [f"router {name}" for name in self.names if self.limits_routers]
         uses = Counter(names)  # Names can still clash, because a router's name may contain "->".
         return tuple(name if uses[name] == 1 else f"{name} #{i}" for i, name in enumerate(names))
+
+    def resource(self, name: str) -> int:
+        check_one_of(name, self.resource_names, "link direction")
+        return self.resource_names.index(name)
 
     def owner(self, resource: int) -> int:
         """The router that does admission control for a resource, and advertises it."""

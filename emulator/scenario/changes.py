@@ -8,12 +8,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 from fractions import Fraction
-from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol, Self
 
 from msgspec.structs import replace
 
-from emulator.base.errors import check_one_of
 from emulator.base.units import Quantity, parse_bandwidth, parse_cost, parse_reservable, to_units
 from emulator.formats.yaml.values import write_bandwidth, write_reservable
 from emulator.journal.events import DemandChanged, Drained, Event, LinkChanged, LossChanged, Recorded
@@ -269,7 +267,7 @@ class Reroute(_AsWritten):
     avoid: list[str]
 
     def apply(self, network: Controls) -> None:
-        number = partial(_resource, network.topology)
+        number = network.topology.resource
         if head_end := network.head_end_of(self.lsp):
             head_end.reroute(self.lsp, tuple(map(number, self.route)), tuple(map(number, self.avoid)))
 
@@ -292,7 +290,7 @@ class Advertise(_AsWritten):
     link: str
 
     def apply(self, network: Controls) -> None:
-        network.advertise(_resource(network.topology, self.link))
+        network.advertise(network.topology.resource(self.link))
 
 
 @dataclass(frozen=True)
@@ -313,11 +311,6 @@ class Details(_AsWritten):
 
     def apply(self, network: Controls) -> None:
         network.log_details()
-
-
-def _resource(topology: Topology, name: str) -> int:
-    check_one_of(name, topology.resource_names, "link direction")  # A what-if may have another topology.
-    return topology.resource_names.index(name)
 
 
 _BY_METHOD: dict[str, Callable[[Mapping[str, Any]], Change]] = {

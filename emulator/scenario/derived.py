@@ -51,7 +51,7 @@ def _without_preset_values(document: Document) -> Document:
         for key in ("igp", "routing", "flooding", "signaling")
     }
     for key in ("routers", "route_server"):
-        given = {name: usual[key][name] for each in PRESETS.values() for name in getattr(each, key)}
+        given = {name: usual[key][name] for each in PRESETS.values() for name in each.get(key, ())}
         changed[key] = _without(document.get(key, {}), given)
 
     def service(keys: Document) -> Document:

@@ -1,10 +1,11 @@
 """Vendors' defaults (`routers.preset`). docs/operations.md gives the source of each figure."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from emulator.base.units import MILLISECOND, SECOND
 from emulator.formats.yaml.section import Section
+from emulator.formats.yaml.values import word
 from emulator.protocol.settings import CISCO_BANDS, Vendor
 from emulator.scenario.sections.routing import AlgorithmSpec
 from emulator.scenario.sections.service import ServiceSpec
@@ -13,23 +14,12 @@ from emulator.scenario.spec import ScenarioSpec
 Keys = TypeVar("Keys", bound=Section)
 ServiceKeys = TypeVar("ServiceKeys", bound=ServiceSpec)
 
+Preset = dict[str, dict[str, Any]]
+"""One vendor's values for the keys of some sections."""
 
-class Preset(NamedTuple):
-    """One vendor's values for the keys of some sections."""
-
-    flooding: Mapping[str, Any]
-    signaling: Mapping[str, Any]
-    routers: Mapping[str, Any]
-    route_server: Mapping[str, Any]
-    reoptimize: int | None
-    algorithm: Mapping[str, str]
-    hold_priority: int
-    spf_delay: Mapping[str, Any]
-
-
-_JUNIPER = Preset(
-    flooding={"trigger": "capacity", "threshold": 0.1, "on_refusal": False},
-    signaling={
+_JUNIPER: Preset = {
+    "flooding": {"trigger": "capacity", "threshold": 0.1, "on_refusal": False},
+    "signaling": {
         "refresh": 1200 * SECOND,
         "retry_timer": 30 * SECOND,
         "revert_timer": 60 * SECOND,
@@ -37,57 +27,41 @@ _JUNIPER = Preset(
         "error_memory": 25 * SECOND,
         "frr_cleanup": "prompt",
     },
-    routers={},
-    route_server={},
-    reoptimize=None,
-    algorithm={"name": "cspf", "ties": "random"},
-    hold_priority=0,
-    spf_delay={"initial": 200 * MILLISECOND, "learn": None, "rapid_runs": 3, "hold_down": 5 * SECOND},
-)
-_CISCO = Preset(
-    flooding={"trigger": "bands", "bands": CISCO_BANDS, "period": 180 * SECOND, "on_refusal": True},
-    signaling={
+    "routing": {"reoptimize": None, "algorithm": {"name": "cspf", "ties": "random"}},
+    "igp": {
+        "spf_delay": {"initial": 200 * MILLISECOND, "learn": None, "rapid_runs": 3, "hold_down": 5 * SECOND}
+    },
+}
+_CISCO: Preset = {
+    "flooding": {"trigger": "bands", "bands": CISCO_BANDS, "period": 180 * SECOND, "on_refusal": True},
+    "signaling": {
         "retry_timer": 30 * SECOND,
         "error_memory": 10 * SECOND,
         "error_rule": "hold-down",
         "frr_cleanup": "timeout",
     },
-    routers={"default_exclude": [f"bit{bit}" for bit in range(16)]},
-    route_server={},
-    reoptimize=3600 * SECOND,
-    algorithm={"name": "wsp"},
-    hold_priority=7,
-    spf_delay={"learn": None, "doubling": True},
-)
-_CISCO_XR = _CISCO._replace(
-    signaling={**_CISCO.signaling, "refresh": 45 * SECOND, "missed_refreshes": 4},
-    route_server={"timeout": 10 * SECOND, "redelegation_timeout": 180 * SECOND},
-)
+    "routers": {"default_exclude": [f"bit{bit}" for bit in range(16)]},
+    "routing": {"reoptimize": 3600 * SECOND, "algorithm": {"name": "wsp"}},
+    "igp": {"spf_delay": {"learn": None, "doubling": True}},
+}
+_CISCO_XR: Preset = _CISCO | {
+    "signaling": _CISCO["signaling"] | {"refresh": 45 * SECOND, "missed_refreshes": 4},
+    "route_server": {"timeout": 10 * SECOND, "redelegation_timeout": 180 * SECOND},
+}
 PRESETS: dict[Vendor, Preset] = {"junos": _JUNIPER, "ios": _CISCO, "ios-xr": _CISCO_XR}
+_HOLD_PRIORITIES: dict[Vendor, int] = {"junos": 0, "ios": 7, "ios-xr": 7}
 
 
 def with_preset(spec: ScenarioSpec) -> ScenarioSpec:
     """The scenario with its vendor's values for the keys that it leaves out."""
     if (vendor := spec.routers.preset) is None:
         return spec
-    preset, algorithm = PRESETS[vendor], spec.routing.algorithm
-    if "name" not in algorithm.model_fields_set:
-        algorithm = AlgorithmSpec.model_construct(
-            None, **{**preset.algorithm, **(algorithm.model_extra or {})}
-        )
-    routing = _filled(spec.routing, {"reoptimize": preset.reoptimize})
-    sections = {
-        "igp": spec.igp.model_copy(update={"spf_delay": _filled(spec.igp.spf_delay, preset.spf_delay)}),
-        "flooding": _filled(spec.flooding, preset.flooding),
-        "signaling": _filled(spec.signaling, preset.signaling),
-        "routers": _filled(spec.routers, preset.routers),
-        "route_server": _filled(spec.route_server, preset.route_server),
-        "routing": routing.model_copy(update={"algorithm": algorithm}),
+    services = {
         "traffic": [with_hold_priority(block, vendor) for block in spec.traffic],
-        "lsps": spec.lsps and [with_hold_priority(lsp, vendor) for lsp in spec.lsps],
+        "lsps": [with_hold_priority(lsp, vendor) for lsp in spec.lsps or ()],
         "mesh": spec.mesh and with_hold_priority(spec.mesh, vendor),
     }
-    return spec.model_copy(update=sections)
+    return _filled(spec, PRESETS[vendor]).model_copy(update=services)
 
 
 def with_hold_priority(service: ServiceKeys, vendor: Vendor | None) -> ServiceKeys:
@@ -97,8 +71,17 @@ def with_hold_priority(service: ServiceKeys, vendor: Vendor | None) -> ServiceKe
 
 
 def preset_hold_priority(vendor: Vendor, setup_priority: int) -> int:
-    return min(setup_priority, PRESETS[vendor].hold_priority)
+    return min(setup_priority, _HOLD_PRIORITIES[vendor])
 
 
 def _filled(section: Keys, values: Mapping[str, Any]) -> Keys:
-    return section.model_copy(update={k: v for k, v in values.items() if k not in section.model_fields_set})
+    given = set(map(word, section.model_fields_set))  # An algorithm's options may be in any case.
+    if isinstance(section, AlgorithmSpec) and "name" in given:
+        return section  # The vendor's options are those of its own algorithm.
+    filled = {}
+    for key, value in values.items():
+        if isinstance(value, Mapping):
+            filled[key] = _filled(getattr(section, key), value)
+        elif word(key) not in given:
+            filled[key] = value
+    return section.model_copy(update=filled)

@@ -7,7 +7,18 @@ from pydantic import BeforeValidator, Field
 
 from emulator.formats.yaml.plugin import PluginSpec
 from emulator.formats.yaml.section import Section
-from emulator.formats.yaml.values import Flag, Many, Maybe, Name, Time, is_off, one_or_many, whole, written_as
+from emulator.formats.yaml.values import (
+    Flag,
+    Many,
+    Maybe,
+    Name,
+    Time,
+    is_off,
+    one_or_many,
+    or_true,
+    whole,
+    written_as,
+)
 from emulator.protocol.settings import FloodingSpec, IgpSpec, RoutersSpec, ServerSpec, SignalingSpec
 from emulator.scenario.sections.demands import DemandsSpec
 from emulator.scenario.sections.expectations import Expectations
@@ -49,7 +60,7 @@ class ScenarioSpec(Section):
     topology: Annotated[TopologySpec, written_as(TopologySpec | str)]
     traffic: Annotated[Many[TrafficSpec], one_or_many(TrafficSpec)] = Field([])
     lsps: Annotated[Many[LspSpec], one_or_many(LspSpec | LspFileSpec | str)] | None = None
-    mesh: Annotated[Maybe[MeshSpec], written_as(MeshSpec | bool)] = None
+    mesh: Annotated[Maybe[MeshSpec], or_true(MeshSpec)] = None
     demands: Annotated[Maybe[DemandsSpec], written_as(DemandsSpec | bool)] = None
     igp: IgpSpec = Field(default_factory=IgpSpec)
     routing: RoutingSpec = Field(default_factory=RoutingSpec)
@@ -58,7 +69,7 @@ class ScenarioSpec(Section):
     routers: RoutersSpec = Field(default_factory=RoutersSpec)
     route_server: ServerSpec = Field(default_factory=ServerSpec)
     faults: Annotated[Many[FaultSpec], one_or_many(FaultSpec)] = Field([])
-    survive: Annotated[Maybe[SurviveSpec], written_as(SurviveSpec | bool)] = None
+    survive: Annotated[Maybe[SurviveSpec], or_true(SurviveSpec)] = None
     agents: Agents = Field([])
     """Users' own processes, from --plugin."""
     check: Flag = False

@@ -74,3 +74,9 @@ def test_a_head_end_remembers_a_refusal_for_requests_at_least_as_large(memory, r
     document = scenario(links("A-B B-C") + links("A-C", cost=5), lsp("hog", "B-C", 10), *later)
     net = finished(document, "flooding={trigger: none, period: off}", f"signaling.error_memory={memory}")
     assert (net.summary()["signaling"]["refusals"], net.summary()["requests"]["rejected"]) == (refusals, 0)
+
+
+@pytest.mark.parametrize("key", ["ties", "Ties"])
+def test_an_option_that_is_given_wins_over_the_vendors(key):
+    keys = {"routers": {"preset": "junos"}, "routing": {"algorithm": {key: "most_fill"}}}
+    assert load_scenario({"topology": "kl", "traffic": {}} | keys).routing.options["ties"] == "most_fill"

@@ -111,6 +111,11 @@ def written_as(forms: Any) -> BeforeValidator:
     return BeforeValidator(lambda value: value, json_schema_input_type=forms)
 
 
+def or_true(section: Any) -> BeforeValidator:
+    """`true` stands for the section with its defaults."""
+    return BeforeValidator(lambda v: {} if is_on(v) else v, json_schema_input_type=section | bool)
+
+
 def one_or_many(item: Any) -> BeforeValidator:
     """A single map stands for a list of one."""
     forms = item | list[item]

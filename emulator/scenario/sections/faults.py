@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, cast
 
 from pydantic import AfterValidator, PlainValidator, model_validator
 
-from emulator.base.errors import InputError, check_one_of, suggest
+from emulator.base.errors import InputError, suggest
 from emulator.base.units import MAX_MTBF, YEAR
 from emulator.formats.yaml.location import KeyedError, SourceLocation
 from emulator.formats.yaml.section import Section
@@ -233,8 +233,7 @@ def known_lsp(names: Collection[str], traffic: Sequence[RandomTraffic | TraceTra
 def ports_of_way(topology: Topology, first: str, second: str | None = None) -> list[int]:
     """The direction that is named like `A->B`, or all those from one router to another."""
     if second is None:
-        check_one_of(first, topology.resource_names, "link direction")
-        return [topology.resource_names.index(first)]
+        return [topology.resource(first)]
     src, dst = topology.node(first), topology.node(second)
     if not (ports := [port for port in topology.ports_of[src] if topology.ports[port].dst == dst]):
         topology.circuits_between(first, second)

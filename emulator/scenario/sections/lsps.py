@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
@@ -21,14 +21,12 @@ from emulator.formats.yaml.values import (
     NamePair,
     Names,
     Time,
-    is_on,
     one_or_many,
 )
 from emulator.network.topology import Link, Topology
 from emulator.scenario.files import Columns
 from emulator.scenario.model import NamedLsp
-from emulator.scenario.sections.named_service import NamedServiceSpec
-from emulator.scenario.sections.service import ServiceResolver, split_unknown
+from emulator.scenario.sections.service import NamedServiceSpec, ServiceResolver, split_unknown
 
 
 class ResizeSpec(Section):
@@ -95,8 +93,9 @@ class LspSpec(NamedServiceSpec):
 
 def _route(steps: list[str], src: int, dst: int, topology: Topology) -> tuple[int, ...]:
     """The links that an explicit route allows. Its steps are read as nodes if possible, else as link ids."""
+    names = topology.names
     if len(steps) == 1:
-        steps = split_unknown(steps, [*topology.names, *(circuit.id for circuit in topology.circuits)])
+        steps = split_unknown(steps, [*names, *(circuit.id for circuit in topology.circuits)])
     try:
         hops = _hops_by_node(steps, src, dst, topology)
     except InputError:
@@ -106,13 +105,10 @@ def _route(steps: list[str], src: int, dst: int, topology: Topology) -> tuple[in
     visited = [src, *(hop[0].dst for hop in hops)]
     if len(set(visited)) < len(visited):
         raise InputError(
-            "this route visits a node twice",
-            fix=f"lead it from {topology.names[src]!r} to {topology.names[dst]!r}",
+            "this route visits a node twice", fix=f"lead it from {names[src]!r} to {names[dst]!r}"
         )
     if visited[-1] != dst:
-        raise InputError(
-            f"this route ends at {topology.names[visited[-1]]!r}, not at {topology.names[dst]!r}"
-        )
+        raise InputError(f"this route ends at {names[visited[-1]]!r}, not at {names[dst]!r}")
     return tuple(link.index for hop in hops for link in hop)
 
 
@@ -160,10 +156,6 @@ class MeshSpec(NamedServiceSpec):
     hold: Maybe[Time] = None
     skip: Many[NamePair] | None = None
     """Pairs to leave out; by default those that the topology's own LSPs serve."""
-
-    @classmethod
-    def expand(cls, value: Any) -> Any:
-        return {} if is_on(value) else value
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, PlainSerializer, PlainValidator
 from emulator.base.errors import InputError
 from emulator.formats.yaml.location import SourceLocation
 from emulator.formats.yaml.section import Section
-from emulator.formats.yaml.values import QUANTITY, Many, Maybe, Names, Time, is_on, one_of, read_factor
+from emulator.formats.yaml.values import QUANTITY, Many, Maybe, Names, Time, one_of, read_factor
 from emulator.network.elements import Kind, count_failures, failure_named
 from emulator.network.topology import Topology
 from emulator.scenario.model import Survive
@@ -53,10 +53,6 @@ class SurviveSpec(Section):
     """Of any LSP or demand."""
     allow: Names = []  # noqa: RUF012
     """Failures whose breaches are known and accepted."""
-
-    @classmethod
-    def expand(cls, value: Any) -> Any:
-        return {} if is_on(value) else value
 
     def survive(self, topology: Topology, location: SourceLocation) -> Survive:
         each = tuple(dict.fromkeys(self.each))
