@@ -48,26 +48,24 @@ class ScenarioSource:
 
     def __init__(self, source: Source, extended_by: tuple[Path, ...] = ()) -> None:
         self._notes: list[str] = []
-        self._bundled = False
         self._changes: list[Override] = []
         self._own_changes = 0
         """So many of the changes are the file's own, because it extends another."""
-        self._path: Path | None = None
         if isinstance(source, Scenario):
             vars(self).update(vars(source.source))
             return
+        self._path: Path | None = None
+        path = Path("scenario")  # A dict or a pipe names its files relative to the working folder.
         if isinstance(source, Mapping):
-            self._tree: Any = _copied(source, {})
-            self._file, self._name, self._files = "<scenario>", "scenario", ScenarioFiles(Path())
-            self._extend(Path(), extended_by)
-            return
-        file = _find(source)
-        # A pipe has no folder, so the files that it names are relative to the working folder.
-        path = Path("scenario") if file.is_pipe else file.path
-        self._tree = _parse(file, self._notes)
-        self._file, self._name, self._files = str(file), _valid_text(path.stem), ScenarioFiles(path.parent)
-        self._bundled = not file.is_pipe and path.resolve().is_relative_to(FOLDER)
-        self._path = None if file.is_pipe else path.resolve()
+            self._tree, self._file = _copied(source, {}), "<scenario>"
+        else:
+            file = _find(source)
+            self._tree, self._file = _parse(file, self._notes), str(file)
+            if not file.is_pipe:
+                path, self._path = file.path, file.path.resolve()
+        self._name = path.stem.encode(errors="replace").decode()  # A file's name need not be valid text.
+        self._files = ScenarioFiles(path.parent)
+        self._bundled = self._path is not None and self._path.is_relative_to(FOLDER)
         self._extend(path.parent, extended_by)
 
     def _extend(self, folder: Path, extended_by: tuple[Path, ...]) -> None:
@@ -180,7 +178,3 @@ def _find(source: str | PathLike[str]) -> InputFile:
     fix = suggest(typed, [*(str(Path(typed).parent / name) for name in beside), *bundled])
     fix = fix or "`mplsemu list` names them"
     raise InputError("there is no such file or bundled scenario", typed or "''", fix=fix)
-
-
-def _valid_text(file_name: str) -> str:
-    return file_name.encode(errors="replace").decode()

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Container, Iterable
-from operator import attrgetter
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, model_validator
@@ -136,9 +135,6 @@ class NamedServiceSpec(ServiceSpec):
         return self.auto_bandwidth.settings() if self.auto_bandwidth else None
 
 
-_SERVICE_VALUES = attrgetter(*ServiceSpec.model_fields)
-
-
 def split_unknown(names: Iterable[str], known: Container[str]) -> list[str]:
     """Read `A B C` as three names, unless it is known as one. A table's cell often lists names so."""
     words = ([name] if name in known else name.split() or [name] for name in names)
@@ -151,6 +147,7 @@ class ServiceResolver:
     def __init__(self, topology: Topology, notes: list[str], default_exclude: Iterable[str] = ()) -> None:
         self._topology = topology
         self._notes = notes
+        self._routers = set(topology.names)
         self._colors = sorted({color for link in topology.links for color in link.colors})
         self._accounted_for = set(self._colors)
         self._default_exclude = tuple(color for color in default_exclude if color in self._colors)
@@ -158,7 +155,6 @@ class ServiceResolver:
         for color in self._colors:
             self._spellings.setdefault(color.casefold(), set()).add(color)
         self._known = {PLAIN: PLAIN}
-        self._by_keys: dict[str, Service] = {}
 
     def resolve(
         self,
@@ -167,18 +163,8 @@ class ServiceResolver:
         route: tuple[int, ...] = (),
         metric: int | None = None,
     ) -> Service:
-        keys = repr((_SERVICE_VALUES(spec), route, metric))
-        if keys not in self._by_keys:
-            self._by_keys[keys] = self._build(spec, location, route, metric)
-        return self._by_keys[keys]
-
-    def _build(
-        self, spec: ServiceSpec, location: SourceLocation, route: tuple[int, ...], metric: int | None
-    ) -> Service:
         with location / "avoid_nodes":
-            avoided = tuple(
-                map(self._topology.node, split_unknown(spec.avoid_nodes or (), self._topology.names))
-            )
+            avoided = tuple(map(self._topology.node, split_unknown(spec.avoid_nodes or (), self._routers)))
         exclude_any, include_any, include_all = (
             self._listed_colors(spec, key, location) for key in _COLOR_KEYS
         )
@@ -209,7 +195,6 @@ class ServiceResolver:
                 raise (location / key).error(cause, "spell it one way")
             if color not in self._accounted_for:
                 self._accounted_for.add(color)
-                self._notes.append(
-                    (location / key).note(f"no link has the colour {color!r}", suggest(color, self._colors))
-                )
+                note = f"no link has the colour {color!r}"
+                self._notes.append((location / key).note(note, suggest(color, self._colors)))
         return colors
