@@ -53,7 +53,8 @@ def _moved(value: Any, key: str, old: Path, new: Path) -> Any:
     if isinstance(value, Mapping):
         return {name: _moved(item, name, old, new) for name, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_moved(item, key, old, new) for item in value]
+        # A list within a list, such as a demand, names routers and no files.
+        return [item if isinstance(item, list) else _moved(item, key, old, new) for item in value]
     if key in ("topology", *FILE_KEYS) and isinstance(value, str | Path):
         file, mark, sheet = str(value).partition("#")
         if os.path.isfile(old / file):  # noqa: PTH113

@@ -92,9 +92,9 @@ class ScenarioSource:
         """The keys of a file at this path that extends this scenario. None if there is no file to extend."""
         if self._path is None or self._path == path.resolve():
             return None
-        name = (
-            self._path.stem if self._path.is_relative_to(FOLDER) else relative_name(self._path, path.parent)
-        )
+        name = relative_name(self._path, path.parent)
+        if self._path.is_relative_to(FOLDER):
+            name = relative_name(self._path, FOLDER).removesuffix(".yaml")
         changes = [*self._changes[self._own_changes :], *read_overrides(overrides)]
         return {"extends": name} | as_keys(changes, path.parent)
 

@@ -58,3 +58,14 @@ def test_a_saved_failure_follows_the_model(file, text, monkeypatch):
 def test_each_expectation_has_its_own_line():
     Path("a.yaml").write_text("extends: link-failure\nexpect:\n  - moved <= 1\n  - {lsp: gold, state: up}\n")
     assert [each.place for each in load_scenario("a.yaml").expectations] == ["a.yaml:3", "a.yaml:4"]
+
+
+def test_a_bundled_scenario_in_a_subfolder_is_extended_by_its_whole_name():
+    keys = load_scenario("papers/mira-delta").source.extension({"seed": 7}, Path("tests/a.yaml"))
+    assert keys == {"extends": "papers/mira-delta", "seed": 7}
+
+
+def test_a_router_is_not_taken_for_a_file_of_its_name():
+    Path("tests/A").write_text("hostname A\n")
+    Path("tests/a.yaml").write_text("extends: ../model/net.yaml\ntopology.demands: [[A, D, 1G]]\n")
+    assert load_scenario("tests/a.yaml").topology.demands[0].src == "A"
