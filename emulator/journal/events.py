@@ -8,7 +8,6 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from msgspec import Struct, field
 
-from emulator.forwarding.auto_bandwidth import Reason
 from emulator.forwarding.figures import Loss
 from emulator.forwarding.repairs import Backup, Method, Protect
 from emulator.forwarding.settings import Fallback, Sharing
@@ -32,6 +31,7 @@ Purpose = Literal[
 Refusal = Literal["bandwidth", "link_down", "preempted", "expired", "timeout", "maintenance"]
 AdvertReason = Literal["trigger", "period", "state", "outnumber", "config", "refusal", "call"]
 Break = Literal["failure", "preempted", "pppo", "overload"]
+AdjustReason = Literal["interval", "overflow", "underflow"]
 SessionReason = Literal["open", "dead_timer", "reset", "crash"]
 Level = Literal["events", "signaling", "views", "messages"]
 """How much a log holds. Each level adds to the one before."""
@@ -219,7 +219,7 @@ class Adjusted(LspEvent):
     name = "auto_bandwidth"
     bandwidth: Amount
     sample: Amount
-    why: Reason
+    why: AdjustReason
 
 
 class ResizeFailed(LspEvent):

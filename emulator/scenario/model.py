@@ -7,12 +7,12 @@ from typing import Any
 
 from emulator.base.notebook import Displayed
 from emulator.formats.tables.header import AS_FOUND, Layout
-from emulator.forwarding.auto_bandwidth import AutoBandwidth
 from emulator.forwarding.settings import ForwardingSettings
 from emulator.journal.events import DemandChanged, DemandsScaled
 from emulator.network.elements import Failure, Kind
 from emulator.network.request import PLAIN, Pair, Service
 from emulator.network.topology import Topology
+from emulator.protocol.headend.auto_bandwidth import AutoBandwidthSpec
 from emulator.protocol.settings import FloodingSpec, IgpSpec, RoutersSpec, ServerSpec, SignalingSpec
 from emulator.routing.settings import RoutingSettings
 from emulator.scenario.changes import Change, Element
@@ -60,7 +60,7 @@ class NamedLsp:
     service: Service = PLAIN
     resizes: tuple[tuple[int, int], ...] = ()
     """Times, ascending, each with a new bandwidth."""
-    auto_bandwidth: AutoBandwidth | None = None
+    auto_bandwidth: AutoBandwidthSpec | None = None
     in_mesh: bool = False
 
 

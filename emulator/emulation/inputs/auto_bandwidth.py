@@ -6,9 +6,9 @@ from emulator.agents.clock import Clock, Steps
 from emulator.base.units import MAX_BANDWIDTH, SECOND, from_units
 from emulator.emulation.networks.interface import Network
 from emulator.emulation.observation.recorder import Recorder
-from emulator.forwarding.auto_bandwidth import Adjustment, AutoBandwidth, Sizer
 from emulator.journal.events import Adjusted
 from emulator.journal.state.fold import LspRecord
+from emulator.protocol.headend.auto_bandwidth import Adjustment, AutoBandwidthSpec, Sizer
 from emulator.scenario.model import NamedLsp
 
 _SAMPLE_DIGITS = 9
@@ -20,7 +20,7 @@ class Sampler:
     """The auto-bandwidth process of one LSP. Its waits are routine, so it never keeps a run alive."""
 
     lsp: NamedLsp
-    settings: AutoBandwidth
+    settings: AutoBandwidthSpec
     clock: Clock
     network: Network
     recorder: Recorder

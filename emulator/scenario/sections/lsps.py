@@ -87,7 +87,7 @@ class LspSpec(NamedServiceSpec):
             route = _route(self.route, src, dst, topology) if self.route else ()
         service = services.resolve(self, location, route, self.metric)
         resizes = tuple(sorted((resize.at, resize.bandwidth) for resize in self.resize or ()))
-        auto = self.auto_bandwidth_settings()
+        auto = self.auto_bandwidth
         return NamedLsp(self.name, src, dst, self.bandwidth, self.at, self.hold, service, resizes, auto)
 
 
@@ -167,7 +167,7 @@ class MeshSpec(NamedServiceSpec):
         self, topology: Topology, services: ServiceResolver, taken: set[str], location: SourceLocation
     ) -> list[NamedLsp]:
         """The LSPs, named `A-to-B` or `A-to-B.1`, `A-to-B.2` and so on. The names are added to `taken`."""
-        service, auto = services.resolve(self, location, metric=self.metric), self.auto_bandwidth_settings()
+        service, auto = services.resolve(self, location, metric=self.metric), self.auto_bandwidth
         demands = self._demands(topology, location)
         counts = [-(-amount // (self.max_size or MAX_BANDWIDTH)) for amount in demands.values()]
         if (total := sum(counts)) > MAX_LSPS:

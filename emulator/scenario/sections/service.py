@@ -7,30 +7,26 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import BeforeValidator, model_validator
 
 from emulator.base.errors import suggest
-from emulator.base.units import MILLISECOND, format_time, to_seconds
 from emulator.formats.draft import mask_bits
 from emulator.formats.yaml.location import KeyedError, SourceLocation
 from emulator.formats.yaml.section import Section
 from emulator.formats.yaml.values import (
-    Bandwidth,
     Cost,
     Flag,
     Interval,
     Maybe,
     Names,
-    Share,
     Time,
     one_of,
     or_true,
     whole,
 )
-from emulator.forwarding.auto_bandwidth import AutoBandwidth, Trigger
 from emulator.network.request import LOWEST_PRIORITY, PLAIN, Protection, Service
 from emulator.network.topology import Topology
+from emulator.protocol.headend.auto_bandwidth import AutoBandwidthSpec
 
 Priority = Annotated[int, whole(0, LOWEST_PRIORITY)]
 
-_AUTO = AutoBandwidth()
 _COLOR_KEYS = ("exclude_any", "include_any", "include_all")
 _read_one_protection = one_of(*get_args(Protection), off="none", false="none", null="none").func
 
@@ -82,47 +78,6 @@ class ServiceSpec(Section):
         return self
 
 
-class TriggerSpec(Section):
-    """So many samples in a row, this far from the LSP's size, adjust it at once."""
-
-    threshold: Share
-    count: Annotated[int, whole(1, 10**6)] = 1
-
-
-class AutoBandwidthSpec(Section):
-    """Resizes an LSP to follow its load."""
-
-    sample: Interval = _AUTO.sample
-    """A sample is the LSP's mean load over this time."""
-    adjust: Interval = _AUTO.adjust
-    """After this time, the new size is the largest sample of that time."""
-    threshold: Share = _AUTO.threshold
-    """The least change, as a share of the present size."""
-    min: Bandwidth = 0
-    max: Maybe[Bandwidth] = None
-    overflow: Maybe[TriggerSpec] = None
-    underflow: Maybe[TriggerSpec] = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if self.sample < MILLISECOND:
-            raise KeyedError.of("sample", "this is below the shortest sample, 1ms")
-        if self.adjust < self.sample:
-            cause = f"this is shorter than a sample, which takes {format_time(to_seconds(self.sample))}"
-            raise KeyedError.of("adjust", cause, "lower sample too")
-        if self.max is not None and self.max < self.min:
-            raise KeyedError.of("min", "this is above max")
-        return self
-
-    def settings(self) -> AutoBandwidth:
-        overflow, underflow = (
-            Trigger(each.threshold, each.count) if each else None for each in (self.overflow, self.underflow)
-        )
-        return AutoBandwidth(
-            self.sample, self.adjust, self.threshold, self.min, self.max, overflow, underflow
-        )
-
-
 class NamedServiceSpec(ServiceSpec):
     """The service keys of an LSP that demands can ride."""
 
@@ -130,9 +85,6 @@ class NamedServiceSpec(ServiceSpec):
     """Demands ride the LSPs of their pair that have the lowest. By default the IGP distance."""
     auto_bandwidth: Annotated[Maybe[AutoBandwidthSpec], or_true(AutoBandwidthSpec)] = None
     """Resizes the LSP to follow its load."""
-
-    def auto_bandwidth_settings(self) -> AutoBandwidth | None:
-        return self.auto_bandwidth.settings() if self.auto_bandwidth else None
 
 
 def split_unknown(names: Iterable[str], known: Container[str]) -> list[str]:

@@ -1,32 +1,47 @@
 """When an LSP is resized to follow its traffic, and to what (RFC 8733 section 5.2)."""
 
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Annotated, NamedTuple, Self
 
-from emulator.base.units import SECOND
+from pydantic import model_validator
 
-Reason = Literal["interval", "overflow", "underflow"]
-
-
-@dataclass(frozen=True, slots=True)
-class Trigger:
-    """So many samples in a row, each this share of the LSP's size away from it, end an interval early."""
-
-    threshold: float
-    count: int
+from emulator.base.units import MILLISECOND, SECOND, format_time, to_seconds
+from emulator.formats.yaml.location import KeyedError
+from emulator.formats.yaml.section import Section
+from emulator.formats.yaml.values import Bandwidth, Interval, Maybe, Share, whole
+from emulator.journal.events import AdjustReason
 
 
-@dataclass(frozen=True, slots=True)
-class AutoBandwidth:
-    """The settings of one LSP's auto-bandwidth."""
+class TriggerSpec(Section):
+    """So many samples in a row, this far from the LSP's size, adjust it at once."""
 
-    sample: int = 300 * SECOND
-    adjust: int = 86_400 * SECOND
-    threshold: float = 0.05
-    minimum: int = 0
-    maximum: int | None = None
-    overflow: Trigger | None = None
-    underflow: Trigger | None = None
+    threshold: Share
+    count: Annotated[int, whole(1, 10**6)] = 1
+
+
+class AutoBandwidthSpec(Section):
+    """Resizes an LSP to follow its load."""
+
+    sample: Interval = 300 * SECOND
+    """A sample is the LSP's mean load over this time."""
+    adjust: Interval = 86_400 * SECOND
+    """After this time, the new size is the largest sample of that time."""
+    threshold: Share = 0.05
+    """The least change, as a share of the present size."""
+    min: Bandwidth = 0
+    max: Maybe[Bandwidth] = None
+    overflow: Maybe[TriggerSpec] = None
+    underflow: Maybe[TriggerSpec] = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.sample < MILLISECOND:
+            raise KeyedError.of("sample", "this is below the shortest sample, 1ms")
+        if self.adjust < self.sample:
+            cause = f"this is shorter than a sample, which takes {format_time(to_seconds(self.sample))}"
+            raise KeyedError.of("adjust", cause, "lower sample too")
+        if self.max is not None and self.max < self.min:
+            raise KeyedError.of("min", "this is above max")
+        return self
 
 
 class Adjustment(NamedTuple):
@@ -34,13 +49,13 @@ class Adjustment(NamedTuple):
 
     bandwidth: int
     sample: int
-    reason: Reason
+    reason: AdjustReason
 
 
 class Sizer:
     """Takes one LSP's samples, and says when its size should change."""
 
-    def __init__(self, settings: AutoBandwidth, start: int) -> None:
+    def __init__(self, settings: AutoBandwidthSpec, start: int) -> None:
         self.settings = settings
         self.next_sample = start + settings.sample
         self.next_adjustment = start + settings.adjust
@@ -77,7 +92,7 @@ class Sizer:
         self._restart_counts()
         return Adjustment(bandwidth, largest, "interval")
 
-    def _end_early(self, now: int, sample: int, size: int, reason: Reason) -> Adjustment | None:
+    def _end_early(self, now: int, sample: int, size: int, reason: AdjustReason) -> Adjustment | None:
         self._restart_counts()
         if (bandwidth := self._bounded(sample)) == size:
             return None
@@ -88,8 +103,8 @@ class Sizer:
         self._overflows = self._underflows = self._largest_underflow = 0
 
     def _bounded(self, bandwidth: int) -> int:
-        maximum = self.settings.maximum
-        return max(self.settings.minimum, bandwidth if maximum is None else min(bandwidth, maximum))
+        maximum = self.settings.max
+        return max(self.settings.min, bandwidth if maximum is None else min(bandwidth, maximum))
 
 
 def _differs(sample: int, size: int, share: float) -> bool:
