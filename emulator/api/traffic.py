@@ -40,7 +40,7 @@ def demand_paths(meter: TrafficMeter, src: int, dst: int) -> list[DemandPath]:
 
 
 def ip_backups(scenario: Scenario, view: IgpLinks, router: int, destination: int) -> list[IpBackup]:
-    topology, settings = scenario.topology, scenario.igp.fast_reroute
+    topology, settings = scenario.topology, scenario.igp.frr
     next_hops = tables_of(topology, view).next_hops(router, destination)
     if not settings or len(next_hops) != 1:
         return []

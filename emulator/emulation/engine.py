@@ -55,7 +55,7 @@ class Engine:
         recorder.tally = self.network.tally
         if log is not None and level != "events":
             self.network.log_details(level)
-        if frr := scenario.igp.fast_reroute:
+        if frr := scenario.igp.frr:
             recorder.record(IpRerouteSet(clock.now, frr.method, frr.protect, frr.max_segments))
         self._demands = None
         if scenario.demands:

@@ -263,6 +263,9 @@ def _read_shortcuts(value: Any) -> bool | list[str]:
     return False if is_off(value) else _NAMES.validate_python(value)
 
 
+FrrMethod = Annotated[Literal["none", Method], one_of("none", *get_args(Method), **_OTHER_FRR_NAMES)]
+
+
 class IgpSpec(Section):
     """How routers forward the demands that ride no LSP of their own."""
 
@@ -275,7 +278,7 @@ class IgpSpec(Section):
         default_factory=SpfDelaySpec
     )
     """From a router's learning of a change until it runs SPF."""
-    frr: Annotated[Literal["none", Method], one_of("none", *get_args(Method), **_OTHER_FRR_NAMES)] = "none"
+    method: FrrMethod = Field(default="none", alias="frr")
     """IP fast reroute: loop-free alternates (RFC 5286), or TI-LFA (RFC 9855)."""
     protect: Annotated[Protect, one_of(*get_args(Protect))] = "link"
     """What a backup avoids. `node` falls back to the link where it must."""
@@ -296,8 +299,8 @@ class IgpSpec(Section):
         return self.model_copy(update={"spf_delay": SpfDelaySpec.model_validate(write_time(fixed))})
 
     @property
-    def fast_reroute(self) -> FastReroute | None:
-        return None if self.frr == "none" else FastReroute(self.frr, self.protect, self.max_segments)
+    def frr(self) -> FastReroute | None:
+        return None if self.method == "none" else FastReroute(self.method, self.protect, self.max_segments)
 
     def shortcut_routers(self, topology: Topology, location: SourceLocation) -> tuple[int, ...]:
         if isinstance(self.shortcuts, list):

@@ -53,7 +53,7 @@ def _idle_keys(spec: ScenarioSpec, scenario: Scenario, root: SourceLocation) -> 
         yield (root / "agents").note(
             "an agent never keeps a run alive, so this one ends at once", "set until"
         )
-    if spec.igp.local_delay and spec.igp.frr == "none":
+    if spec.igp.local_delay and not spec.igp.frr:
         note = "a router delays only the routes that it has repaired, so this changes nothing"
         yield (root / "igp" / "local_delay").note(note, "set igp.frr")
 

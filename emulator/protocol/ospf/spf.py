@@ -94,7 +94,7 @@ class Spf:
 
     def _repair(self, port: int) -> None:
         """The backups are those that the routes in use have had all along."""
-        context, frr = self._context, self._settings.fast_reroute
+        context, frr = self._context, self._settings.frr
         if not (frr and self._has_traffic and context.alive) or port in self._repairs:
             return
         if port < len(self._topology.links) and self._installed.get(port, True):

@@ -45,7 +45,7 @@ class Impact:
         preempted = fold.breaks["preempted"].affected
         fold.traffic.begin_transient(engine.clock.now)
         events: list[ev.Event] = []
-        if engine.scenario.igp.fast_reroute and engine.scenario.routing.mode != "ideal":
+        if engine.scenario.igp.frr and engine.scenario.routing.mode != "ideal":
             engine.recorder.listen(events.append)
         for change in changes:
             engine.faults.apply(change)
