@@ -16,7 +16,7 @@ from emulator.protocol.headend.auto_bandwidth import AutoBandwidthSpec
 from emulator.protocol.settings import FloodingSpec, IgpSpec, RoutersSpec, ServerSpec, SignalingSpec
 from emulator.routing.settings import RoutingSettings
 from emulator.scenario.changes import Change, Element
-from emulator.scenario.sections.distributions import HoldingSpec, SizesSpec
+from emulator.scenario.distributions import HoldingSpec, SizesSpec
 
 
 @dataclass(frozen=True, slots=True)

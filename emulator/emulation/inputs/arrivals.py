@@ -14,8 +14,8 @@ from emulator.formats.readers.tabular.trace import read_trace
 from emulator.graph.compiled import Floats, Ints
 from emulator.journal.events import Requested
 from emulator.network.topology import Topology
+from emulator.scenario.distributions import HoldingSpec, SizesSpec
 from emulator.scenario.model import NamedLsp, RandomTraffic, Scenario, TraceTraffic
-from emulator.scenario.sections.distributions import HoldingSpec, SizesSpec
 
 UNNAMED = 0
 """Stands for the number that a request with no name is given when it arrives."""

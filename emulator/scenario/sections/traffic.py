@@ -14,9 +14,9 @@ from emulator.formats.yaml.values import QUANTITY, Maybe, Name, Time, read_facto
 from emulator.network.request import Service
 from emulator.network.topology import Topology
 from emulator.planning.provisioning import rate_for_load
+from emulator.scenario.distributions import MAX_RATE, MIN_RATE, HoldingSpec, RateSpec, SizesSpec
 from emulator.scenario.files import Columns, TableSpec, flattened
 from emulator.scenario.model import RandomTraffic
-from emulator.scenario.sections.distributions import MAX_RATE, MIN_RATE, HoldingSpec, RateSpec, SizesSpec
 from emulator.scenario.sections.pairs import PairsSpec, Weights, weighted_pairs
 from emulator.scenario.sections.service import ServiceSpec
 

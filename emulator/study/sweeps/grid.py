@@ -13,7 +13,7 @@ from emulator.base.json_text import to_json
 from emulator.base.units import parse_bandwidth, parse_time, to_seconds, to_units
 from emulator.formats.yaml.tree import parse_yaml, typed
 from emulator.formats.yaml.values import read_number
-from emulator.scenario.sections.distributions import read_rate
+from emulator.scenario.distributions import read_rate
 
 CASE = "case"
 """The name of the axis whose values are the scenario's cases."""
