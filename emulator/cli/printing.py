@@ -1,5 +1,6 @@
 """Prints results to standard output, and all else to standard error. Users' names stay text."""
 
+import errno
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,9 +16,11 @@ from emulator.reporting.display import Block, as_text, table_lines
 
 
 class _Results(Console):
+    """Standard output. If its reader has gone, Typer ends the command quietly."""
+
     def on_broken_pipe(self) -> None:
         """Rich would silence `sys.stdout`, which leads to standard error during a command."""
-        raise BrokenPipeError
+        raise BrokenPipeError(errno.EPIPE, "Broken pipe")
 
 
 out = _Results(markup=False, emoji=False, highlight=False)

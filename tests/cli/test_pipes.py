@@ -78,6 +78,9 @@ def test_files_are_written_although_the_reader_of_the_output_has_gone(arguments,
     reading, writing = os.pipe()
     os.close(reading)
     start = "from emulator.cli import main; main()"
-    subprocess.run([sys.executable, "-c", start, *arguments.split()], stdout=writing, check=False)
+    done = subprocess.run(
+        [sys.executable, "-c", start, *arguments.split()], stdout=writing, stderr=subprocess.PIPE
+    )
     os.close(writing)
     assert Path(file).stat().st_size
+    assert file.encode() in done.stderr and b"Error" not in done.stderr
