@@ -19,12 +19,11 @@ from emulator.network.request import Pair
 from emulator.routing.registry import AGENTS
 from emulator.scenario.changes import change_of
 from emulator.scenario.derived import default_document, load_changed
+from emulator.scenario.files import IN_LOG
 from emulator.scenario.migration import upgraded_header
-from emulator.scenario.model import Scenario
+from emulator.scenario.model import Scenario, TraceTraffic
 from emulator.scenario.overrides import read_overrides
-from emulator.scenario.sections.demands import SERIES_IN_LOG
 
-_STAND_IN = {"rate": 1, "bandwidth": 0, "requests": 1, "pairs": "all"}
 _WHAT_NAMES_LSPS = ("seed", "topology", "demands", "lsps", "mesh", "traffic")
 
 
@@ -41,7 +40,7 @@ def open_log(
     path: File, scenario: Scenario, level: Level, *, force: bool = False, inputs: Sequence[File] = ()
 ) -> LogWriter:
     head: dict[str, Any] = {"level": level, "scenario": scenario.source.portable(scenario.document)}
-    if any("trace" in block for block in scenario.document.get("traffic", ())):
+    if any(isinstance(block, TraceTraffic) for block in scenario.traffic):
         # Its requests become events, but what algorithms are told of it beforehand must be kept here.
         head["trace_pairs"] = [astuple(pair) for pair in scenario.pairs]
     return LogWriter(path, scenario.topology, head, force=force, inputs=inputs)
@@ -55,12 +54,13 @@ def logged_scenario(log: LogReader, overrides: Sequence[str] = ()) -> Scenario:
             cause = "the log has the requests of a trace, so a change of traffic would change nothing"
             raise InputError(cause, fix="give this --set to `mplsemu run`")
         scenario = _load(log, _document(log), overrides)
-        as_logged = {key: value for key, value in log.scenario.items() if key in ("traffic", "expect")}
         node, names = scenario.topology.node, log.topology.names
         pairs = tuple(
             Pair(node(names[a]), node(names[b]), *rest) for a, b, *rest in log.header["trace_pairs"]
         )
-        return replace(scenario, pairs=pairs, document={**scenario.document, **as_logged})
+        return replace(
+            scenario, pairs=pairs, document={**scenario.document, "traffic": log.scenario["traffic"]}
+        )
     except InputError as error:
         if error.file != "<scenario>":
             raise
@@ -69,9 +69,9 @@ def logged_scenario(log: LogReader, overrides: Sequence[str] = ()) -> Scenario:
 
 def _load(log: LogReader, document: dict[str, Any], overrides: Sequence[str]) -> Scenario:
     """What agents and a user's trigger did is in the log. Only a what-if runs their code, if it is loaded."""
-    if (series := _series(document)) not in (None, SERIES_IN_LOG):
-        scenario = _load(log, _with_series(document, SERIES_IN_LOG), overrides)
-        if _series(scenario.document) != SERIES_IN_LOG:
+    if (series := _series(document)) not in (None, IN_LOG):
+        scenario = _load(log, _with_series(document, IN_LOG), overrides)
+        if _series(scenario.document) != IN_LOG:
             return scenario
         return replace(scenario, document=_with_series(scenario.document, series))
     changed = [override.steps for override in read_overrides(overrides)]
@@ -148,7 +148,7 @@ def _document(log: LogReader) -> dict[str, Any]:
     if log.other_release:
         document = upgraded_header(document, default_document())
     if "trace_pairs" in log.header:
-        document = document | {"traffic": _STAND_IN, "expect": []}
+        document = document | {"traffic": {"trace": IN_LOG}}
     return document
 
 

@@ -15,6 +15,9 @@ from emulator.formats.yaml.section import Section
 from emulator.formats.yaml.values import Name, Names
 from emulator.network.topology import Demand
 
+IN_LOG = "<log>"
+"""Stands for a trace or a series when a log is run again. The log has its rows, and its file may be gone."""
+
 Columns = dict[str, Names]
 """From each field, or `ignore`, to the header of its column."""
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from emulator.formats.draft import Draft
@@ -14,7 +15,7 @@ from emulator.network.document import topology_from_data, topology_to_data
 from emulator.network.topology import Topology
 from emulator.routing.registry import AGENTS
 from emulator.scenario.doubts import doubts
-from emulator.scenario.files import ScenarioFiles
+from emulator.scenario.files import IN_LOG, ScenarioFiles
 from emulator.scenario.lsp_files import read_draft_lsp, with_scenario_keys
 from emulator.scenario.model import NamedLsp, RandomTraffic, Scenario, TraceTraffic
 from emulator.scenario.presets import with_preset
@@ -69,7 +70,8 @@ class ScenarioResolver:
         if spec.demands:
             demands = spec.demands.plan(shortcuts, topology, self.files, root / "demands", self.notes)
         known = partial(known_lsp, self.names, traffic)
-        names = None if spec.agents else self.names  # An agent may request any.
+        may_request_any = spec.agents or any(block.trace == IN_LOG for block in spec.traffic)
+        names = None if may_request_any else self.names
         scenario = Scenario(
             name=spec.name or default_name,
             seed=spec.seed,
@@ -188,6 +190,8 @@ class ScenarioResolver:
             self.notes += map(location.note, block.doubts(topology, until))
             profile.add_random(traffic, until)
             return traffic
+        if block.trace == IN_LOG:
+            return TraceTraffic(Path(IN_LOG), block.warmup, service, Layout.of(block.columns))
         file = self.files.find(block.trace, location / "trace")
         trace = TraceTraffic(file, block.warmup, service, Layout.of(block.columns))
         with location / "trace":

@@ -121,6 +121,20 @@ def test_a_traced_run_is_repeated_without_its_trace(log, tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"expect": [{"lsp": "vip", "at": "50s", "state": "ended"}]},
+        {"faults": [{"at": 0, "drop_next": {"kind": "path", "lsp": "vip"}}]},
+    ],
+)
+def test_a_run_that_names_an_lsp_of_its_trace_is_repeated_too(log, tmp_path, keys):
+    trace = tmp_path / "trace.csv"
+    trace.write_text("time,source,target,bandwidth,hold,name\n1,A,D,6,5,vip\n")
+    run(scenario(DIAMOND, traffic={"trace": str(trace)}, **keys), log=log)
+    assert verify(LogReader(log)) is None
+
+
 def test_a_what_if_on_a_traced_run_changes_the_scenarios_lsps_and_keeps_the_trace(log, tmp_path):
     trace, network = tmp_path / "trace.csv", {"links": links(DIAMOND), "demands": [["B", "C", 1]]}
     trace.write_text("time,source,target,bandwidth,name\n1,A,D,1,\n2,B,D,1,vip\n")

@@ -26,11 +26,8 @@ from emulator.formats.yaml.values import (
 from emulator.forwarding.settings import Fallback, ForwardingSettings, Sharing
 from emulator.journal.events import DemandChanged, DemandsScaled
 from emulator.network.topology import Topology
-from emulator.scenario.files import Columns, ScenarioFiles, TableSpec, flattened
+from emulator.scenario.files import IN_LOG, Columns, ScenarioFiles, TableSpec, flattened
 from emulator.scenario.model import DemandPlan
-
-SERIES_IN_LOG = "<log>"
-"""Stands for a series when a log is run again. The log has its rows, and its file may be gone."""
 
 
 class ChangeSpec(Section):
@@ -111,7 +108,7 @@ class DemandsSpec(Section):
         self, topology: Topology, files: ScenarioFiles, location: SourceLocation, notes: list[str]
     ) -> Path | None:
         """The whole file is read once now, so that a bad row is found before the run and not during it."""
-        if self.series is None or self.series == SERIES_IN_LOG:
+        if self.series is None or self.series == IN_LOG:
             return None
         from emulator.formats.readers.tabular.series import read_series
 
