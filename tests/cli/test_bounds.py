@@ -155,3 +155,12 @@ def test_demands_count_at_their_peak_against_what_links_can_carry(bounds, more, 
     network = "{links: [{a: A, b: B, capacity: 100, reservable: 50%}], demands: [[A, B, 80]]}"
     found = bounds(f"topology: {network}\n{more}")
     assert (found["demand"], found["max_concurrent"]) == (demand, 100)
+
+
+def test_a_long_table_keeps_twenty_pairs_and_says_so(command):
+    ring = ", ".join(f"{{a: R{n}, b: R{(n + 1) % 6}, capacity: 10}}" for n in range(6))
+    lines = command(
+        f"{{topology: {{links: [{ring}]}}, traffic: {{pairs: all, requests: 1}}}}"
+    ).stdout.splitlines()
+    assert sum(line.startswith("R") for line in lines) == 20  # Of 6 × 5.
+    assert lines[-1] == "The 20 pairs that fill first; --json has all."

@@ -40,3 +40,9 @@ def test_the_overview_fits_a_screen_and_a_name_gives_details():
     assert "slack: 0" in listed("wsp") and "mira" not in listed("wsp")
     assert "slack: 0" in listed("algorithms") and "abilene" in listed("sndlib")
     assert "did you mean 'scenarios'" in listed("scenario")
+
+
+def test_options_without_help_do_not_refer_to_each_other(tmp_path):
+    (tmp_path / "mine.py").write_text(PLUGIN.replace("power=2", "power=2, slack=1"))
+    shown = CliRunner().invoke(app, ["list", "mine", "--plugin", str(tmp_path / "mine.py")]).stdout
+    assert "slack: 1" in shown and "as above" not in shown

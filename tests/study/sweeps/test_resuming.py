@@ -31,6 +31,7 @@ def test_an_interrupted_sweep_repeats_no_run_and_loses_none(name, code):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     assert (cut.returncode, b"Traceback" in cut.stderr) == (code, False)
+    assert (b"with --resume goes on from there" in cut.stderr) == (name == "SIGINT")
     assert [run["seed"] for run in stored()] == [1, 2, 3]
     assert points(*options) == points(*options, "--out", "whole")
     assert [run["seed"] for run in stored()] == [1, 2, 3, 4, 5, 6]
