@@ -44,9 +44,8 @@ def what_if(
     if "agents" in scenario.document and not scenario.agents:
         notes.append("the agents' calls are repeated as logged; to react to the new run, they need --plugin")
     if old.last_call not in (None, "run") and not log.cut_short:
-        notes.append(
-            f"the program that wrote this log stopped at {span(fold.now)}, so the new run ends there too"
-        )
+        end = span(fold.now)
+        notes.append(f"the program that wrote this log stopped at {end}, so the new run ends there too")
     writer = open_log(new_log, scenario, log.level, force=force) if new_log else None
     level = log.level if new_log else "events"
     new: _Fates
@@ -58,18 +57,20 @@ def what_if(
     else:
         new = _Fates(scenario.topology, writer)
         after = rerun(log, scenario, new, level)
-    same = [
-        id for id, asked in old.asked.items() if id in new.asked and (is_named(id) or asked == new.asked[id])
-    ]
+    both = (id for id in old.asked if id in new.asked)
+    same = [id for id in both if is_named(id) or old.asked[id] == new.asked[id]]
     if others := max(len(old.asked), len(new.asked)) - len(same):
         notes.append(f"{others:,} requests are not the same in both runs, so their fates are not compared")
-    changed = [
-        dict(zip(("lsp", "t", "from", "to", "bandwidth"), (id, *old.asked[id]), strict=True))
-        | {"before": old.fate(id), "after": new.fate(id)}
-        for id in same
-        if old.fates[id][0] != new.fates[id][0]
-    ]
+    changed = [_change(id, old, new) for id in same if old.fates[id][0] != new.fates[id][0]]
     return WhatIf([log.scenario, dict(scenario.document)], summarize(fold), after, changed, notes)
+
+
+def _change(lsp: LspId, old: "_Fates", new: "_Fates") -> dict[str, Any]:
+    t, src, dst, bandwidth = old.asked[lsp]
+    change: dict[str, Any] = {"lsp": lsp, "t": t, "from": src, "to": dst, "bandwidth": bandwidth}
+    for run, (fate, cause) in (("before", old.fates[lsp]), ("after", new.fates[lsp])):
+        change[run] = {"fate": fate, "cause": cause}
+    return change
 
 
 def _other_causes(log: LogReader, scenario: Scenario) -> Iterator[str]:
@@ -95,10 +96,6 @@ class _Fates:
         self.last_call: str | None = None
         self._names = topology.names
         self._log = log
-
-    def fate(self, lsp: LspId) -> dict[str, str | None]:
-        fate, cause = self.fates[lsp]
-        return {"fate": fate, "cause": cause}
 
     def write(self, event: ev.Event) -> None:
         if isinstance(event, ev.Requested) and not event.warmup:

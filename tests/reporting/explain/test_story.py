@@ -171,3 +171,13 @@ def test_a_message_that_the_scenario_drops_is_not_blamed_on_a_test(tmp_path):
 def test_an_lsp_that_breaks_as_the_run_ends_is_among_the_outages(tmp_path):
     log = write_log(tmp_path, STALE | {"lsps": STALE["lsps"][:1], "faults": [{"at": 10, "link_down": "A-M"}]})
     assert "down since 10 s, with 0 s of outage so far" in words_of("explain", log)
+
+
+def test_the_overview_names_a_link_that_a_bypass_overloads(tmp_path):
+    log = write_log(tmp_path, "bypass-overload")
+    assert "The most overloaded links: N->M (120.0%)" in words_of("explain", log)  # 6G twice, on 10G.
+
+
+def test_a_resize_by_auto_bandwidth_names_its_sample(tmp_path):
+    words = words_of("explain", write_log(tmp_path, "auto-bandwidth"), "grows")
+    assert "Auto-bandwidth asked for 6G: the largest sample of the interval was 6G." in words
