@@ -278,8 +278,6 @@ def _text(draft: Draft, sections: dict[str, Any], verdict: str, guessed: bool, s
 
 def _yaml(key: str, value: Any) -> str:
     """Only paths and names can need quotes."""
-    return (
-        flow(value)
-        if key in ("file", "builtin", "demands", "lsps", "columns")
-        else flow(value).replace('"', "")
-    )
+    if key in ("file", "builtin", "demands", "lsps", "columns"):
+        return flow(value)
+    return flow(value).replace('"', "")

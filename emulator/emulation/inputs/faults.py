@@ -127,12 +127,12 @@ class Faults:
         """As the scenario's own are read. An error has no file, so that it can name the caller's."""
         location = SourceLocation(keys, "")
         spec = location.validate(LspSpec, keys)
-        with_preset = with_hold_priority(spec, self._scenario.document["routers"].get("preset"))
+        with_preset = with_hold_priority(spec, self._scenario.routers.preset)
         return spec, with_preset.lsp(self.topology, self._services, location)
 
     @cached_property
     def _services(self) -> ServiceResolver:
-        return ServiceResolver(self.topology, [], self._scenario.document["routers"]["default_exclude"])
+        return ServiceResolver(self.topology, [], self._scenario.routers.default_exclude)
 
     def request(self, keys: Mapping[str, Any]) -> None:
         if self.may_request(lsp := self.read_lsp(keys)[1]):  # In a what-if, the name may be taken.
