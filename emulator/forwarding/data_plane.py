@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from emulator.forwarding.demand_matrix import DemandMatrix
-from emulator.forwarding.figures import OVERLOAD
+from emulator.forwarding.figures import OVERLOAD, Sums
 from emulator.forwarding.readings import Flows, Reading
 from emulator.forwarding.repair_table import RepairTable
 from emulator.forwarding.repairs import Repair
@@ -31,7 +31,11 @@ class DataPlane:
     def __init__(self, topology: Topology, settings: ForwardingSettings, capacity: Sequence[int]) -> None:
         routers, links = len(topology.nodes), len(topology.links)
         self.topology = topology
-        self.demands = DemandMatrix(routers)
+        self._fallback = np.full(routers, NONE)
+        """The entry of each router's demands while they have no tunnel."""
+        if settings.fallback == "drop":
+            self._fallback = links + np.arange(routers)
+        self.demands = DemandMatrix(self._fallback)
         self.tunnels = TunnelTable(links + routers, settings.share)
         self.plan = flow_plan.Plan(
             np.empty((0, 3), np.int64),
@@ -40,18 +44,14 @@ class DataPlane:
             hops=np.empty(0, np.int64),
             work=np.zeros((flow_plan.WORK_ROWS, routers + 1), np.int64),
         )
-        self.tables = RoutingTables(topology, settings.shortcuts, self.plan.spans[OUTDATED_PLAN])
-        self.repairs = RepairTable(topology, self.plan.spans[OUTDATED_PLAN])
-        self.entry = np.zeros(0, np.int64)
-        """For each demand, the hop that takes it all the way, or NONE."""
+        self._outdated = self.plan.spans[OUTDATED_PLAN]
+        self._outdated[:] = 1
+        self.tables = RoutingTables(topology, settings.shortcuts, self._outdated)
+        self.repairs = RepairTable(topology, self._outdated)
         self.alive = np.ones(links, np.bool_)
         self.crashed = np.zeros(routers, np.bool_)
         self.nodes = np.zeros((fluid.LOOPED + 1, routers + 1))
         self.capacity = np.array(capacity, np.float64)
-        self._fallback = np.full(routers, NONE)
-        """The entry of each router's demands while they have no tunnel."""
-        if settings.fallback == "drop":
-            self._fallback = links + np.arange(routers)
         self._nowhere = routers
         self._heads = np.array([link.dst for link in topology.links], np.int64)
         self._delays = np.array([link.delay for link in topology.links], np.float64)
@@ -64,8 +64,10 @@ class DataPlane:
         self._reading: Reading | None = None
 
     def set_demand(self, ends: Ends, bandwidth: int) -> None:
-        if self.demands.set(ends, bandwidth) and ends in self.tunnels.bundles:
-            self._undivided.add(ends)
+        if self.demands.set(ends, bandwidth):
+            self._outdated[ends[1]] = 1
+            if ends in self.tunnels.bundles:
+                self._undivided.add(ends)
         self._routed = None
 
     def set_scale(self, scale: float) -> None:
@@ -86,7 +88,7 @@ class DataPlane:
     def set_alive(self, links: Iterable[int], alive: bool) -> None:
         self.alive[[link for link in links if link < len(self.alive)]] = alive
         self.hop_table[FAR_END, : len(self.alive)] = np.where(self.alive, self._heads, self._nowhere)
-        self.plan.spans[OUTDATED_PLAN] = 1
+        self._outdated[:] = 1
         self._routed = None
 
     def set_crashed(self, routers: set[int]) -> None:
@@ -114,12 +116,12 @@ class DataPlane:
         self.repairs.set(link, repair)
         self._routed = None
 
-    def read(self, fixed_load: Sequence[int], fixed_no_route: int) -> Reading:
-        """The caller keeps the sums of the fixed rates, on each link and on the paths that do not arrive."""
+    def read(self, fixed_load: Sequence[int]) -> Reading:
+        """The caller keeps the sums of the fixed rates on each link."""
         if self._routed is None:
             self._routed, self._reading = self._route(), None
         if self._reading is None:
-            self._reading = self._measure(*self._routed, fixed_load, fixed_no_route)
+            self._reading = self._measure(*self._routed, fixed_load)
         return self._reading
 
     def idle_hops(self) -> Floats:
@@ -141,44 +143,36 @@ class DataPlane:
 
     def _route(self) -> tuple[Flows, Floats, Floats]:
         """The demands' flows, and their loads on the links and on the tunnels."""
-        self._enter_new_demands()
         self._divide_bundles()
-        demands, tunnels, hops = self.demands.arrays(self.entry), self.tunnels.arrays(), self.idle_hops()
+        demands, tunnels, hops = self.demands.arrays(), self.tunnels.arrays(), self.idle_hops()
         self._update_plan(demands)
         fluid.push(self.plan, demands, tunnels, hops, self.nodes, 0.0)
         inflow = hops[fluid.INFLOW]
         tunnel_load = inflow[tunnels.rows[:, fluid.BUNDLE]] * tunnels.shares
         return self.trace(demands, hops), inflow[: len(self.alive)] * self.alive, tunnel_load
 
-    def _measure(
-        self, routed: Flows, load: Floats, tunnel_load: Floats, fixed_load: Sequence[int], no_route: float
-    ) -> Reading:
+    def _measure(self, flows: Flows, load: Floats, tunnel_load: Floats, fixed_load: Sequence[int]) -> Reading:
         if any(fixed_load):
             load = load + np.array(fixed_load, np.float64)
         overloaded = np.flatnonzero(load > self.capacity * OVERLOAD)
-        actual, congestion = routed, 0.0
-        if len(overloaded):
-            demands, tunnels, hops = self.demands.arrays(self.entry), self.tunnels.arrays(), self.idle_hops()
+        is_congested = len(overloaded) > 0
+        no_route = dropped = fixed_dropped = dropped_early = terminated = 0.0
+        if is_congested:
+            demands, tunnels, hops = self.demands.arrays(), self.tunnels.arrays(), self.idle_hops()
             fluid.congest(self.plan, demands, tunnels, hops, self.nodes, overloaded, self.capacity)
-            actual = self.trace(demands, hops)
-            no_route, congestion = hops[fluid.NO_ROUTE : fluid.DROPPED + 1, tunnels.fixed_bundle]
-        savable, terminated = actual.rates, 0.0
+            flows, fixed = self.trace(demands, hops), hops[:, tunnels.fixed_bundle].tolist()
+            fixed_dropped = fixed[fluid.DROPPED]
+            dropped_early = self.tunnels.broken_rate - fixed[fluid.NO_ROUTE]
+        savable, hops = flows.rates, flows.hops
         if self.crashed.any():
             is_terminated = self.demands.touch(self.crashed)
             savable, terminated = np.where(is_terminated, 0, savable), float(savable[is_terminated].sum())
-        hops, lost = actual.hops, np.zeros(2)
-        if len(overloaded) or hops[fluid.LOOPED].any() or hops[fluid.INFLOW] @ hops[fluid.NO_ROUTE]:
-            lost = (actual.fates[fluid.NO_ROUTE : fluid.DROPPED + 1] * savable).sum(axis=1)
+        if is_congested or hops[fluid.LOOPED].any() or hops[fluid.INFLOW] @ hops[fluid.NO_ROUTE]:
+            losses = flows.fates[fluid.NO_ROUTE : fluid.DROPPED + 1] * savable
+            no_route, dropped = losses.sum(axis=1).tolist()
         utilisation = np.divide(load, self.capacity, out=np.zeros_like(load), where=self.capacity > 0)
-        losses = float(no_route + lost[0]), float(congestion + lost[1]), terminated
-        return Reading(load, utilisation, tunnel_load, actual, savable, len(overloaded) > 0, *losses)
-
-    def _enter_new_demands(self) -> None:
-        known = len(self.entry)
-        if known < self.demands.count:
-            sources = self.demands.arrays(self.entry).source[known:]
-            self.entry = np.concatenate([self.entry, self._fallback[sources]])
-            self.plan.spans[OUTDATED_PLAN] = 1
+        sums = Sums(float(flows.rates.sum()), no_route, fixed_dropped + dropped, terminated, dropped_early)
+        return Reading(load, utilisation, tunnel_load, flows, savable, is_congested, sums)
 
     def _divide_bundles(self) -> None:
         missing = self.tunnels.fixed_bundle + 1 + len(self.tunnels.bundles) - self.hop_table.shape[1]
@@ -192,9 +186,9 @@ class DataPlane:
                 self._following_igp.add(ends)
             if (demand := self.demands.numbers.get(ends)) is not None:
                 entry = bundle if carriers else self._fallback[src]
-                if self.entry[demand] != entry:
-                    self.plan.spans[OUTDATED_PLAN, dst] = 1
-                self.entry[demand] = entry
+                if self.demands.entry[demand] != entry:
+                    self._outdated[dst] = 1
+                self.demands.entry[demand] = entry
             if self.tables.has_shortcuts(src):
                 self._set_shortcut(ends, bundle, carriers)
         self._undivided.clear()
@@ -206,7 +200,7 @@ class DataPlane:
         hop = [ends[1] if any(each.arrives for each in carriers) else self._nowhere, len(carriers)]
         if self.hop_table[:, bundle].tolist() != hop:
             if self.hop_table[WEIGHT, bundle] and carriers:
-                self.plan.spans[OUTDATED_PLAN] = 1  # A shortcut that comes or goes changes next hops instead.
+                self._outdated[:] = 1  # A shortcut that comes or goes changes next hops instead.
             self.hop_table[:, bundle] = hop
 
     def _update_plan(self, demands: flow_plan.Demands) -> None:
@@ -216,12 +210,12 @@ class DataPlane:
             return
         if len(plan.hops) < most_hops:
             plan = plan._replace(hops=np.empty(most_hops, np.int64))
-        update_next_hops(self.tables.arrays, plan.spans[OUTDATED_PLAN])
+        update_next_hops(self.tables.arrays, self._outdated)
         used = self._append_steps(plan, demands, self._steps_used)
         size = len(plan.steps) or 16 * (len(demands.rate) + most_hops)
         while used == NONE:
             plan = plan._replace(steps=np.empty((size, 3), np.int64), shares=np.empty(size))
-            plan.spans[OUTDATED_PLAN] = 1
+            self._outdated[:] = 1
             used = self._append_steps(plan, demands, 0)
             size *= 2
         self.plan, self._steps_used = plan, used

@@ -13,12 +13,15 @@ from emulator.network.topology import Topology
 class DemandMatrix:
     """One demand for each pair, in the order in which the pairs first appear."""
 
-    def __init__(self, routers: int) -> None:
+    def __init__(self, fallback: Ints) -> None:
+        """`fallback` has the entry with which each router's demands begin."""
         self.count = 0
         self.scale = 1.0
-        self._routers = routers
+        self.entry = np.zeros(0, np.int64)
+        """For each demand, the hop that takes it all the way, or NONE."""
+        self._fallback, self._routers = fallback, len(fallback)
         self._ends = np.zeros((2, 0), np.int64)
-        """A row of sources and a row of destinations. Like the bandwidths, it has room for more demands."""
+        """A row of sources and a row of destinations. Like the other arrays, it has room for more demands."""
         self._bandwidths = np.zeros(0)
         self._by_destination: tuple[Ints, Ints, Ints] | None = None
 
@@ -45,6 +48,7 @@ class DemandMatrix:
         order = first_seen.argsort()
         self.count, self._bandwidths = len(pairs), totals[order]
         self._ends = np.array(np.divmod(pairs[order], self._routers))
+        self.entry = self._fallback[self._ends[0]]
 
     def set(self, ends: Ends, bandwidth: int) -> bool:
         """Set a pair's bandwidth before scaling, and say whether the pair is new."""
@@ -52,16 +56,19 @@ class DemandMatrix:
             if self.count == len(self._bandwidths):
                 self._bandwidths = np.pad(self._bandwidths, (0, self.count + 1))
                 self._ends = np.pad(self._ends, ((0, 0), (0, self.count + 1)))
-            self.numbers[ends], self._ends[:, self.count] = self.count, ends
+                self.entry = np.pad(self.entry, (0, self.count + 1))
+            self.numbers[ends] = self.count
+            self._ends[:, self.count], self.entry[self.count] = ends, self._fallback[ends[0]]
             self.count += 1
             self._by_destination = None
         self._bandwidths[self.numbers[ends]] = bandwidth
         return is_new
 
-    def arrays(self, entry: Ints) -> Demands:
+    def arrays(self) -> Demands:
         if self._by_destination is None:
             sources, destinations = self._ends[:, : self.count]
             first = np.zeros(self._routers + 1, np.int64)
             first[1:] = np.bincount(destinations, minlength=self._routers).cumsum()
             self._by_destination = first, np.argsort(destinations, kind="stable"), sources
-        return Demands(*self._by_destination, entry, self._bandwidths[: self.count] * self.scale)
+        rates = self._bandwidths[: self.count] * self.scale
+        return Demands(*self._by_destination, self.entry[: self.count], rates)

@@ -1,7 +1,7 @@
 """What the meter reports. Rates are in the user's units, and volumes in those units times seconds."""
 
-from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple, Self
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 from emulator.network.request import LspId
 from emulator.network.topology import Path
@@ -13,6 +13,17 @@ OVERLOAD = 1 + 1e-12
 """Shares such as thirds are not exact, and a link that they fill exactly is not congested."""
 
 Loss = Literal["dead_link", "loop", "no_next_hop", "broken_lsp"]
+
+
+class Sums(NamedTuple):
+    """What the data plane adds to the figures of the fixed flows: rates or volumes, in thousandths."""
+
+    offered: float = 0.0
+    no_route: float = 0.0
+    congestion: float = 0.0
+    terminated: float = 0.0
+    dropped_early: float = 0.0
+    """What congestion drops of broken fixed flows before they reach their dead end."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,17 +43,6 @@ class Traffic:
     @property
     def delivered(self) -> float:
         return remainder(self.offered, self.lost + self.terminated)
-
-    def with_terminated(self, amount: float) -> Self:
-        """Count this much of the loss as terminated. Some of it may have been dropped before its dead end."""
-        if not amount:
-            return self
-        return replace(
-            self,
-            no_route=remainder(self.no_route, amount),
-            congestion=remainder(self.congestion, remainder(amount, self.no_route)),
-            terminated=tidy(self.terminated + amount),
-        )
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable
-from heapq import heappop, heappush
+from typing import NamedTuple
 
 from emulator.base.units import SECOND
 from emulator.forwarding.settings import Ends
@@ -10,6 +10,14 @@ from emulator.network.topology import Path
 
 Flow = tuple[float, Path, int, bool]
 """When it began, how far it gets, its rate, and whether it arrives."""
+
+
+class Amounts(NamedTuple):
+    """Rates or volumes, in thousandths. Each is a part of the one before."""
+
+    offered: float
+    lost: float
+    terminated: float
 
 
 class FixedFlows:
@@ -26,14 +34,17 @@ class FixedFlows:
         self.risen: list[int] = []
         self.risen_at = 0.0
         self.watched = False
-        self.terminated = TerminatedFlows()
+        self.lost = LostFlows()
         self._before_change = before_change
         self._past_volume = 0.0
 
-    def start(self, time: int, key: Hashable, path: Path, rate: int, arrives: bool = True) -> None:
-        now = time / SECOND
-        if self.watched or not arrives:
+    def start(self, time: int, key: Hashable, path: Path, rate: int, lost: Ends | None = None) -> None:
+        """`lost` has the two routers of a flow that does not arrive."""
+        now, arrives = time / SECOND, lost is None
+        if self.watched or lost:
             self._before_change(now, path, rate, arrives)
+        if lost:
+            self.lost.start(now, key, lost, rate)
         self.flows[key] = now, path, rate, arrives
         load, highest = self.load, self.highest
         for link in path:
@@ -49,94 +60,76 @@ class FixedFlows:
             now, load = time / SECOND, self.load
             if self.watched or not arrives:
                 self._before_change(now, path, -rate, arrives)
-            if not arrives:
-                self.terminated.forget(now, key)
+            if arrives:
+                self._past_volume += rate * (now - since)
+            else:
+                self.lost.stop(now, key)
             del self.flows[key]
-            self._past_volume += rate * (now - since)
             for link in path:
                 load[link] -= rate
 
-    def rate(self) -> int:
-        return sum(rate for _, _, rate, _ in self.flows.values())
+    def rates(self, now: float) -> Amounts:
+        lost, terminated = self.lost.rates(now)
+        arriving = sum(rate for _, _, rate, arrives in self.flows.values() if arrives)
+        return Amounts(arriving + lost, lost, terminated)
 
-    def volume(self, now: float) -> float:
-        return self._past_volume + sum(rate * (now - since) for since, _, rate, _ in self.flows.values())
-
-
-class BrokenFlows:
-    """The rate of the fixed flows that do not arrive, and the volume that they have lost."""
-
-    def __init__(self) -> None:
-        self.rate = 0
-        self._past_volume = self._since = 0.0
-
-    def add(self, now: float, rate: int) -> None:
-        self.skip(now, now)
-        self.rate += rate
-
-    def skip(self, start: float, end: float) -> None:
-        """Count the volume up to `start`, and go on counting from `end`."""
-        self._past_volume, self._since = self.volume(start), end
-
-    def volume(self, now: float) -> float:
-        return self._past_volume + self.rate * (now - self._since)
+    def volumes(self, now: float) -> Amounts:
+        lost, terminated = self.lost.volumes(now)
+        arriving = sum(rate * (now - since) for since, _, rate, arrives in self.flows.values() if arrives)
+        return Amounts(self._past_volume + arriving + lost, lost, terminated)
 
 
-class StrandedFlows:
-    """The traffic of lost LSPs. It is offered until their holding time ends, which no event marks."""
-
-    def __init__(self) -> None:
-        self._running: list[tuple[float, float, int]] = []
-        """A heap of each one's end, start and rate."""
-        self._past_volume = 0.0
-
-    def add(self, start: float, end: float | None, rate: int) -> None:
-        while self._running and self._running[0][0] <= start:
-            until, since, past_rate = heappop(self._running)
-            self._past_volume += past_rate * (until - since)
-        heappush(self._running, (math.inf if end is None else max(end, start), start, rate))
-
-    def rate(self, now: float) -> int:
-        return sum(rate for end, _, rate in self._running if end > now)
-
-    def volume(self, now: float) -> float:
-        return self._past_volume + sum(rate * (min(end, now) - start) for end, start, rate in self._running)
+class _Lost(NamedTuple):
+    start: float
+    end: float
+    rate: int
+    routers: Ends
 
 
-class TerminatedFlows:
-    """Of the flows that do not arrive, counts those that start or end at a router that is down."""
+class LostFlows:
+    """The traffic of broken LSPs, and that of lost ones until their holding time ends, which no event marks.
+
+    It gives each figure for all of them, and for those that start or end at a router that is down.
+    """
 
     def __init__(self) -> None:
         self._crashed: set[int] = set()
-        self._flows: dict[Hashable, tuple[float, float, int, Ends]] = {}
-        """Each one's start, end, rate and routers."""
-        self._past_volume = 0.0
+        self._flows: dict[Hashable, _Lost] = {}
+        self._past_volumes = 0.0, 0.0
         self._size_to_prune_at = 0
 
-    def add(self, now: float, key: Hashable, ends: Ends, rate: int, end: float | None = None) -> None:
+    def start(self, now: float, key: Hashable, routers: Ends, rate: int, end: float = math.inf) -> None:
         if len(self._flows) > self._size_to_prune_at:
-            self._restart(now)
-        self._flows[key] = now, math.inf if end is None else max(end, now), rate, ends
+            self._prune(now)
+        self._flows[key] = _Lost(now, max(end, now), rate, routers)
 
-    def forget(self, now: float, key: Hashable) -> None:
-        if flow := self._flows.pop(key, None):
-            self._past_volume += self._volume_of(now, *flow)
+    def stop(self, now: float, key: Hashable) -> None:
+        """Its key is free again, and its volume counts until the next pruning."""
+        self._flows[object()] = self._flows.pop(key)._replace(end=now)
+
+    def clear(self) -> None:
+        """For a study that puts the lost LSPs back."""
+        self._flows, self._past_volumes = {}, (0.0, 0.0)
 
     def set_crashed(self, now: float, routers: set[int]) -> None:
-        self._restart(now)
+        self._prune(now)
         self._crashed = set(routers)
 
-    def rate(self, now: float) -> int:
-        flows = self._flows.values()
-        return sum(rate for _, end, rate, ends in flows if end > now and self._crashed.intersection(ends))
+    def rates(self, now: float) -> tuple[int, int]:
+        running = [flow for flow in self._flows.values() if flow.end > now]
+        terminated = sum(flow.rate for flow in running if self._crashed.intersection(flow.routers))
+        return sum(flow.rate for flow in running), terminated
 
-    def volume(self, now: float) -> float:
-        return self._past_volume + sum(self._volume_of(now, *flow) for flow in self._flows.values())
+    def volumes(self, now: float) -> tuple[float, float]:
+        lost, terminated = self._past_volumes
+        for flow in self._flows.values():
+            volume = flow.rate * (min(flow.end, now) - flow.start)
+            lost += volume
+            if self._crashed.intersection(flow.routers):
+                terminated += volume
+        return lost, terminated
 
-    def _volume_of(self, now: float, start: float, end: float, rate: int, ends: Ends) -> float:
-        return rate * (min(end, now) - start) if self._crashed.intersection(ends) else 0.0
-
-    def _restart(self, now: float) -> None:
-        self._past_volume = self.volume(now)
-        self._flows = {key: (now, *flow[1:]) for key, flow in self._flows.items() if flow[1] > now}
+    def _prune(self, now: float) -> None:
+        self._past_volumes = self.volumes(now)
+        self._flows = {key: flow._replace(start=now) for key, flow in self._flows.items() if flow.end > now}
         self._size_to_prune_at = 2 * len(self._flows)

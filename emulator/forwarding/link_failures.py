@@ -20,7 +20,7 @@ class LinkFailures:
     def __init__(self, plane: DataPlane) -> None:
         self._plane = plane
         self._plan = plane.plan
-        self._demands = plane.demands.arrays(plane.entry)
+        self._demands = plane.demands.arrays()
         self._hops = plane.idle_hops()
         tables, spans = plane.tables.arrays, plane.plan.spans
         # A router that once had a view of its own has a table, which would not follow the failures.

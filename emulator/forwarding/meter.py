@@ -7,13 +7,23 @@ While there are no demands and no link is overloaded, the sums of the fixed flow
 plane, with its arrays and kernels, exists only otherwise.
 """
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from emulator.base.units import SECOND, UNIT
-from emulator.forwarding.figures import BlackHole, DemandFigures, Rates, Totals, Transient, remainder, tidy
-from emulator.forwarding.fixed_flows import BrokenFlows, FixedFlows, StrandedFlows, TerminatedFlows
+from emulator.forwarding.figures import (
+    BlackHole,
+    DemandFigures,
+    Rates,
+    Sums,
+    Totals,
+    Transient,
+    remainder,
+    tidy,
+)
+from emulator.forwarding.fixed_flows import Amounts, FixedFlows
 from emulator.forwarding.settings import Ends, ForwardingSettings, TunnelId
 from emulator.network.topology import Path, Topology
 
@@ -33,12 +43,10 @@ class TrafficMeter:
         self.fixed = FixedFlows(len(self.capacity), self._before_flow_changes)
         self.on_change: Callable[[], None] = lambda: None
         """Called when the demands, or the ways that they take, may be about to change."""
-        self._stranded = StrandedFlows()
         self._plane: DataPlane | None = None
         self._history: History | None = None
         self._earlier_peaks = [0.0] * len(self.capacity)
         """The utilisations that `fixed.highest` reached under earlier capacities."""
-        self._broken = BrokenFlows()
         # Times are kept in float seconds, as a log has them, so that a replay sees the same instants.
         self._touched_at = 0.0
         self._before_transient = 0.0, 0.0, 0.0
@@ -53,18 +61,13 @@ class TrafficMeter:
     def strand(self, time: int, until: int | None, rate: int, ends: Ends) -> None:
         """Offer a rate that has no path, until a time or for ever."""
         self.touch(time)
-        now, end = time / SECOND, None if until is None else until / SECOND
-        self._stranded.add(now, end, rate)
-        self.fixed.terminated.add(now, object(), ends, rate, end)
-
-    def forget_stranded(self) -> None:
-        """For a study that puts the lost LSPs back."""
-        self._stranded, self.fixed.terminated = StrandedFlows(), TerminatedFlows()
+        end = math.inf if until is None else until / SECOND
+        self.fixed.lost.start(time / SECOND, object(), ends, rate, end)
 
     def set_crashed(self, time: int, routers: set[int]) -> None:
         """What starts or ends at these routers counts as terminated from now on."""
         self.touch(time)
-        self.fixed.terminated.set_crashed(time / SECOND, routers)
+        self.fixed.lost.set_crashed(time / SECOND, routers)
         if self.has_demands and self._plane:
             self._plane.set_crashed(routers)
 
@@ -100,25 +103,20 @@ class TrafficMeter:
 
     def rates(self, time: int) -> Rates:
         """The present traffic. `time` is that of the last change, or later."""
-        stranded = self._stranded.rate(time / SECOND)
-        offered = self.fixed.rate() + stranded
-        terminated = self.fixed.terminated.rate(time / SECOND) / UNIT
+        fixed = self.fixed.rates(time / SECOND)
         if reading := self._read():
-            return reading.in_units(offered, stranded).with_terminated(terminated)
-        no_route = self._broken.rate + stranded
+            return Rates(*_in_units(fixed, reading.sums), *reading.link_figures())
         load = [each / UNIT for each in self.fixed.load]
-        shares = list(map(_share, self.fixed.load, self.capacity))
-        rates = Rates(tidy(offered / UNIT), tidy(no_route / UNIT), 0.0, 0.0, load, shares)
-        return rates.with_terminated(terminated)
+        return Rates(*_in_units(fixed, Sums()), load, list(map(_share, self.fixed.load, self.capacity)))
 
     def demand_plane(self) -> "tuple[DataPlane, Reading] | None":
         """The data plane with its present reading, if the run has demands."""
-        return (self._plane, self._read_from(self._plane)) if self.has_demands and self._plane else None
+        return (self._plane, self._plane.read(self.fixed.load)) if self.has_demands and self._plane else None
 
     def load(self, link: int) -> float:
         """One link's entry in `rates`."""
         if self.has_demands and self._plane:
-            return tidy(self._read_from(self._plane).load[link] / UNIT)
+            return tidy(self._plane.read(self.fixed.load).load[link] / UNIT)
         return self.fixed.load[link] / UNIT
 
     def totals(self, time: int) -> Totals:
@@ -128,14 +126,14 @@ class TrafficMeter:
     def demands(self, time: int) -> DemandFigures:
         if not (self.has_demands and self._plane):
             return DemandFigures([], [], [], [], [])
-        reading = self._read_from(self._plane)
+        reading = self._plane.read(self.fixed.load)
         return self._history_with(reading, time / SECOND).demands(self._plane.demands.pairs(), reading)
 
     def tunnel_load(self, id: TunnelId) -> float:
         """What the demands put on one direction of an LSP."""
         if not self._plane or (slot := self._plane.tunnels.slots.get(id)) is None:
             return 0.0
-        return tidy(self._read_from(self._plane).tunnel_load[slot] / UNIT)
+        return tidy(self._plane.read(self.fixed.load).tunnel_load[slot] / UNIT)
 
     def tunnel_volume(self, time: int, id: TunnelId) -> float:
         """What the demands have put on one direction of an LSP so far, in thousandths times seconds."""
@@ -143,7 +141,7 @@ class TrafficMeter:
             return 0.0
         volume = self._history.carried(slot) if self._history else 0.0
         if seconds := time / SECOND - self._instant:
-            volume += float(self._read_from(self._plane).tunnel_load[slot]) * seconds
+            volume += float(self._plane.read(self.fixed.load).tunnel_load[slot]) * seconds
         return volume
 
     def tracer(self) -> "Tracer":
@@ -151,12 +149,12 @@ class TrafficMeter:
         from emulator.forwarding.tracing import Tracer
 
         plane = self._plane or self._new_plane(ForwardingSettings())
-        return Tracer(plane, self._read_from(plane))
+        return Tracer(plane, plane.read(self.fixed.load))
 
     def black_holes(self) -> list[BlackHole]:
         """Where demands are lost now for want of a route."""
-        reading = self._plane and self._read_from(self._plane)
-        return self.tracer().black_holes() if reading and (reading.no_route or reading.terminated) else []
+        sums = self._plane.read(self.fixed.load).sums if self._plane else Sums()
+        return self.tracer().black_holes() if sums.no_route or sums.terminated else []
 
     def begin_transient(self, time: int) -> None:
         """Forget the peaks so far, in order to measure what a failure at this time does."""
@@ -165,7 +163,7 @@ class TrafficMeter:
         self.touch(time)
         fixed_loss = self.rates(time).lost
         if self.has_demands and self._plane:
-            self._transient = DemandTransient(self._read_from(self._plane))
+            self._transient = DemandTransient(self._plane.read(self.fixed.load))
             fixed_loss = remainder(fixed_loss, self._transient.losses_before.sum() / UNIT)
         self._before_transient = self._instant, self._totals(self._instant).lost, fixed_loss
         links = len(self.capacity)
@@ -195,8 +193,6 @@ class TrafficMeter:
             self._touched_at, self.fixed.watched = now, True
         if self._plane:
             self._plane.add_fixed(path, arrives, rate)
-        if not arrives:
-            self._broken.add(now, rate)
 
     def _close_instant(self, now: float) -> None:
         """If time has moved on, measure the state that has held since the last instant."""
@@ -207,11 +203,10 @@ class TrafficMeter:
             self._note_risen_loads()
         fixed.risen.clear()
         if self._plane:
-            reading = self._read_from(self._plane)
+            reading = self._plane.read(self.fixed.load)
             self._history = self._history_with(reading, now)
             if self._transient:
                 self._transient.add(reading, now - self._instant)
-            self._broken.skip(self._instant, now)  # The reading holds that loss.
             if not (self.has_demands or reading.congested):
                 self._plane = None
         fixed.watched = self._plane is not None
@@ -238,10 +233,7 @@ class TrafficMeter:
         plane, load = self._plane, self.fixed.load
         if plane is None and any(load[link] > self.capacity[link] for link in self.fixed.risen):
             plane = self._new_plane(ForwardingSettings())  # It is not kept, since the instant may go on.
-        return self._read_from(plane) if plane else None
-
-    def _read_from(self, plane: "DataPlane") -> "Reading":
-        return plane.read(self.fixed.load, self._broken.rate)
+        return plane.read(self.fixed.load) if plane else None
 
     def _history_with(self, reading: "Reading", now: float) -> "History":
         from emulator.forwarding.readings import History
@@ -249,21 +241,27 @@ class TrafficMeter:
         return (self._history or History()).after(reading, now - self._instant)
 
     def _totals(self, now: float) -> Totals:
-        """The data plane's history has the times at which it existed, and the fixed flows' sums the rest."""
-        fixed, stranded = self.fixed, self._stranded.volume(now)
+        history, highest = self._history, self.fixed.highest
         if reading := self._read():
-            history: History | None = self._history_with(reading, now)
-            broken, highest = self._broken.volume(self._instant), fixed.highest
+            history = self._history_with(reading, now)
         else:
-            history = self._history
-            broken, highest = self._broken.volume(now), list(map(max, fixed.highest, fixed.load))
-        offered, no_route = fixed.volume(now) + stranded, broken + stranded
+            highest = list(map(max, highest, self.fixed.load))
         peaks = list(map(max, self._earlier_peaks, map(_share, highest, self.capacity)))
-        if history:
-            totals = history.in_units(offered, no_route, peaks)
-        else:
-            totals = Totals(tidy(offered / UNIT), tidy(no_route / UNIT), 0.0, 0.0, 0.0, peaks)
-        return totals.with_terminated(fixed.terminated.volume(now) / UNIT)
+        if history is None:
+            return Totals(*_in_units(self.fixed.volumes(now), Sums()), 0.0, peaks)
+        traffic = _in_units(self.fixed.volumes(now), history.sums)
+        return Totals(*traffic, round(history.congested_time, 9), history.peaks_with(peaks))
+
+
+def _in_units(fixed: Amounts, plane: Sums) -> tuple[float, float, float, float]:
+    """The fields of `Traffic`."""
+    offered = tidy((plane.offered + fixed.offered) / UNIT)
+    no_route = remainder((plane.no_route + fixed.lost) / UNIT, plane.dropped_early / UNIT)
+    congestion, terminated = tidy(plane.congestion / UNIT), tidy(plane.terminated / UNIT)
+    if no_loss := fixed.terminated / UNIT:  # Some of it may have been dropped before its dead end.
+        congestion = remainder(congestion, remainder(no_loss, no_route))
+        no_route = remainder(no_route, no_loss)
+    return offered, no_route, congestion, tidy(terminated + no_loss)
 
 
 def _share(load: int, capacity: int) -> float:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from emulator.base.units import SECOND, UNIT
-from emulator.forwarding.figures import DIGITS, DemandFigures, Rates, Totals, tidy
+from emulator.forwarding.figures import DIGITS, DemandFigures, Sums
 from emulator.graph.compiled import Floats
 from emulator.graph.traffic.fluid import DELAY, DROPPED, NO_ROUTE, PASSED
 
@@ -39,23 +39,15 @@ class Reading:
     savable: Floats
     """Each demand's rate, or 0 if it starts or ends at a router that is down."""
     congested: bool
-    no_route: float
-    congestion: float
-    terminated: float
+    sums: Sums
 
     def demand_losses(self) -> Floats:
         losses: Floats = (self.flows.fates[NO_ROUTE] + self.flows.fates[DROPPED]) * self.savable
         return losses
 
-    def in_units(self, also_offered: int, also_unrouted: int) -> Rates:
-        return Rates(
-            tidy((self.flows.rates.sum() + also_offered) / UNIT),
-            tidy((self.no_route + also_unrouted) / UNIT),
-            tidy(self.congestion / UNIT),
-            tidy(self.terminated / UNIT),
-            _rounded(self.load / UNIT),
-            _rounded(self.utilisation),
-        )
+    def link_figures(self) -> tuple[list[float], list[float]]:
+        """The loads in the user's units, and the utilisations."""
+        return _rounded(self.load / UNIT), _rounded(self.utilisation)
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,26 +56,19 @@ class History:
 
     peaks: Floats | float = 0.0
     """Each link's highest utilisation."""
-    offered: float = 0.0
-    """By the demands."""
-    no_route: float = 0.0
-    congestion: float = 0.0
+    sums: Sums = field(default_factory=Sums)
     congested_time: float = 0.0
-    terminated: float = 0.0
     demand_lost: Floats = field(default_factory=lambda: np.zeros(0))
     tunnel_volume: Floats = field(default_factory=lambda: np.zeros(0))
 
     def after(self, reading: Reading, seconds: float) -> "History":
-        rates, demand_lost = reading.flows.rates, self.demand_lost
-        if reading.no_route or reading.congestion:
+        demand_lost = self.demand_lost
+        if reading.sums.no_route or reading.sums.congestion:
             demand_lost = _sum(demand_lost, reading.demand_losses() * seconds)
         return History(
             np.maximum(self.peaks, reading.utilisation),
-            self.offered + float(rates.sum()) * seconds,
-            self.no_route + reading.no_route * seconds,
-            self.congestion + reading.congestion * seconds,
+            Sums(*(volume + rate * seconds for volume, rate in zip(self.sums, reading.sums, strict=True))),
             self.congested_time + seconds if reading.congested else self.congested_time,
-            self.terminated + reading.terminated * seconds,
             demand_lost,
             _sum(self.tunnel_volume, reading.tunnel_load * seconds),
         )
@@ -91,15 +76,8 @@ class History:
     def carried(self, slot: int) -> float:
         return float(self.tunnel_volume[slot]) if slot < len(self.tunnel_volume) else 0.0
 
-    def in_units(self, also_offered: float, also_unrouted: float, other_peaks: list[float]) -> Totals:
-        return Totals(
-            tidy((self.offered + also_offered) / UNIT),
-            tidy((self.no_route + also_unrouted) / UNIT),
-            tidy(self.congestion / UNIT),
-            tidy(self.terminated / UNIT),
-            round(self.congested_time, 9),
-            _rounded(np.maximum(self.peaks, other_peaks)),
-        )
+    def peaks_with(self, others: list[float]) -> list[float]:
+        return _rounded(np.maximum(self.peaks, others))
 
     def demands(self, ends: list[tuple[int, int]], reading: Reading) -> DemandFigures:
         rates, fates = reading.flows.rates / UNIT, reading.flows.fates

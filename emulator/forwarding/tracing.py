@@ -45,7 +45,7 @@ class Tracer:
         """A demand's paths, largest share first. Of too many paths, only some are given."""
         plane, (src, dst) = self._plane, ends
         steps: dict[int, list[_Step]] = {}
-        if (entry := int(plane.entry[plane.demands.numbers[ends]])) != NONE:
+        if (entry := int(plane.demands.entry[plane.demands.numbers[ends]])) != NONE:
             steps[src] = [(entry, dst, 1.0)]
         else:
             span = slice(plane.plan.spans[START, dst], plane.plan.spans[STOP, dst])
@@ -62,7 +62,7 @@ class Tracer:
         hops = plane.idle_hops()
         hops[fluid.DROPPED, link] = plane.alive[link]
         fluid.weigh_bundles(plane.tunnels.arrays(), hops)
-        flows = plane.trace(plane.demands.arrays(plane.entry), hops)
+        flows = plane.trace(plane.demands.arrays(), hops)
         loads = (flows.rates * flows.fates[fluid.DROPPED] / UNIT).tolist()
         return {ends: tidy(load) for ends, load in zip(plane.demands.pairs(), loads, strict=True) if load}
 
@@ -93,7 +93,7 @@ class Tracer:
     def leave_out_terminated(self) -> None:
         """From now on, `black_holes` counts no demand that starts or ends at a router that is down."""
         plane, self._hops = self._plane, self._hops.copy()
-        demands = plane.demands.arrays(plane.entry)._replace(rate=self._savable)
+        demands = plane.demands.arrays()._replace(rate=self._savable)
         fluid.push(plane.plan, demands, plane.tunnels.arrays(), self._hops, plane.nodes, 0.0)
 
     def _lost_in_bundle(self, bundle: int) -> Iterator[BlackHole]:

@@ -22,6 +22,8 @@ class TunnelTable:
         """A tunnel keeps its slot for ever, so that the volume that it has carried can be kept by slot."""
         self.members: dict[int, dict[TunnelId, Tunnel]] = {}
         """The tunnels of each bundle that their head end believes up."""
+        self.broken_rate = 0
+        """The sum of the fixed rates that do not arrive."""
         self._share = share
         self._fixed: dict[tuple[Path, bool], tuple[int, int]] = {}
         """For each path, and whether it arrives: its slot, and the sum of the fixed rates on it."""
@@ -35,6 +37,8 @@ class TunnelTable:
 
     def add_fixed(self, path: Path, arrives: bool, rate: int) -> None:
         """Add a rate to a path, or take it away if it is negative."""
+        if not arrives:
+            self.broken_rate += rate
         if (found := self._fixed.pop((path, arrives), None)) is None:
             found = self._free_slots.pop() if self._free_slots else self._new_slot(), 0
             self._write(found[0], self.fixed_bundle, path, arrives)

@@ -103,12 +103,12 @@ class Pair:
         self.meter.changing(time).set_tunnel(id, (src, dst), self.tunnels.get(id))
 
     def change_fixed_flow(self, time):
-        key, path = self.rng.randrange(3), self.any_path()[2]
+        key, (src, dst, path) = self.rng.randrange(3), self.any_path()
         self.meter.fixed.stop(time, key)
         self.fixed.pop(key, None)
         if self.plain.dead.isdisjoint(path):
             self.fixed[key] = _, rate, arrives = path, self.rng.randint(1, 6), self.rng.random() < 0.8
-            self.meter.fixed.start(time, key, path, rate * UNIT, arrives)
+            self.meter.fixed.start(time, key, path, rate * UNIT, None if arrives else (src, dst))
 
     def change(self, time):
         changes = [self.change_view] * 3 + [self.change_tunnel] * 3

@@ -73,9 +73,7 @@ class TrafficFold:
             if not self.rides_demands(request):
                 key = (id, back) if back else id
                 meter.fixed.stop(t, key)
-                meter.fixed.start(t, key, way or (), bandwidth, gets_there)
-                if not gets_there:
-                    meter.fixed.terminated.add(t / SECOND, key, (src, dst), bandwidth)
+                meter.fixed.start(t, key, way or (), bandwidth, None if gets_there else (src, dst))
             elif way is None:
                 meter.changing(t).set_tunnel((id, back), (src, dst), None)
             else:

@@ -49,7 +49,7 @@ class Spans:
     def read_losses(self) -> None:
         """Call this after each instant that moved traffic, and at the end. Terminated traffic is no loss."""
         now, before, self._holes = self._fold.now, self._holes, {}
-        if (found := self._fold.traffic.demand_plane()) and found[1].no_route:
+        if (found := self._fold.traffic.demand_plane()) and found[1].sums.no_route:
             tracer = self._fold.traffic.tracer()
             tracer.leave_out_terminated()
             self._holes = {hole[:4]: hole for hole in tracer.black_holes()}

@@ -36,7 +36,9 @@ class Impact:
         ends = [(lsp.request.ingress, lsp.request.egress) for lsp in self.lsps]
         self._ends = np.array(ends, np.int64).reshape(-1, 2).T
         self._plain = None
-        if isinstance(engine.network, IdealNetwork) and not engine.users:  # An agent remembers what it saw.
+        # Undoing clears all traffic that has no path, and an agent would remember what it saw.
+        is_clean = not (engine.fold.traffic.fixed.rates(to_seconds(engine.clock.now)).lost or engine.users)
+        if isinstance(engine.network, IdealNetwork) and is_clean:
             self._plain = engine.network.plain_lsps()
 
     def of(self, changes: Sequence[Fault | LinkChange]) -> Settled:
@@ -71,7 +73,7 @@ class Impact:
             engine.faults.apply(replace(change, up=True))
         asked = [self.lsps[number].request for number in touched]
         engine.network.put_back([(each, *self._plain[each.lsp]) for each in asked])
-        engine.fold.traffic.forget_stranded()
+        engine.fold.traffic.fixed.lost.clear()
         engine.run_to(engine.clock.now)
         for number, each in zip(touched, asked, strict=True):
             self.lsps[number] = lsp = engine.fold.lsps[each.lsp]

@@ -136,3 +136,16 @@ def test_a_router_that_was_overloaded_for_a_while_routes_around_a_later_failure(
     network = LoadedNetwork(load_scenario(document), Load(keep_faults=True))
     settled = network.settle([(Part("link", "A-C"),)])
     assert (settled.load[0] / UNIT).tolist() == [8, 0, 8, 0, 0, 0]
+
+
+def test_an_lsp_that_was_lost_before_is_undelivered_under_every_failure():
+    document = {
+        "topology": {"links": [{"a": a, "b": b, "capacity": 10} for a, b in ("AB", "BC", "AC", "CD")]},
+        "lsps": [{"name": to, "from": "A", "to": to, "bandwidth": 3} for to in "BD"],
+        "routing": {"mode": "ideal"},
+        "signaling": {"retry_timer": "off"},
+        "faults": [{"at": 1, "link_down": "C-D"}],
+    }
+    network = LoadedNetwork(load_scenario(document), Load(keep_faults=True))
+    settled = network.settle([(Part("link", id),) for id in ("A-B", "B-C", "A-C")])
+    assert (settled.undelivered / UNIT).tolist() == [3, 3, 3]

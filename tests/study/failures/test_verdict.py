@@ -10,8 +10,10 @@ from pytest import approx
 
 import emulator
 from emulator import InputError, load_scenario
-from emulator.study.failures import spreading
+from emulator.scenario.model import Survive
+from emulator.study.failures import analysis, spreading
 from emulator.study.failures.loaded_network import LoadedNetwork
+from emulator.study.failures.question import Question
 from tests.support.logs import HOSTILE, command
 
 G = 10**9
@@ -300,3 +302,26 @@ def test_a_repeated_flag_adds_a_kind_of_failure():
 
 def test_a_delay_that_every_network_would_pass_needs_its_unit():
     assert "write 40ms" in failures("--max-delay", "40").stderr
+
+
+def test_a_failure_that_gives_no_result_spoils_no_other_of_its_batch(monkeypatch):
+    settle = LoadedNetwork.settle
+
+    def broken(self, cases):
+        if any(("link", "B-D") in case for case in cases):
+            raise ValueError("a slip")
+        return settle(self, cases)
+
+    monkeypatch.setattr(LoadedNetwork, "settle", broken)
+    result = found("--max-load", "1000%")
+    assert (result["errors"], result["verdict"]["passed"]) == ({"B-D": "ValueError: a slip"}, False)
+    assert {row["element"] for row in result["failures"]} == {"7", "A-C", "C-D"}
+
+
+def test_of_many_failures_the_worst_and_each_links_worst_keep_their_loads():
+    topology = {"builtin": "sndlib/germany50", "force": {"capacity": 1000}}
+    scenario = load_scenario({"topology": topology, "demands": True, "routing": {"mode": "ideal"}})
+    result = analysis.analyse_failures(scenario, Question(Survive(each=("link-pair",))))
+    assert set(range(analysis.MAX_MAPPED)) <= result.loads.keys() and len(result.loads) < result.data["total"]
+    for number, link in enumerate(result.data["links"]):
+        assert result.loads[link["worst_row"]][number] == link["worst_utilisation"]
