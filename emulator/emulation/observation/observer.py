@@ -10,7 +10,7 @@ from emulator.emulation.observation.label_walk import DataPlane, LabelWalk
 from emulator.emulation.observation.recorder import Recorder
 from emulator.emulation.observation.stale_reservations import StaleReservations
 from emulator.emulation.observation.truth import Truth
-from emulator.emulation.observation.verdicts import Verdicts, unless_down
+from emulator.emulation.observation.verdicts import Verdicts, Viewed, unless_down
 from emulator.graph.compiled import Ints
 from emulator.graph.tables import staleness
 from emulator.journal import events as ev
@@ -37,7 +37,7 @@ class NetworkObserver:
         self._lsps = recorder.fold.lsps
         self._reservable = truth.table.reservable[: len(truth.topology.links)]
         self._staleness = (0, 0.0)
-        self._viewed: tuple[Ints, Ints, tuple[int, ...]]
+        self._viewed: Viewed
         """What the next decision is made on."""
         self._stale = StaleReservations(truth)
         self._verdicts = Verdicts(truth, self._stale, views_are_true)
@@ -82,7 +82,7 @@ class NetworkObserver:
         now = self._clock.now
         self.record(ev.Decided(now, request.id, router, purpose, path or (), *self._staleness, server))
         if self._recorder.explains and request.id in self._lsps:
-            self._verdicts.on_decision(request, path, now, *self._viewed)
+            self._verdicts.on_decision(request, path, now, self._viewed)
 
     def refused(self, router: int, request: Request, key: int, resource: int, reason: ev.Refusal) -> None:
         event = ev.Refused(self._clock.now, request.id, router, resource, reason)

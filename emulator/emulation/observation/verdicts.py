@@ -28,6 +28,9 @@ _DESPITE_ROOM: dict[Failure, Literal["stale_view", "policy", "setup_failed", "co
 _MOST_KEPT_WHOLE = 256
 """A view of so many resources is kept whole, which is faster than copying a part of it."""
 
+Viewed = tuple[Ints, Ints, tuple[int, ...]]
+"""A view, its residuals with the LSP's own bandwidth free, and the resources that the LSP avoids."""
+
 
 class _Belief(Struct, gc=False):
     """What a path was computed on."""
@@ -50,10 +53,8 @@ class Verdicts:
     beliefs: dict[LspId, _Belief] = field(default_factory=dict)
     """For each LSP's last decision, until that has ended in a path or in none."""
 
-    def on_decision(
-        self, request: Request, path: Path | None, now: int, view: Ints, seen: Ints, avoided: tuple[int, ...]
-    ) -> None:
-        """`seen` are the view's residuals, with the LSP's own bandwidth free."""
+    def on_decision(self, request: Request, path: Path | None, now: int, viewed: Viewed) -> None:
+        view, seen, avoided = viewed
         relevant: Sequence[int]
         if path:
             relevant = self.truth.topology.resources(path, request.service.symmetric)
@@ -105,8 +106,8 @@ class Verdicts:
         """Note what is free on a resource, and what was believed at the LSP's last decision."""
         event.free = unless_down(residual.item(resource))
         if (belief := self.beliefs.get(event.lsp)) and resource in belief.relevant:
-            believed, as_of = map(int, belief.entries[resource])
-            event.believed, event.age = unless_down(believed), belief.time - as_of
+            entry = belief.entries[resource]
+            event.believed, event.age = unless_down(int(entry[0])), belief.time - int(entry[1])
 
     def _needed(self, residual: Ints, request: Request) -> tuple[int, ...]:
         """The resources of some path that has room, if there is one."""
