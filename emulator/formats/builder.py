@@ -32,8 +32,8 @@ from emulator.network.document import mean_times_in
 from emulator.network.topology import Demand, Node
 
 _KM_PER = {"": 1.0, "km": 1.0, "m": 0.001, "cm": 0.00001, "ft": 0.0003048, "mi": 1.609344}
-_LONGEST_BARE_DELAY = 10 * MILLISECOND
-"""As milliseconds, a bare 0.01 would be 2 km of fibre. Anything more could be a metro link's."""
+_LONGEST_BARE_DELAY = 100 * MILLISECOND
+"""Half way round the earth in fibre. Less stays seconds, which `to_networkx` gives and stored files use."""
 _LONGEST_KM = 1e9
 
 _cost = functools.lru_cache(4096)(parse_cost)
@@ -304,12 +304,12 @@ def rounded_bandwidth(text: str) -> tuple[int, bool]:
 
 
 def _delay(values: Mapping[str, str]) -> int | None:
-    """The delay one way. A bare number is seconds, unless it could be milliseconds."""
+    """The delay one way. A bare number is seconds, unless no fibre could take so long."""
     for field, trips in (("delay", 1), ("rtt", 2)):
         if field in values:
             delay = _time(values[field]) // trips
             if delay > _LONGEST_BARE_DELAY and is_bare(values[field]):
-                cause = f"the {field} {values[field]} has no unit, and could be milliseconds or seconds"
+                cause = f"the {field} {values[field]} has no unit, and as seconds no fibre takes so long"
                 fix = f"call it {field}_ms or {field}_s, or for a table give columns: {{{field}_ms: HEADER}}"
                 raise InputError(cause, fix=fix)
             return delay

@@ -98,6 +98,12 @@ def test_yaml_keeps_lsps(tmp_path):
     assert read(tmp_path, to_yaml(read(tmp_path, FILES["csv"]).complete(), lsps)).lsps == lsps
 
 
+def test_a_long_link_keeps_its_delay_in_seconds_through_networkx():
+    graph = nx.Graph([("London", "New York", {"capacity": 10, "delay": 0.035})])
+    again = from_networkx(to_networkx(from_networkx(graph)))
+    assert {link.delay for link in again.links} == {35 * MILLISECOND}
+
+
 def test_any_networkx_graph_converts_with_defaults_for_what_it_lacks():
     graph = nx.grid_2d_graph(2, 2)
     graph.edges[(0, 0), (0, 1)].update(capacity=np.int64(5), delay=np.float64(0.002), weight=0.1 + 0.2)

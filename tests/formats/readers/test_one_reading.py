@@ -83,7 +83,6 @@ def test_a_link_with_one_reading_is_read(text):
             {"capacity_mbps": "capacity"},
         ),
         ("a,b,capacity,delay\nA,B,10G,0.25\n", "2: .*no unit.*delay_ms", {"delay_ms": "delay"}),
-        ("a,b,capacity,delay\nA,B,10G,0.05\n", "2: .*milliseconds or seconds", {"delay_s": "delay"}),
         ("a,b,capacity,srlg\nA,B,10G,7/8\nB,C,1G,8\n", "2: .*one SRLG or several", {"srlg_list": "srlg"}),
         ("a,b,capacity,state\nA,B,10G,Ohio\n", "2: the status 'Ohio'", {"ignore": "state"}),
         ("a,b,capacity,Phase\nA,B,10G,live\nB,C,1G,planned\n", "1: .*the status", {"status": "Phase"}),
