@@ -32,7 +32,7 @@ class LinkFailures:
         self._make_room(2 * (used + len(plane.plan.hops)))
 
     def carry(self, down: Bools, capacity: Floats) -> tuple[Floats, Floats]:
-        """From a row of links for each case: the links' loads, and the demands' fates (see `graph.fluid`)."""
+        """From a row of links for each case: the links' loads, and the demands' fates (see `fluid`)."""
         plane, count = self._plane, len(down)
         dead = np.zeros((count, self._hops.shape[1]), np.bool_)
         dead[:, : down.shape[1]] = down

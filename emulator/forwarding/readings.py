@@ -14,7 +14,7 @@ from emulator.graph.traffic.fluid import DELAY, DROPPED, NO_ROUTE, PASSED
 
 @dataclass(frozen=True)
 class Flows:
-    """The demands' rates, and the tables of fates (see `graph.fluid`) of the hops and of the demands."""
+    """The demands' rates, and the tables of fates (see `fluid`) of the hops and of the demands."""
 
     rates: Floats
     hops: Floats

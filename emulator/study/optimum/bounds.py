@@ -78,9 +78,8 @@ def _with_all_reservable(topology: Topology) -> Topology:
         backward = old.backward and Direction(old.backward.capacity)
         return replace(old, forward=Direction(old.forward.capacity), backward=backward)
 
-    return Topology(
-        (replace(node, capacity=None) for node in topology.nodes), map(circuit, topology.circuits)
-    )
+    nodes = [replace(node, capacity=None) for node in topology.nodes]
+    return Topology(nodes, map(circuit, topology.circuits))
 
 
 def _capacities(topology: Topology, symmetric: bool) -> Ints:

@@ -27,10 +27,9 @@ class Sizing:
     def __init__(self, trials: Trials, topology: Topology, module: int | None) -> None:
         self._trials, self._topology, self._module = trials, topology, module
         self._circuits, links = topology.circuits, topology.links
-        self.modules, self.causes = np.zeros((2, len(self._circuits)), np.int64)
-        self.prices = np.array(
-            [1 if each.price is None else each.price for each in self._circuits], np.float64
-        )
+        self.modules = np.zeros(len(self._circuits), np.int64)
+        self.causes = np.zeros_like(self.modules)
+        self.prices = np.array([1 if each.price is None else each.price for each in self._circuits], float)
         self.reservable: Fraction | None = None
         self._suspects = list(range(len(trials.failures)))
         """The failures that have most recently needed a module come first."""
@@ -108,10 +107,11 @@ class Sizing:
     def _solve(self) -> None:
         """IP routes ignore capacity, so each link needs what its worst case does."""
         numbers = range(len(self._trials.failures))
-        bundles = {n: link for n in numbers if (link := self._bundle(n)) is not None}
-        fragile = {
-            n: k for n, k in bundles.items() if self._circuits[k].members == self._circuits[k].min_links
-        }
+        fragile = {}
+        for number in numbers:
+            link = self._bundle(number)
+            if link is not None and self._circuits[link].members == self._circuits[link].min_links:
+                fragile[number] = link
         self._add(self._needs(self._ample, [number for number in numbers if number not in fragile]))
         if fragile:
             self._choose_spares(fragile)
@@ -192,8 +192,6 @@ class Sizing:
 
 
 def _capacities_needed(limit: float, network: LoadedNetwork, settled: Settled) -> Floats:
-    shares = np.array(
-        [link.reservable / link.capacity if link.reservable else 1 for link in network.topology.links]
-    )
+    shares = [link.reservable / link.capacity if link.reservable else 1 for link in network.topology.links]
     needed: Floats = np.maximum(settled.load / limit, settled.reserved / shares) / figures.OVERLOAD
     return needed

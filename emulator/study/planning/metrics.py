@@ -41,13 +41,17 @@ class MetricSearch:
     """`best` is the network with the best metrics that all failures have judged."""
 
     def __init__(self, trials: Trials, asymmetric: bool, max_changes: int | None) -> None:
-        self.best, self.moves, topology = trials.given, 0, trials.scenario.topology
-        self._trials, self.worst = trials, trials.harm[:, LOAD].max()
+        self.best, self.worst = trials.given, trials.harm[:, LOAD].max()
+        self.moves = 0
+        self._trials = trials
         self._cases = [int(trials.harm[:, LOAD].argmax())]
-        links, routers = topology.links, len(topology.nodes)
+        self._deadline = np.inf
+        topology = trials.scenario.topology
+        links = topology.links
         self._max_changes = max_changes or len(links)
-        tables = RoutingTables(topology, (), np.zeros(routers, np.int64))
-        self._tables, self._unusable = tables.arrays, tables.arrays.costs[tables.common_view] == NONE
+        tables = RoutingTables(topology, (), np.zeros(len(topology.nodes), np.int64))
+        self._tables = tables.arrays
+        self._unusable = tables.arrays.costs[tables.common_view] == NONE
         self._tables.nodes[VIEW] = 0
         self._costs = np.tile([max(link.igp_cost, 1) for link in links], (LINK + 1, 1))
         self._costs[TWIN] = [x.index if asymmetric or not x.circuit.backward else x.back for x in links]
@@ -67,7 +71,9 @@ class MetricSearch:
         search, arcs = self._search(self.best), self._costs.shape[1]
         self._anneal(search, np.empty((0, kernel.DICE)), np.empty(0))  # Compiling is not searching.
         start, judging, pace = monotonic(), 0.0, 0.0
-        last_gain, size, step, deadline = 0, _FIRST_ROUND, 1, np.inf if moves else start + seconds
+        last_gain, size, step = 0, _FIRST_ROUND, 1
+        if not moves:
+            self._deadline = start + seconds
 
         def is_over() -> bool:
             spent = monotonic() - start
@@ -93,7 +99,7 @@ class MetricSearch:
                     break
             before, reached, worst = monotonic(), search.costs[NOW].copy(), self.worst
             try:
-                search = self._search(self._conclude(search, deadline))
+                search = self._search(self._conclude(search))
             except TimeoutError:
                 self.moves = earlier_moves  # A round that is not concluded does not count.
                 return
@@ -103,18 +109,19 @@ class MetricSearch:
             kernel.try_costs(search, search.figures[kernel.ENERGY], np.inf)
             judging, size = monotonic() - before, int(size * _GROWTH)
 
-    def _conclude(self, search: kernel.Search, deadline: float) -> Networks:
+    def _conclude(self, search: kernel.Search) -> Networks:
         """Keep a round's result if it is the best so far, and return the network to go on from."""
         cases = len(self._cases)
-        network, worst = fewer, load = self._judge(search, search.figures[kernel.LEAST_WORST], deadline)
+        network, worst = self._judge(search, search.figures[kernel.LEAST_WORST])
         if worst * _CLOSE < self.worst:
+            fewer, load = network, worst
             while cases < len(self._cases):  # A failure that has joined may leave more changes with no gain.
                 cases = len(self._cases)
-                fewer, load = self._judge(self._search(network), worst, deadline)
+                fewer, load = self._judge(self._search(network), worst)
             self.best, self.worst = (fewer, load) if load <= worst * _CLOSE else (network, worst)
         return self.best if worst == np.inf else network
 
-    def _take_back(self, search: kernel.Search, worst: float, deadline: float) -> None:
+    def _take_back(self, search: kernel.Search, worst: float) -> None:
         """Go back to the best costs, and undo each change that is not needed to stay within this load."""
         costs, is_fewer = search.costs, True
         costs[TRIED] = costs[BEST]
@@ -122,7 +129,7 @@ class MetricSearch:
         while is_fewer:
             is_fewer = False
             for arc in np.flatnonzero(costs[NOW] != costs[GIVEN]):
-                if monotonic() > deadline:
+                if monotonic() > self._deadline:
                     raise TimeoutError
                 both = [arc, costs[TWIN, arc]]
                 costs[TRIED, both] = costs[GIVEN, both]
@@ -131,9 +138,9 @@ class MetricSearch:
     def _anneal(self, search: kernel.Search, dice: Floats, heats: Floats) -> None:
         kernel.anneal(search, dice, heats, self._step, self._largest, self._max_changes)
 
-    def _judge(self, search: kernel.Search, worst: float, deadline: float) -> tuple[Networks, float]:
+    def _judge(self, search: kernel.Search, worst: float) -> tuple[Networks, float]:
         """The network with the needed changes, and its worst load. Its worst failures join the cases."""
-        self._take_back(search, worst, deadline)
+        self._take_back(search, worst)
         network = self._trials.load(self._circuits(search.costs[NOW]))
         harm = self._trials.harm_to(network)
         is_newly_broken = (harm[:, DELAY:] > self._trials.harm[:, DELAY:]).any(axis=1)
@@ -145,9 +152,11 @@ class MetricSearch:
     def _circuits(self, costs: Ints) -> list[Circuit]:
         topology = self._trials.scenario.topology
         circuits = {circuit.id: circuit for circuit in topology.circuits}
-        for link in (topology.links[arc] for arc in np.flatnonzero(costs != self._costs[GIVEN])):
-            circuit, way = circuits[link.circuit.id], "forward" if link.index < link.back else "backward"
-            changed = replace(getattr(circuit, way), igp_cost=int(costs[link.index]))
+        for arc in np.flatnonzero(costs != self._costs[GIVEN]):
+            link = topology.links[arc]
+            circuit = circuits[link.circuit.id]
+            way = "forward" if link.index < link.back else "backward"
+            changed = replace(getattr(circuit, way), igp_cost=int(costs[arc]))
             circuits[circuit.id] = replace(circuit, **{way: changed})
         return list(circuits.values())
 
@@ -157,8 +166,10 @@ class MetricSearch:
         peaks, failures = list(map(self._trials.peak_of, self._cases)), self._trials.failures
         settled = [network[p].settle([failures[n]]) for p, n in zip(peaks, self._cases, strict=True)]
         targets, costs = np.flatnonzero(self._offered.any(axis=(0, 2))), self._costs.copy()
-        costs[NOW], costs[TRIED:TWIN] = 0, [max(link.igp_cost, 1) for link in topology.links]
-        routes, routers, arcs = (2, len(self._cases), len(targets)), len(topology.nodes), len(topology.links)
+        costs[NOW] = 0  # So that the first try routes every destination.
+        costs[TRIED] = costs[BEST] = [max(link.igp_cost, 1) for link in topology.links]
+        routes = 2, len(self._cases), len(targets)
+        routers, arcs = len(topology.nodes), len(topology.links)
         search = kernel.Search(
             self._tables,
             targets,

@@ -68,8 +68,8 @@ def make_plan(scenario: Scenario, limits: Mapping[str, Any], means: Means, sprea
     analyse_failures(scenario, Question(replace(survive, each=())))  # What it refuses, it refuses now.
     with counting("failures") as progress:
         trials = Trials(scenario, survive, replace(spread, progress=progress))
-    search, sizing = MetricSearch(trials, asymmetric, max_changes), None
-    is_sized, check = False, None
+    search = MetricSearch(trials, asymmetric, max_changes)
+    sizing, is_sized, check = None, False, None
     with suppress(KeyboardInterrupt):
         if metrics:
             with counting("moves" if moves else "seconds of search") as progress:
