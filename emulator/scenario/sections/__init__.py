@@ -1,1 +1,1 @@
-"""The sections of a scenario as they are written, one module each."""
+"""The sections of a scenario as they are written. Those that set the protocols are in `protocol`."""
