@@ -55,7 +55,8 @@ class TrafficMeter:
 
     def touch(self, time: int) -> None:
         """Note that forwarding changes at this time."""
-        self._close_instant(now := time / SECOND)
+        now = time / SECOND
+        self._close_instant(now)
         self._touched_at, self.fixed.watched = now, True
 
     def strand(self, time: int, until: int | None, rate: int, ends: Ends) -> None:
@@ -124,10 +125,10 @@ class TrafficMeter:
         return self._totals(time / SECOND)
 
     def demands(self, time: int) -> DemandFigures:
-        if not (self.has_demands and self._plane):
+        if not (found := self.demand_plane()):
             return DemandFigures([], [], [], [], [])
-        reading = self._plane.read(self.fixed.load)
-        return self._history_with(reading, time / SECOND).demands(self._plane.demands.pairs(), reading)
+        plane, reading = found
+        return self._history_with(reading, time / SECOND).demands(plane.demands.pairs(), reading)
 
     def tunnel_load(self, id: TunnelId) -> float:
         """What the demands put on one direction of an LSP."""

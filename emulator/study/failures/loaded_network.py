@@ -56,7 +56,6 @@ class LoadedNetwork:
         self.intact = impact.of([])
         self._impact: Impact | None = impact
         self._forwarding: LinkFailures | None = None
-        self._effects: dict[Part, list[int]] = {}
         if found := fold.traffic.demand_plane():
             self._plane, reading = found
             self.demands, self.rates = self._plane.demands.pairs(), reading.flows.rates
@@ -138,10 +137,8 @@ class LoadedNetwork:
 
     def _links_of(self, part: Part) -> list[int]:
         """The link directions that go down with a part."""
-        if part not in self._effects:
-            ports = (port for id in circuits_of(self.topology, *part) for port in self.topology.circuit(id))
-            self._effects[part] = [port for port in ports if port < len(self.topology.links)]
-        return self._effects[part]
+        ports = (port for id in circuits_of(self.topology, *part) for port in self.topology.circuit(id))
+        return [port for port in ports if port < len(self.topology.links)]
 
 
 def changes_of(built: Topology, present: Topology, failure: Failure) -> list[Fault | LinkChange]:
