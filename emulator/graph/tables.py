@@ -14,18 +14,16 @@ Slots = NDArray[np.int32]
 """Numbers of rows. A TED's table has one for each resource."""
 
 
-@kernel
-def read_view(table: Slots, rows: Ints, back: Ints, priority: int) -> Ints:
-    """Each resource's residual at this priority (row 0), and when it was advertised (row 1).
+@lean_kernel
+def read_view(table: Slots, rows: Ints, back: Ints, priority: int, view: Ints) -> None:
+    """Fill in each resource's residual at this priority (row 0), and when it was advertised (row 1).
 
     A link counts as down if its reverse direction is down, as in OSPF's two-way check.
     """
-    view = np.empty((2, len(table)), np.int64)
     for resource in range(len(table)):
         two_way = rows[table[back[resource]], FREE] >= 0
         view[0, resource] = rows[table[resource], FREE + priority] if two_way else -1
         view[1, resource] = rows[table[resource], STAMP]
-    return view
 
 
 @kernel

@@ -46,8 +46,8 @@ class LinkTransport:
         self._seed = seed
         self._refreshed = refreshed
         self._queues = queues
-        self._flights: dict[simpy.Event, tuple[int, list[tuple[Channel, Message]]]] = {}
-        """What is on the links: each timeout with its time, and the messages that then land."""
+        self._flights: dict[simpy.Event, tuple[int, Channel, Message]] = {}
+        """What is on the links: each timeout with its time, and the message that then lands."""
         self._lsas_due: dict[int, list[tuple[Channel, Message]]] = {}
         """LSAs land before all else in their instant, so those of one instant share a timeout."""
         self._link_layer: dict[type[Message], Callable[[Channel, Any], None]] = {
@@ -112,14 +112,15 @@ class LinkTransport:
                 self._last_copy[message.resource] = arrival
             if not self._queues:
                 if arrival not in self._lsas_due:
-                    self._time_lsas(arrival, delay)
+                    self._lsas_due[arrival] = []
+                    Timer(self._clock, delay, FIRST).callbacks.append(self._land_lsas)
                 self._lsas_due[arrival].append((channel, message))
                 return
         elif type(message) is DatabaseDescription:
             self._last_description = max(self._last_description, arrival)
         flight = simpy.Timeout(self._clock, delay)
         flight.callbacks.append(self._land)
-        self._flights[flight] = arrival, [(channel, message)]
+        self._flights[flight] = arrival, channel, message
 
     def carries_news_of(self, resource: int) -> bool:
         """Whether an LSA of this resource is on a link, or a description that may call for one."""
@@ -178,9 +179,7 @@ class LinkTransport:
 
     def in_flight(self) -> Iterator[tuple[int, Message]]:
         """The arrival time and contents of each message that is on a link."""
-        for time, landing in self._flights.values():
-            for _, message in landing:
-                yield time, contents(message)
+        return ((time, contents(message)) for time, _, message in self._on_links())
 
     def unacknowledged(self) -> Iterator[Message]:
         for channel in self.channels:
@@ -257,12 +256,21 @@ class LinkTransport:
                 return trap
         return None
 
+    def _on_links(self) -> Iterator[tuple[int, Channel, Message]]:
+        for time, lsas in self._lsas_due.items():
+            yield from ((time, channel, lsa) for channel, lsa in lsas)
+        yield from self._flights.values()
+
     def _cut_flights(self, channels: set[Channel]) -> None:
-        for _, landing in sorted(self._flights.values(), key=itemgetter(0)):
-            for channel, message in landing:
-                if channel in channels:
-                    self._swallow(channel, message)
-            landing[:] = [(channel, message) for channel, message in landing if channel not in channels]
+        for _, channel, message in sorted(self._on_links(), key=itemgetter(0)):
+            if channel in channels:
+                self._swallow(channel, message)
+        for lsas in self._lsas_due.values():
+            lsas[:] = [(channel, lsa) for channel, lsa in lsas if channel not in channels]
+        for flight, (_, channel, _) in list(self._flights.items()):
+            if channel in channels:
+                del self._flights[flight]
+                flight.callbacks.clear()
 
     def _swallow(self, channel: Channel, message: Message) -> None:
         inner = contents(message)
@@ -281,23 +289,17 @@ class LinkTransport:
 
     # Arriving
 
-    def _time_lsas(self, arrival: int, delay: int) -> None:
-        flight = Timer(self._clock, delay, FIRST)
-        flight.callbacks.append(self._land_lsas)
-        self._lsas_due[arrival] = []
-        self._flights[flight] = arrival, self._lsas_due[arrival]
-
-    def _land_lsas(self, flight: simpy.Event) -> None:
-        del self._lsas_due[self._clock.now]
-        self._land(flight)
+    def _land_lsas(self, _: simpy.Event) -> None:
+        for channel, lsa in self._lsas_due.pop(self._clock.now):
+            channel.inbox.put(channel.back, lsa)
 
     def _land(self, flight: simpy.Event) -> None:
         """An interface acknowledges frames and forwards what is for others. The rest is for its router."""
-        for channel, message in self._flights.pop(flight)[1]:
-            if type(message) in self._link_layer:
-                self._link_layer[type(message)](channel, message)
-            else:
-                channel.inbox.put(channel.back, message)
+        _, channel, message = self._flights.pop(flight)
+        if type(message) in self._link_layer:
+            self._link_layer[type(message)](channel, message)
+        else:
+            channel.inbox.put(channel.back, message)
 
     def _on_frame(self, channel: Channel, frame: Frame) -> None:
         assert channel.receiver

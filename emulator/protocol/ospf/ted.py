@@ -76,7 +76,10 @@ class Ted:
 
     def view(self, priority: int) -> Ints:
         """A fresh array of two lines: the residuals at a priority, and the time of each."""
-        return read_view(self.read(), self._store.rows, self._store.back, priority)
+        table, store = self.read(), self._store
+        view = np.empty((2, len(table)), np.int64)
+        read_view(table, store.rows, store.back, priority, view)
+        return view
 
     def lsa_of(self, resource: int) -> Lsa:
         return self._store.lsas[self.read().item(resource)]
