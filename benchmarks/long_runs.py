@@ -42,6 +42,7 @@ def crowded(count: int) -> dict[str, Scenario]:
     links = [{"a": a, "b": b, "capacity": 2 * count} for a, b in ("SA", "AB", "BD", "AC", "CD")]
     sections: dict[str, dict[str, Any]] = {
         "their ingress crashes": {"lsps": lsps("a"), "faults": [{"at": 300, "node_down": "S"}]},
+        "the next router crashes": {"lsps": lsps("a"), "faults": [{"at": 300, "node_down": "A"}]},
         "a bypass takes them, and as many are rejected": {
             "lsps": lsps("a", protection="local") + lsps("b", at=301, bandwidth=3 * count),
             "faults": [{"at": 300, "link_down": ["A", "B"]}],

@@ -43,3 +43,9 @@ def test_verify_and_what_if_name_the_release():
     verified = command("replay", DIFFERS, "--verify")
     assert (verified.exit_code, NOTE in verified.stderr) == (1, True)
     assert "not every change is due to --set" in command("replay", DIFFERS, "--set", "seed=1").stderr
+
+
+def test_a_what_if_lists_only_the_settings_that_it_changed():
+    table = command("replay", DIFFERS, "--set", "seed=7").stdout
+    _, *settings = table[: table.index("Requests")].strip().splitlines()
+    assert [line.split()[0] for line in settings] == ["seed"]

@@ -38,8 +38,14 @@ def headlines(summary: Summary) -> Iterator[tuple[str, str]]:
 
 
 def compared_settings(scenarios: Sequence[Mapping[str, Any]]) -> list[Row]:
-    """The scenario keys whose values differ."""
-    columns = [dict(_flat({k: v for k, v in each.items() if k != "expect"})) for each in scenarios]
+    """The scenario keys whose values differ. A key that an earlier release lacked is no difference."""
+    if len(scenarios) < 2:
+        return []  # The page of one run need not wait for these imports.
+    from emulator.scenario.derived import default_document
+    from emulator.scenario.migration import upgraded_header
+
+    upgraded = (upgraded_header(each, default_document()) for each in scenarios)
+    columns = [dict(_flat({k: v for k, v in each.items() if k != "expect"})) for each in upgraded]
     keys = dict.fromkeys(key for column in columns for key in column)
     rows = [(key, [column.get(key, "") for column in columns]) for key in keys]
     rows = [row for row in rows if len(set(row[1])) > 1]
