@@ -1,6 +1,5 @@
 """The Python face of the emulator."""
 
-import os
 from typing import Any, Self, get_args
 
 from emulator.api.arguments import load_scenario, time
@@ -59,8 +58,7 @@ class Emulation(Operating):
     ) -> None:
         loaded = load_scenario(scenario, [overrides, *more] if more else overrides, seed=seed)
         check_one_of(log_level, get_args(ev.Level), "log level")
-        inputs = [scenario] if isinstance(scenario, str | os.PathLike) else []
-        writer = None if log is None else open_log(log, loaded, log_level, force=force, inputs=inputs)
+        writer = None if log is None else open_log(log, loaded, log_level, force=force)
         sink = writer if logger is None else LoggerSink(logger, loaded.topology, writer)
         super().__init__(Engine(loaded, sink, log_level, check), log)
 

@@ -36,14 +36,12 @@ class Difference(Exception):
     fresh: dict[str, Any] | None
 
 
-def open_log(
-    path: File, scenario: Scenario, level: Level, *, force: bool = False, inputs: Sequence[File] = ()
-) -> LogWriter:
+def open_log(path: File, scenario: Scenario, level: Level, *, force: bool = False) -> LogWriter:
     head: dict[str, Any] = {"level": level, "scenario": scenario.source.portable(scenario.document)}
     if any(isinstance(block, TraceTraffic) for block in scenario.traffic):
         # Its requests become events, but what algorithms are told of it beforehand must be kept here.
         head["trace_pairs"] = [astuple(pair) for pair in scenario.pairs]
-    return LogWriter(path, scenario.topology, head, force=force, inputs=inputs)
+    return LogWriter(path, scenario.topology, head, force=force, inputs=scenario.source.inputs)
 
 
 def logged_scenario(log: LogReader, overrides: Sequence[str] = ()) -> Scenario:

@@ -65,6 +65,8 @@ class ScenarioSource:
                 path, self._path = file.path, file.path.resolve()
         self._name = path.stem.encode(errors="replace").decode()  # A file's name need not be valid text.
         self._files = ScenarioFiles(path.parent)
+        self._chain = [self._path] if self._path else []
+        """Its own file, and those that it extends."""
         self._bundled = self._path is not None and self._path.is_relative_to(FOLDER)
         self._extend(path.parent, extended_by)
 
@@ -86,11 +88,17 @@ class ScenarioSource:
         self._tree, self._bundled = base._tree, base._bundled
         self._file, self._files = base._file, base._files
         self._notes += base._notes
+        self._chain += base._chain
         self._own_changes = len(self._changes)
+
+    @property
+    def inputs(self) -> list[Path]:
+        """Every file that has been read for it, which no output may replace."""
+        return [*self._chain, *(InputFile(name).path for name in self._files.as_given)]
 
     def extension(self, overrides: Overrides, path: Path) -> dict[str, Any] | None:
         """The keys of a file at this path that extends this scenario. None if there is no file to extend."""
-        if self._path is None or self._path == path.resolve():
+        if self._path is None or path.resolve() in self._chain:
             return None
         name = relative_name(self._path, path.parent)
         if self._path.is_relative_to(FOLDER):

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from matplotlib.figure import Figure
 
-from emulator import Emulation, InputError, replay, run
+from emulator import Emulation, InputError, plan, replay, run
 from tests.support.logs import STALE, command
 from tests.support.sweeps import ONE_LINK, plugin
 
@@ -77,6 +77,22 @@ def test_a_file_meant_for_editing_always_needs_force():
 )
 def test_not_even_force_replaces_an_input(words):
     assert "also the file to read" in command(*words.split(), "--force").stderr
+
+
+@pytest.mark.parametrize("name", ["next.yaml", "core.yaml", "links.csv"])
+@pytest.mark.parametrize("words", ["run next --log", "failures next --csv", "plan next -o", "hunt next -o"])
+def test_all_that_a_scenario_reads_is_an_input(words, name):
+    Path("links.csv").write_text("source,target,capacity\nA,B,10G\n")
+    Path("core.yaml").write_text("topology: {file: links.csv, demands: [[A, B, 1G]]}\ndemands: true")
+    Path("next.yaml").write_text("extends: core.yaml")
+    assert "also the file to read" in command(*words.split(), name, "--force").stderr
+
+
+def test_a_plan_that_replaces_the_file_that_its_scenario_extends_stands_alone():
+    Path("core.yaml").write_text("topology: {links: [{a: A, b: B, capacity: 1}], demands: [[A, B, 2]]}")
+    Path("next.yaml").write_text("extends: core.yaml\ndemands: true")
+    plan("next.yaml", each=[], jobs=1).save("core.yaml", force=True)
+    assert run("core.yaml")["forwarding"]["utilisation"] == 1
 
 
 def test_a_users_plot_beside_a_sweep_is_neither_replaced_nor_removed():

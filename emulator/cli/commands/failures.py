@@ -71,7 +71,7 @@ def failures(
     limits = {"each": each, "max_load": max_load, "max_delay": max_delay, "max_outage": max_outage}
     question = question_of(scenario, common.optional_time("--at", at), keep_faults, by, **limits)
     wanted = [(csv, FAILURES_CSV), (links_csv, LINKS_CSV), (output, EDITABLE), (junit, JUNIT), (report, PAGE)]
-    table, link_table, saved, *_ = common.outputs(wanted, [source, *(plugins or ())], force)
+    table, link_table, saved, *_ = common.outputs(wanted, [*scenario.source.inputs, *(plugins or ())], force)
     if save is not None and saved:
         with err.status("Running it"):
             text = saved_scenario(scenario, question, save, saved.path)

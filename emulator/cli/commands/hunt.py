@@ -35,7 +35,7 @@ def hunt(
     from emulator.study.hunt.search import Hunt
 
     scenario = common.open_scenario(source, overrides, seed, plugins)
-    common.outputs([(output, EDITABLE)], [source, *(plugins or ())], force)
+    common.outputs([(output, EDITABLE)], [*scenario.source.inputs, *(plugins or ())], force)
     spread = study_options.read_spread(jobs, scheduler, plugins)
     result = HuntResult(Hunt(scenario, faults, max_faults, runs, spread))
     if output and result.found:

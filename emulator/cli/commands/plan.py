@@ -52,7 +52,7 @@ def plan(
     from emulator.study.planning.planner import Means
 
     scenario = grown(common.open_scenario(source, overrides, seed, plugins), growth)
-    common.outputs([(output, EDITABLE), (report, PAGE)], [source, *(plugins or ())], force)
+    common.outputs([(output, EDITABLE), (report, PAGE)], [*scenario.source.inputs, *(plugins or ())], force)
     limits = {"each": each, "max_load": max_load, "max_delay": max_delay, "max_outage": max_outage}
     means = Means(module, metrics, asymmetric, max_changes, time_limit, moves)
     made = PlanResult(scenario, limits, means, study_options.read_spread(jobs, scheduler, plugins))

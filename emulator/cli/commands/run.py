@@ -80,10 +80,10 @@ def run(
     level = log_level or ("signaling" if report or (chosen and chosen.wants_details) else "events")
     page = [_page_beside(log)] if report and log else []
     ports = _captured_ports(scenario, pcap, pcap_links or [])
-    inputs = [source, *(plugins or ())]
+    inputs = [*scenario.source.inputs, *(plugins or ())]
     capture, *_ = common.outputs([(pcap, CAPTURE), (log, LOG), *page], inputs, force)
     path = None if no_log else log or new_log_path(Path("logs"), scenario.name)
-    writer = open_log(path, scenario, level, force=force, inputs=inputs) if path else None
+    writer = open_log(path, scenario, level, force=force) if path else None
     sink = LoggerSink(console_logger(json), scenario.topology, writer, is_followed) if is_followed else writer
     try:
         engine = Engine(scenario, sink, level, check)
