@@ -129,6 +129,7 @@ class Engine:
             self.network.let_messages_land()
             if self.fold.counts["soft_preempted"]:
                 self._await_soft_preemptions()
+            self._await_smart_optimize()
             self.network.await_spf()
 
     @property
@@ -193,6 +194,14 @@ class Engine:
             self.clock.run_while(lsp.is_soft_preempted, self.clock.now + time)
             self.network.await_answers()
         self.network.let_messages_land()
+
+    def _await_smart_optimize(self) -> None:
+        """A repaired LSP may move once more, and only then has its traffic settled."""
+        due = max(head_end.smart_optimize_due for head_end in self.network.head_ends)
+        if due > self.clock.now:
+            self.clock.run_to(due)
+            self.network.await_answers()
+            self.network.let_messages_land()
 
     def _lacks_a_path(self, id: LspId) -> bool:
         lsp = self.fold.lsps.get(id)

@@ -53,6 +53,8 @@ class HeadEnd:
     lsps: dict[LspId, Lsp] = field(default_factory=dict)
     running_jobs: int = 0
     alive: bool = True
+    smart_optimize_due: int = 0
+    """When the LSP that was repaired last looks for a better path."""
     _standing: StandingPaths = field(init=False)
     _errors: ErrorMemory | HoldDown | None = field(init=False, default=None)
 
@@ -419,6 +421,7 @@ class HeadEnd:
             lsp.primary = path.route
         if lsp.state in ("down", "on_bypass") and (wait := self.settings.smart_optimize_timer):
             self.clock.routine(wait, self._want, lsp, "reoptimize")
+            self.smart_optimize_due = self.clock.now + wait
         lsp.on_new_path(path)
         self._standing.set_active(lsp, path, purpose)
         if request.service.has_backup or request.bandwidth != lsp.size or path.must_move:

@@ -32,7 +32,7 @@ class Impact:
         self.lsps = [lsp for lsp in engine.fold.lsps.values() if lsp.state != "ended"]
         self._before = [(lsp.path, lsp.times_broken, lsp.outage) for lsp in self.lsps]
         self._up = np.array([lsp.state == "up" for lsp in self.lsps], np.bool_)
-        self._delays = np.array([engine.fold.topology.delay(lsp.path) for lsp in self.lsps], np.float64)
+        self._delays = np.array([_delay(engine.fold.topology, lsp) for lsp in self.lsps], np.float64)
         ends = [(lsp.request.ingress, lsp.request.egress) for lsp in self.lsps]
         self._ends = np.array(ends, np.int64).reshape(-1, 2).T
         self._plain = None
@@ -116,7 +116,7 @@ class Impact:
         restored: list[int] = []
         for number in self._touched():
             lsp, (_, times_broken, outage) = self.lsps[number], self._before[number]
-            up[number], delays[number] = lsp.state == "up", fold.topology.delay(lsp.path)
+            up[number], delays[number] = lsp.state == "up", _delay(fold.topology, lsp)
             if terminated[number] or not self._up[number]:
                 continue
             if lsp.state in ("down", "lost"):
@@ -156,6 +156,12 @@ class Impact:
         weightless = Request(asked.lsp, lsp.ordinal, asked.ingress, asked.egress, 0, asked.service)
         residual = truth.usable(LOWEST_PRIORITY, asked.ingress, asked.egress)
         return not truth.finder.feasible(residual, weightless)
+
+
+def _delay(topology: Topology, lsp: LspRecord) -> int:
+    """A two-way LSP's is that of its slower direction."""
+    back = tuple(topology.ports[link].back for link in lsp.path if lsp.request.service.symmetric)
+    return max(topology.delay(lsp.path), topology.delay(back))
 
 
 def _ip_repairs(topology: Topology, events: Sequence[ev.Event]) -> list[dict[str, Any]]:

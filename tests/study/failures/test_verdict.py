@@ -80,6 +80,34 @@ def test_an_outage_of_ip_traffic_lasts_until_the_last_router_has_run_spf():
     assert "ideal mode" in failures(*options, "1s", "--set", "routing.mode=ideal").stderr
 
 
+@pytest.mark.parametrize(("symmetric", "delay"), [(False, 0.035), (True, 0.055)])
+def test_a_two_way_lsp_is_as_slow_as_its_slower_direction(symmetric, delay):
+    lsp = {"name": "x", "from": "A", "to": "D", "bandwidth": "1G", "symmetric": symmetric}
+    Path("s.yaml").write_text(SQUARE)
+    changes = {"demands": False, "topology.demands": [], "topology.links.C-D.reverse.delay": "25ms"}
+    result = emulator.failures("s.yaml", changes | {"lsps": [lsp]}, max_delay="40ms", jobs=1)
+    assert (result.passed, max(row["delay"] for row in result)) == (not symmetric, delay)
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_the_move_at_the_smart_optimize_timer_is_part_of_the_repair(mode):
+    """The backup is on the large A-C-D. Three minutes later the LSP takes the cheaper A-E-D, of 10G."""
+    scenario = """
+topology:
+  defaults: {capacity: 100G}
+  links: [{a: A, b: B, srlg: duct}, {a: B, b: D}, {a: A, b: C, cost: 5}, {a: C, b: D},
+          {a: A, b: E, cost: 2, capacity: 10G}, {a: E, b: D, srlg: duct}]
+  demands: [[A, D, 20G]]
+demands: true
+lsps: {name: x, from: A, to: D, bandwidth: 1G, protection: path}
+survive: {}
+"""
+    options = "--set", f"routing.mode={mode}", "--set", "route_server.node=A"
+    assert breaches(*options, scenario=scenario) == {}
+    found = breaches(*options, "--set", "routers.preset=junos", scenario=scenario)
+    assert found == {"A-B": ["overload", "undelivered"], "B-D": ["overload", "undelivered"]}
+
+
 def test_an_lsp_on_a_bypass_is_held_to_its_own_delay():
     lsp = "lsps={name: x, from: A, to: D, bandwidth: 1G, max_delay: 20ms, protection: local}"
     rows = {row["element"]: row for row in found("--set", lsp)["failures"]}
