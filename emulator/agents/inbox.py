@@ -12,7 +12,8 @@ from emulator.agents.clock import FIRST, Clock, Timer
 class Inbox:
     """A queue like SimPy's `Store`, without the two further events that a `Store` takes for each message.
 
-    The agent waits for `arrival`. The timeout that has carried a message over its link resumes it directly.
+    The agent yields `arrival`, which is never triggered: `put` takes the process's callback from it and calls
+    that. So the timeout that carries a message over a link resumes the agent, in `LinkTransport._land`.
     """
 
     def __init__(self, clock: Clock) -> None:

@@ -79,7 +79,7 @@ class Router:
         while True:
             try:
                 while not messages:
-                    yield inbox.arrival
+                    yield inbox.arrival  # `Inbox.put` resumes it.
                 source, message = messages[0]
                 time = times.compute_time if type(message) is PathQuery else times.processing_delay
                 if time:

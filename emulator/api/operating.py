@@ -7,6 +7,8 @@ from itertools import groupby
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from emulator.api.names import Name, Way
 from emulator.api.results import Lsp
 from emulator.api.running import Running
@@ -82,7 +84,8 @@ class Operating(Running):
         """Set a figure of your own, or add to it. The summary has it as `recorded.NAME`."""
         if not (isinstance(name, str) and re.fullmatch(r"\w[\w -]*", name)):
             raise InputError(f"{name!r} cannot name a figure", fix="use letters, digits, spaces, _ and -")
-        is_number = isinstance(value, Real) or type(value).__name__ == "bool"  # NumPy's bool is no Real.
+        value = value.item() if isinstance(value, np.generic) else value
+        is_number = isinstance(value, Real)
         if not (is_number and abs(value) < 1e300):
             raise InputError(f"the figure {name!r} must be a finite number, not {value!r:.80}")
         is_whole = value == math.floor(value) and abs(value) < 2**53

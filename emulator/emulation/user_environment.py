@@ -11,6 +11,7 @@ from collections.abc import Callable, Generator
 from typing import Any, NoReturn
 
 import simpy
+from simpy.core import Infinity
 
 from emulator.agents.clock import FIRST, USERS, Action, Clock, Timer, act
 from emulator.base.errors import InputError
@@ -61,6 +62,8 @@ class UserEnvironment(simpy.Environment):
 
     def schedule(self, event: simpy.Event, priority: Any = simpy.events.NORMAL, delay: float = 0) -> None:
         """SimPy counts from this queue's last event, and the network may be further on."""
+        if delay == Infinity:
+            return
         if delay:
             self._last_timeout = max(self._last_timeout, self._clock.now + round(delay))
         super().schedule(event, priority, round(delay) + self._clock.now - super().now)
@@ -73,7 +76,7 @@ class UserEnvironment(simpy.Environment):
     def run(self, until: float | simpy.Event | None = None) -> Any:
         """Run the network too: to its end, up to and including a time, or until an event has happened."""
         if not isinstance(until, simpy.Event):
-            return self.run_network(None if until is None else round(until), None)
+            return self.run_network(None if until is None or until == Infinity else round(until), None)
         self._awaited, start = until, self.now
         while not until.processed:
             limit = min(max(start, self._last_input(), self._last_timeout) + _PATIENCE, MAX_TIME)
@@ -178,7 +181,8 @@ class UserEnvironment(simpy.Environment):
 
     def _blame(self, process: Any) -> NoReturn:
         error = process.value
-        while type(error.__cause__) is type(error):  # SimPy hands a copy to each process that waits for it.
+        # SimPy hands a copy to each process that waits for it. An interrupt's original was never raised.
+        while type(error.__cause__) is type(error) and error.__cause__.__traceback__:
             error = error.__cause__
         if isinstance(error, self._raised_as_is):
             raise error from None

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from types import GeneratorType
 from typing import Any
 
 from emulator.agents.clock import Clock
+from emulator.base.errors import InputError
 from emulator.base.units import to_seconds, to_units
 from emulator.emulation.observation.recorder import Recorder
 from emulator.journal.events import Triggered
@@ -63,4 +65,7 @@ class UserTrigger:
         with user_errors(f"the trigger {self._name!r}", source_file(code)):
             if own.resource not in self._objects:
                 self._objects[own.resource] = with_options(code, self._options)
-            return bool(self._objects[own.resource](link))
+            answer = self._objects[own.resource](link)
+            if isinstance(answer, GeneratorType):  # It would always count as a yes.
+                raise InputError(f"the trigger {self._name!r} has a `yield`", fix="return True or False")
+            return bool(answer)

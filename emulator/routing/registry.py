@@ -45,6 +45,8 @@ class Registry:
             raise InputError(f"{name!r} cannot name {one}", fix="use letters, digits and hyphens")
         if code is None:
             return lambda code: self.register(name, code, built_in, host)
+        if self is AGENTS and isinstance(code, type):
+            raise InputError(f"the agent {name!r} is a class", fix="register a function (net) that makes one")
         name, origin = normalized(name), getattr(code, "__module__", None)
         owners = {each.name: each.origin for each in self.known.values()} | dict.fromkeys(
             built_in, "built in"

@@ -102,6 +102,8 @@ def _set(node: Any, parent: str, steps: tuple[str, ...], override: Override) -> 
         return override.value
     if isinstance(node, list | tuple):
         return _set_in_list(node, parent, steps, override)
+    if parent == "agents" and isinstance(node, str):
+        node = _as_map(node, parent)
     if parent in _LISTS and _addresses_an_item(node, parent, steps):
         return _set_in_list([node] if isinstance(node, Mapping) else [], parent, steps, override)
     return _set_in_map(_as_map(node, parent), parent, steps, override)

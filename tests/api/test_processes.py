@@ -3,6 +3,7 @@
 import json
 import os
 
+import numpy as np
 import pytest
 import simpy
 from hypothesis import given, note, seed, settings
@@ -272,6 +273,7 @@ def test_a_trace_and_an_agents_requests_are_each_repeated_once(tmp_path):
         ("yield net.timeout('soon')", "'soon'"),
         ("yield 5", "Invalid yield"),
         ("net.run()", "cannot run the network"),
+        ("yield net.env.event().fail(KeyError('mine'))", "KeyError: 'mine'"),
     ],
 )
 def test_an_error_in_an_agent_names_its_line_and_keeps_the_log(line, told, tmp_path):
@@ -372,3 +374,54 @@ def test_expect_the_fixture_and_a_hunt_know_an_agents_lsp(emulate):
     misspelt.run()
     with pytest.raises(emulator.ExpectationError, match=r"has no lsps\.maid"):
         misspelt.check_expectations()
+
+
+def test_a_wait_for_ever_never_ends():
+    net = Emulation(RING)
+    for_ever = net.env.timeout(float("inf"))
+    net.env.run(until=float("inf"))
+    assert net.lsp("gold").state == "up" and not for_ever.processed
+
+
+def test_going_on_after_a_process_has_raised_warns_that_the_log_is_closed():
+    net = Emulation(RING, log="run.jsonl")
+    net.process(1 / 0 for _ in "x")
+    with pytest.raises(InputError, match="ZeroDivisionError"):
+        net.run(until=1)
+    with pytest.warns(UserWarning, match="run.jsonl is closed"):
+        net.run(until=2)
+
+
+@pytest.mark.filterwarnings("error")
+def test_numpys_numbers_are_recorded():
+    net = Emulation(RING)
+    for value in (np.float32(0.5), np.float16(2), np.int8(3), np.True_):
+        net.record("sum", value, add=True)
+    assert net.summary()["recorded"] == {"sum": 6.5}
+
+
+@pytest.mark.parametrize("key", ["agents.0.wait", "agents.mover.wait"])
+def test_an_agent_that_is_given_by_its_name_alone_takes_options(mover, key):
+    printed = command("validate", *mover, "--set", "agents=mover", "--set", f"{key}=2s", "--json").stdout
+    assert json.loads(printed)["agents"] == [{"name": "mover", "wait": "2s"}]
+
+
+def test_a_class_is_no_agent():
+    with pytest.raises(InputError, match="is a class; register a function"):
+        emulator.register_agent("car", type("Car", (), {}))
+
+
+def test_an_interrupt_that_is_not_caught_names_the_line_that_waited():
+    def sleeper():
+        yield net.timeout(100)
+
+    net = Emulation(RING)
+    net.process(sleeper()).interrupt("wake up")
+    with pytest.raises(InputError, match="'sleeper' raised Interrupt") as caught:
+        net.run(until=1)
+    assert (caught.value.file, caught.value.line) == (__file__, sleeper.__code__.co_firstlineno + 1)
+
+
+def test_a_sweep_explains_no_count_of_trials_that_it_does_not_show(mover):
+    printed = command("sweep", *mover, "--trials=1", "--metric=recorded.other", "--plots=none").stdout
+    assert "other" in printed and "n=" not in printed

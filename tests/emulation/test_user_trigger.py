@@ -81,3 +81,12 @@ def test_a_bad_name_or_option_is_refused(trigger, told):
 def test_a_built_in_name_is_not_replaced():
     with pytest.raises(InputError, match="there is a trigger 'bands' already"):
         emulator.register_trigger("bands", lambda link: True)
+
+
+def test_one_that_yields_its_answer_is_refused():
+    @emulator.register_trigger("shy")
+    def shy(link):
+        yield False
+
+    with pytest.raises(InputError, match="has a `yield`; return True or False"):
+        run("link-failure", "flooding.trigger=shy")

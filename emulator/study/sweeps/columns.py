@@ -31,7 +31,7 @@ def metric_columns(results: Results) -> Iterator[list[Column]]:
 def footnotes(results: Results) -> Iterator[str]:
     if any(result["trials"] > 1 for result in results.data):
         yield "± is half of the 95% interval."
-    if any("trials" in result["metrics"][metric] for metric in results.shown for result in results.data):
+    if any(result["metrics"][metric].get("trials") for metric in results.shown for result in results.data):
         yield "(n=N) says that only N of the trials had a value."
 
 
