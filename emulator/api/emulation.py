@@ -60,7 +60,7 @@ class Emulation(Operating):
         check_one_of(log_level, get_args(ev.Level), "log level")
         writer = None if log is None else open_log(log, loaded, log_level, force=force)
         sink = writer if logger is None else LoggerSink(logger, loaded.topology, writer)
-        super().__init__(Engine(loaded, sink, log_level, check), log)
+        super().__init__(Engine(loaded, sink, log_level, check or loaded.check), log)
 
     def __enter__(self) -> Self:
         return self
@@ -267,8 +267,6 @@ def run(
         logger=logger,
     ) as net:
         net.run()
-        if check:
-            net.check_invariants()
         warn(note for kind, note in shortfalls(net._engine).items() if kind != "unmatched")  # `close` warns.
         return net.summary()
 

@@ -93,6 +93,8 @@ class Running:
         warn(self._unlogged())
         if time is None:
             self._script.run_to_end()
+            if self._engine.is_checked:  # A long run is checked only now and then.
+                self._engine.checker.check()
         elif time >= self._engine.clock.now:
             self._script.run_to(time, going)
         else:

@@ -73,6 +73,7 @@ class Engine:
         self.requests = RequestSource(scenario, arrivals(scenario, traffic), clock, self.network, recorder)
         self.faults = Faults(scenario, clock, truth, self.network, recorder, self.requests)
         self.checker = Checker(clock, truth, self.fold, self.network.violations)
+        self.is_checked = check
         if check:
             recorder.listen(self.checker.on_event)
             clock.after_step = self.checker.after_step
@@ -107,7 +108,7 @@ class Engine:
         with self._running():
             if going:
                 self.clock.run_while(going, time, may_skip=True)
-            while going and going() and self.users and (due := self.users.peek()) <= time:
+            while going and going() and self.users and (due := self.users.next_turn()) <= time:
                 self.clock.run_to(int(due))  # Nothing else is due, but a process may change that.
                 self.clock.run_while(going, time, may_skip=True)
             if going is None or going():

@@ -11,14 +11,14 @@ from collections.abc import Callable, Generator
 from typing import Any, NoReturn
 
 import simpy
-from simpy.core import Infinity
+from simpy.core import EmptySchedule, Infinity
 
 from emulator.agents.clock import FIRST, USERS, Action, Clock, Timer, act
 from emulator.base.errors import InputError
 from emulator.base.units import MAX_TIME, SECOND, format_time, to_seconds
 from emulator.emulation.checks.invariants import InvariantError
 from emulator.emulation.observation.recorder import Recorder
-from emulator.journal.events import Event
+from emulator.journal.events import Called, Event
 from emulator.network.request import LspId
 from emulator.routing.plugins.errors import user_errors
 
@@ -51,7 +51,7 @@ class UserEnvironment(simpy.Environment):
         self._ended: simpy.Event | None = None
         self._kinds_awaited: set[str] = set()
         self._waiting: dict[tuple[str, LspId | None], dict[str, tuple[Match, simpy.Event]]] = {}
-        clock.share_with(self.peek, self._step_network)
+        clock.share_with(self.next_turn, self._step_network)
         recorder.listen(self._on_event)
 
     # SimPy's interface
@@ -88,10 +88,18 @@ class UserEnvironment(simpy.Environment):
             raise until.value
         return until.value
 
+    def peek(self) -> float:
+        return min(self.next_turn(), self._clock.peek())
+
     def step(self) -> None:
-        self.run(min(self.peek(), self._clock.peek(), MAX_TIME))
+        """Run through the next instant in which the network or a process has something to do."""
+        if self.peek() == Infinity:
+            raise EmptySchedule
+        self.run(self.peek())
 
     # What the emulator adds
+
+    next_turn = simpy.Environment.peek
 
     def after(self, delay: int, action: Action, *arguments: Any, order: int = FIRST) -> None:
         Timer(self, delay, order, (action, arguments)).callbacks.append(act)
@@ -116,8 +124,10 @@ class UserEnvironment(simpy.Environment):
 
     def _on_event(self, event: Event) -> None:
         """Most events can reach nobody: none waits for their kind, or runs before they would be told."""
+        if type(event) is Called and event.method == "run_to":
+            return  # Else each `step` would leave the next one something to do in the same instant.
         is_networks_turn = self._is_stepping and not self.has_turn
-        if event.name in self._kinds_awaited or not is_networks_turn or self.peek() == self._clock.now:
+        if event.name in self._kinds_awaited or not is_networks_turn or self.next_turn() == self._clock.now:
             self.tell_soon(event)
 
     def _tell(self, event: Event) -> None:
@@ -134,7 +144,7 @@ class UserEnvironment(simpy.Environment):
         """The clock's `step`. A turn in which nothing is done to the network does not count as one."""
         clock, is_over = self._clock, False
         while not is_over:
-            start, due, networks = clock.now, self.peek(), clock.peek()
+            start, due, networks = clock.now, self.next_turn(), clock.peek()
             if due <= networks:
                 self._set_turn(int(due))
             self._is_stepping = True
@@ -145,7 +155,7 @@ class UserEnvironment(simpy.Environment):
             has_come = self._awaited is not None and self._awaited.processed
             is_over = self._has_called or has_come or not start < due < networks
             self._has_called = False
-        if self.peek() == clock.now:
+        if self.next_turn() == clock.now:
             self._set_turn(clock.now)
 
     def _set_turn(self, time: int) -> None:
@@ -156,7 +166,7 @@ class UserEnvironment(simpy.Environment):
     def _take_turn(self, _: simpy.Event) -> None:
         self._turn_is_set, self.has_turn = False, True
         try:
-            while not self._has_called and self.peek() == self._clock.now:
+            while not self._has_called and self.next_turn() == self._clock.now:
                 self._step_processes()
         finally:
             self.has_turn = False

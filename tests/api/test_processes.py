@@ -425,3 +425,16 @@ def test_an_interrupt_that_is_not_caught_names_the_line_that_waited():
 def test_a_sweep_explains_no_count_of_trials_that_it_does_not_show(mover):
     printed = command("sweep", *mover, "--trials=1", "--metric=recorded.other", "--plots=none").stdout
     assert "other" in printed and "n=" not in printed
+
+
+def test_peek_and_step_go_through_the_networks_instants_and_those_of_processes():
+    net, instants = Emulation(RING, "signaling.refresh=off"), []
+    net.timeout("7ms")
+    for _ in range(6):
+        instants.append(net.env.peek() / 1e6)
+        net.env.step()
+    assert instants == [0, 5, 7, 10, 15, 20] and net.lsp("gold").state == "up"
+    idle = Emulation(RING, "routing.mode=ideal")
+    idle.env.step()
+    with pytest.raises(simpy.core.EmptySchedule):
+        idle.env.step()

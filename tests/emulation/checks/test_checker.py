@@ -90,3 +90,19 @@ def test_a_server_that_counts_the_links_that_a_bypass_skips_is_seen(monkeypatch)
     monkeypatch.setattr(LspPath, "held", as_signalled)
     with pytest.raises(InvariantError, match="the route server counts 60 on C->D, but the LSPs there hold 0"):
         run(CASES / "server-counts-skipped-links.yaml", check=True)
+
+
+def test_a_scenario_that_asks_for_the_check_gets_it_from_python(monkeypatch):
+    monkeypatch.setattr(BandwidthManager, "release_all", lambda *_: None)
+    leaky = scenario(DIAMOND, lsp("gold", "A-D", 6, hold=5)) | {"until": 10}
+    run(leaky)
+    with pytest.raises(InvariantError, match="A->B has 6 reserved"):
+        run(leaky | {"check": True})
+
+
+def test_a_run_that_is_checked_only_now_and_then_is_checked_at_its_end(monkeypatch):
+    net = running("until=10")
+    monkeypatch.setattr(BandwidthManager, "release_all", lambda *_: None)
+    net._engine.checker._skip = 10**6
+    with pytest.raises(InvariantError, match="at 10 s: A->B has 6 reserved"):
+        net.run()
