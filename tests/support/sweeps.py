@@ -29,7 +29,8 @@ def points(*options, **settings):
 
 
 def stored(folder="results/s"):
-    return [json.loads(line) for line in Path(folder, "runs.jsonl").read_text("utf-8").splitlines()[1:]]
+    lines = map(json.loads, Path(folder, "runs.jsonl").read_text("utf-8").splitlines())
+    return [line for line in lines if "key" in line]
 
 
 def in_run(number):

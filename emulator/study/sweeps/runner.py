@@ -107,8 +107,8 @@ class Sweep:
                 task = Trial(scenario.document, self.plugins, self.plan.metrics)
                 self._check_files(task.files)
                 key = task.fingerprint()
-                if task.uses_plugin and not self._resume:
-                    self.store.forget(key)
+                if task.uses_plugin:
+                    self.store.forget(key, self._resume)
                 if (stored := self.store.find(key, self.plan.metrics, task.oldest_release())) is None:
                     yield (point, trial, scenario.seed, key), task
                 else:

@@ -16,6 +16,8 @@ FORMAT = 1
 _FIRST_WITH_CHECKSUMS = (1, 5)
 _KIND = "mplsemu-sweep"
 _HEADER = to_json({"kind": _KIND, "format": FORMAT}) + b"\n"
+_RESTART = {"kind": "restart"}
+"""A sweep began to repeat its plug-ins' runs here. If it is resumed, it must take none from above."""
 _RUNS = Kind(
     "a sweep's list of runs",
     lambda start: _HEADER.startswith(start) or _parse(start.partition(b"\n")[0]).get("kind") == _KIND,
@@ -31,6 +33,8 @@ class Store:
     def __init__(self, folder: Path | None, *, fresh: bool = False, force: bool = False) -> None:
         self.path = folder and folder / "runs.jsonl"
         self._runs: dict[str, dict[str, Any]] = {}
+        self._before_restart: set[str] = set()
+        self._must_mark_restart = False
         self._damaged_line = 0
         self._noted: set[str] = set()
         if self.path:
@@ -49,11 +53,15 @@ class Store:
             raise InputError(cause, path, 1, "upgrade mpls-te-emulator, or choose another --out")
         if not content.endswith(b"\n"):
             self._append(b"\n")
+        self._must_mark_restart = True
         if fresh:
             return
         for number, line in enumerate(lines, 2):
             if _is_whole(run := _parse(line)):
                 self._runs[run["key"]] = run
+                self._before_restart.discard(run["key"])
+            elif run == _RESTART:
+                self._before_restart = set(self._runs)
             elif line.strip():
                 self._damaged_line = number
 
@@ -68,9 +76,17 @@ class Store:
         found: Metrics = run["metrics"]
         return found
 
-    def forget(self, key: str) -> None:
+    def forget(self, key: str, resume: bool) -> None:
+        """Drop a run that uses a plug-in, unless it belongs to the sweep that is being resumed."""
+        if resume:
+            if key in self._before_restart:
+                self._runs.pop(key, None)
+            return
+        if self._must_mark_restart:
+            self._must_mark_restart = False
+            self._append(to_json(_RESTART) + b"\n")
         if self._runs.pop(key, None):
-            self._note("stored runs that use a plug-in are repeated; --resume takes them as they are")
+            self._note("stored runs that use a plug-in are repeated; --resume keeps those of the last sweep")
 
     def add(self, key: str, params: dict[str, Any], seed: int, metrics: Metrics) -> None:
         if self._damaged_line:

@@ -84,6 +84,22 @@ def test_a_run_that_uses_a_plug_in_is_repeated_unless_the_sweep_is_resumed():
     assert found == [0, 0, 1 / 200]
 
 
+@pytest.mark.parametrize("more", [(), ("--fresh",)])
+@pytest.mark.parametrize("finished", [0, 1])
+def test_a_repeat_that_is_interrupted_and_resumed_takes_no_run_of_the_sweep_before(more, finished):
+    trained = plugin("trained", "if open('weights').read() == 'bad': return None", first="request.id")
+    options = *trained, "--trials", "2"
+    Path("weights").write_text("good")
+    points(*options)
+    Path("weights").write_text("bad")
+    points(*options, *more)
+    lines = RUNS.read_text().splitlines(keepends=True)
+    RUNS.write_text("".join(lines[: len(lines) - 2 + finished]))
+    for _ in range(2):
+        assert points(*options, "--resume")[0]["metrics"][REJECTION]["mean"] == 1
+    assert len(stored()) == 4
+
+
 @pytest.mark.parametrize("damage", [('"requests.offered":200', '"requests.offered":207'), ('"crc"', '"crx"')])
 def test_a_damaged_line_is_named_and_its_run_is_repeated(damage):
     whole = points("--trials", "2")
