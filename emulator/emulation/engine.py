@@ -156,9 +156,10 @@ class Engine:
         keys = [each.key for each in self.scenario.expectations if isinstance(each, SummaryExpectation)]
         summary = self.summary(any(key.startswith("protection.ip") for key in keys)) if keys else {}
         down_is_lost = not allow_for_down(self.scenario.expectations)
+        lasting = self.fold.traffic.rates(self.clock.now) if keys and self.scenario.until is None else None
         for number, expected in enumerate(self.scenario.expectations):
             if isinstance(expected, SummaryExpectation):
-                yield summary_differences(expected, summary, self.fold, down_is_lost)
+                yield summary_differences(expected, summary, self.fold, down_is_lost, lasting)
             elif expected.at is None:
                 yield lsp_differences(expected, self.fold)
             else:

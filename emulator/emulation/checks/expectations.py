@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from emulator.base.units import format_time, to_seconds
+from emulator.forwarding.figures import Rates
 from emulator.journal.state.fold import Fold
 from emulator.journal.state.summary import Summary
 from emulator.scenario.model import LspExpectation, SummaryExpectation
@@ -43,8 +44,9 @@ def allow_for_down(expectations: Iterable[SummaryExpectation | LspExpectation]) 
 
 
 def summary_differences(
-    expected: SummaryExpectation, summary: Summary, fold: Fold, down_is_lost: bool = False
+    expected: SummaryExpectation, summary: Summary, fold: Fold, down_is_lost: bool, lasting: Rates | None
 ) -> Iterator[str]:
+    """`lasting` is the traffic at the end of a run that has no `until`."""
     try:
         value = look_up(summary, expected.key)
     except (LookupError, TypeError, ValueError):
@@ -56,7 +58,11 @@ def summary_differences(
     if not isinstance(expected.equals, str):
         value = _with_every_outage(expected.key, value, fold)
     found = "endless, as an LSP is left without a path" if value == math.inf else repr(value)
+    if lasting and goes_on_growing(expected.key, summary, fold, lasting):
+        value, found = math.inf, "endless, as traffic is still being lost (`until` ends the count)"
     section, _, figure = expected.key.rpartition(".")
+    if section == "forwarding" and figure.endswith("utilisation") and _lacks_capacity(summary):
+        value, found = math.inf, "infinite, as a link has traffic and no capacity"
     if (
         down_is_lost
         and figure == "lost"
@@ -87,6 +93,22 @@ def _with_every_outage(key: str, value: Any, fold: Fold) -> Any:
         return value
     breaks = fold.breaks[_OUTAGES[section]]
     return breaks.any_outage.summary(endless=breaks.lost + breaks.down)[statistic]
+
+
+def goes_on_growing(key: str, summary: Summary, fold: Fold, lasting: Rates) -> bool:
+    """Whether this is a sum of lost traffic that only the run's end has cut short."""
+    if key.startswith("demands.") and key.endswith(".lost"):
+        demand = key.removesuffix(".lost")
+        ends = (fold.topology.node(look_up(summary, f"{demand}.{end}")) for end in ("from", "to"))
+        is_short = look_up(summary, f"{demand}.delivered") < look_up(summary, f"{demand}.bandwidth")
+        return is_short and fold.crashed.isdisjoint(ends)
+    if key == "forwarding.lost.no_route":
+        return lasting.no_route > 0
+    return key in ("forwarding.lost.congestion", "forwarding.congested_time") and lasting.congestion > 0
+
+
+def _lacks_capacity(summary: Summary) -> bool:
+    return any(link["utilisation"] is None for link in summary["links"])
 
 
 def _bound(limit: float, inclusive: str, strict: str) -> str:

@@ -5,10 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from emulator.base.units import SECOND, to_seconds
-from emulator.emulation.checks.expectations import look_up
-from emulator.emulation.engine import run_whole
+from emulator.emulation.checks.expectations import goes_on_growing, look_up
+from emulator.emulation.engine import Engine
 from emulator.formats.writing import yaml_lines
-from emulator.journal.state.summary import Summary
 from emulator.network.elements import failure_named, name_of
 from emulator.scenario import load_scenario
 from emulator.scenario.changes import Fault, LinkChange
@@ -54,7 +53,7 @@ def saved_scenario(scenario: Scenario, question: Question, typed: str, path: Pat
     if any(block.requests is None and block.stop is None for block in blocks):
         # Such traffic needs an end.
         own["until"] = to_seconds(max(scenario.until or 0, at + _TIME_TO_SETTLE))
-    own["expect"] = list(_expectations(run_whole(load_scenario(document, own))))
+    own["expect"] = list(_expectations(load_scenario(document, own)))
     return scenario_text(scenario, own, path)
 
 
@@ -74,11 +73,16 @@ def _written(change: Fault | LinkChange) -> dict[str, Any]:
     return {"link_capacity": change.targets[0], "capacity": change.as_call()[1]["capacity"]}
 
 
-def _expectations(summary: Summary) -> Iterator[dict[str, Any]]:
+def _expectations(scenario: Scenario) -> Iterator[dict[str, Any]]:
+    engine = Engine(scenario)
+    engine.run_to_end()
+    summary, lasting = engine.summary(), engine.fold.traffic.rates(engine.clock.now)
     keys = _LSP_HARM + _TRAFFIC_HARM if summary["requests"]["offered"] else _TRAFFIC_HARM
     for key in keys:
         breaks = summary[key.partition(".")[0]]
         if key.endswith(".outage.max") and breaks["restored"] < breaks["affected"]:
             continue  # No bound holds for an LSP that does not come back.
+        if goes_on_growing(key, summary, engine.fold, lasting):
+            continue  # Nor for a loss that does not end. `undelivered` bounds its rate.
         value = look_up(summary, key)
         yield {"key": key, "max": value if isinstance(value, int) else float(f"{value * _MARGIN:.4g}")}
