@@ -126,7 +126,7 @@ class Running:
         yield from self._waiter.instead()
 
     def _unlogged(self) -> Iterator[str]:
-        if self._engine.recorder.is_closed and self._log is not None:
+        if self._is_closed and self._log is not None:
             yield f"{self._log} is closed, so it will lack what happens from now on"
 
     def _apply(self, change: Change) -> None:

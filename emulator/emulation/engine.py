@@ -77,6 +77,8 @@ class Engine:
         if check:
             recorder.listen(self.checker.on_event)
             clock.after_step = self.checker.after_step
+        self.was_stopped = False
+        """By an error or Ctrl-C. That may have left a step half done, and ended a router's process."""
         self._last_scripted = 0
         self._timed_differences: dict[int, list[str]] = {}
         """What differed for each timed expectation that has had its turn."""
@@ -244,6 +246,7 @@ class Engine:
             with seldom_collecting:
                 yield
         except BaseException:
+            self.was_stopped = True
             self.close(complete=False)
             raise
         self.recorder.flush()

@@ -74,6 +74,8 @@ class Script:
     def _before_run(self) -> None:
         if (users := self._engine.users) and users.has_turn:
             raise InputError("a process cannot run the network", fix="yield a timeout or a next_event")
+        if self._engine.was_stopped:
+            raise InputError("an error or Ctrl-C has ended this run", fix="start a new Emulation")
         self._log_run()
 
     def _log_run(self) -> None:

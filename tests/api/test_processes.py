@@ -383,13 +383,18 @@ def test_a_wait_for_ever_never_ends():
     assert net.lsp("gold").state == "up" and not for_ever.processed
 
 
-def test_going_on_after_a_process_has_raised_warns_that_the_log_is_closed():
-    net = Emulation(RING, log="run.jsonl")
-    net.process(1 / 0 for _ in "x")
-    with pytest.raises(InputError, match="ZeroDivisionError"):
-        net.run(until=1)
-    with pytest.warns(UserWarning, match="run.jsonl is closed"):
-        net.run(until=2)
+@pytest.mark.parametrize("error", [KeyboardInterrupt, KeyError])
+def test_a_run_that_was_stopped_in_a_routers_step_can_be_looked_at_but_does_not_go_on(error):
+    def stop_at_the_resv(event):
+        if event.get("kind") == "resv":
+            raise error
+
+    net = Emulation(RING)
+    with pytest.raises(error):
+        net.run_until(stop_at_the_resv)
+    assert net.summary()["requests"]["pending"] == 1
+    with pytest.raises(InputError, match="has ended this run"):
+        net.run()
 
 
 @pytest.mark.filterwarnings("error")

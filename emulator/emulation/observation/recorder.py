@@ -23,7 +23,6 @@ class Recorder:
     def __init__(self, topology: Topology, clock: Clock, log: Sink | None, level: Level) -> None:
         self.fold = Fold(topology)
         self.tally: Callable[[], Tally]
-        self.is_closed = False
         self._clock = clock
         self._log = log
         self._levels = _LEVELS[: _LEVELS.index(level) + 1]
@@ -72,7 +71,6 @@ class Recorder:
             self._log.flush()
 
     def close(self, complete: bool) -> None:
-        self.is_closed = True
         log, self._log = self._log, None
         if log is not None:
             try:
