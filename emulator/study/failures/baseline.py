@@ -105,6 +105,9 @@ def _limit(scenario: Scenario) -> int:
 
 def _end_of_load(scenario: Scenario) -> int:
     limit = _limit(scenario)
+    has_an_end = any(lsp.hold is not None and lsp.at + lsp.hold < limit for lsp in scenario.lsps)
+    if has_an_end and scenario.demands and scenario.until is not None:
+        return limit  # The demands that an LSP carried go on without it.
     requests = takewhile(lambda at: at <= limit, (arrival.t for arrival in arrivals(scenario)))
     demands = takewhile(lambda at: at <= limit, (change.t for change in demand_changes(scenario)))
     resizes = (at for lsp in scenario.lsps for at, _ in lsp.resizes if at <= limit)

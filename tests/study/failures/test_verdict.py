@@ -328,6 +328,24 @@ def test_a_repeated_flag_adds_a_kind_of_failure():
     assert found("--each", "link", "--each", "node")["total"] == 8
 
 
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize(("until", "loads"), [("30min", [0.5]), ("2h", [0.5, 2.0])])
+def test_demands_that_outlast_their_lsp_are_judged_without_it(mode, until, loads):
+    scenario = f"""
+topology:
+  defaults: {{capacity: 40G}}
+  links: [{{a: A, b: B, capacity: 10G}}, {{a: A, b: C}}, {{a: C, b: B}}]
+  demands: [[A, B, 20G]]
+demands: true
+lsps: {{name: x, from: A, to: B, bandwidth: 20G, hold: 1h}}
+until: {until}
+survive: {{each: []}}
+"""
+    result = found("--set", f"routing.mode={mode}", scenario=scenario)
+    assert [state["forwarding"]["utilisation"] for state in result["states"]] == loads
+    assert result["verdict"]["passed"] == (max(loads) <= 1)
+
+
 def test_a_delay_that_every_network_would_pass_needs_its_unit():
     assert "write 40ms" in failures("--max-delay", "40").stderr
 
