@@ -13,8 +13,7 @@ from emulator.study.failures.settled import Settled
 
 def breaches(network: LoadedNetwork, settled: Settled, survive: Survive) -> dict[str, Bools]:
     """For each kind of breach, the failures that have it."""
-    own_limits = [np.inf if lsp.service.max_delay is None else lsp.service.max_delay for lsp in network.lsps]
-    too_slow = (settled.lsp_delay > own_limits).any(axis=1)
+    too_slow = slow_lsps(network, settled, survive).any(axis=1)
     if survive.max_delay is not None:
         too_slow |= longest_delay(network, settled) > survive.max_delay
     outage = np.maximum(
@@ -31,9 +30,20 @@ def breaches(network: LoadedNetwork, settled: Settled, survive: Survive) -> dict
 
 def longest_delay(network: LoadedNetwork, settled: Settled) -> Floats:
     """In nanoseconds, over the demands and the LSPs that carry traffic of their own."""
-    own_traffic = np.array(
-        [not (network.scenario.demands and is_named(lsp.lsp)) for lsp in network.lsps], np.bool_
-    )
     demands = settled.demand_delay[:, network.rates > 0].max(axis=1, initial=0)
-    longest: Floats = np.maximum(demands, settled.lsp_delay[:, own_traffic].max(axis=1, initial=0))
+    lsps = settled.lsp_delay[:, _has_own_traffic(network)].max(axis=1, initial=0)
+    longest: Floats = np.maximum(demands, lsps)
     return longest
+
+
+def slow_lsps(network: LoadedNetwork, settled: Settled, survive: Survive) -> Bools:
+    """Each LSP is held to its own limit, and to that of `survive` if it carries traffic of its own."""
+    own_limits = [np.inf if lsp.service.max_delay is None else lsp.service.max_delay for lsp in network.lsps]
+    too_slow: Bools = settled.lsp_delay > own_limits
+    if survive.max_delay is not None:
+        too_slow |= (settled.lsp_delay > survive.max_delay) & _has_own_traffic(network)
+    return too_slow
+
+
+def _has_own_traffic(network: LoadedNetwork) -> Bools:
+    return np.array([not (network.scenario.demands and is_named(lsp.lsp)) for lsp in network.lsps], np.bool_)

@@ -24,6 +24,7 @@ from emulator.study.failures.loaded_network import LoadedNetwork
 from emulator.study.failures.question import survive_of, warn_of_unused
 from emulator.study.failures.settled import WHOLE, Settled
 from emulator.study.failures.spreading import Spread
+from emulator.study.failures.verdict import slow_lsps
 from emulator.study.planning.states import Outages, likeliest_states
 from emulator.study.planning.trials import digested
 
@@ -153,7 +154,8 @@ def _stopped(survive: Survive, network: LoadedNetwork, settled: Settled) -> list
     delivered = (settled.demand_delivered >= WHOLE) & ~settled.demand_terminated
     if survive.max_delay is not None:
         delivered &= settled.demand_delay <= survive.max_delay
-    available = np.hstack([delivered, settled.lsp_up & ~settled.lsp_terminated])
+    serving = settled.lsp_up & ~settled.lsp_terminated & ~slow_lsps(network, settled, survive)
+    available = np.hstack([delivered, serving])
     return [int.from_bytes(row, "little") for row in np.packbits(~available, axis=1, bitorder="little")]
 
 

@@ -181,3 +181,19 @@ def test_workers_give_the_same_figures(monkeypatch):
     monkeypatch.setattr(spreading, "_SECONDS_WORTH_WORKERS", 0)
     monkeypatch.setattr(spreading, "_SECONDS_A_BATCH", 0)
     assert availability(square(mesh=True), jobs=2).data == alone
+
+
+@pytest.mark.parametrize(
+    ("keys", "limit", "expected"),
+    [({}, None, 0.99), ({}, "20ms", 0.9), ({}, "1ms", 0), ({"max_delay": "20ms"}, None, 0.9)],
+)
+def test_an_lsp_is_not_available_on_a_way_that_is_too_slow(keys, limit, expected):
+    """Each of two links is up 90% of the time. Only the first is fast."""
+    links = [{"a": "A", "b": "B", "delay": "5ms"}, {"a": "A", "b": "B", "delay": "50ms", "cost": 2}]
+    scenario = {
+        "topology": {"defaults": {"capacity": 10}, "links": links},
+        "lsps": {"name": "x", "from": "A", "to": "B", "bandwidth": 1, "protection": "local", **keys},
+        "faults": {"random": "links", "mtbf": "9h", "mttr": "1h"},
+    }
+    [row] = availability(scenario, max_delay=limit, precision=0, jobs=1)
+    assert row["low"] == pytest.approx(expected)
