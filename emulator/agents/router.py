@@ -75,13 +75,14 @@ class Router:
 
     def run(self) -> Steps:
         """Wait for a message, spend the processing time on it, and handle it. A link's delivery wakes it."""
-        inbox, messages, times = self.inbox, self.inbox.messages, self._times
+        inbox, messages = self.inbox, self.inbox.messages
+        compute_time, processing_delay = self._times.compute_time, self._times.processing_delay
         while True:
             try:
                 while not messages:
                     yield inbox.arrival  # `Inbox.put` resumes it.
                 source, message = messages[0]
-                time = times.compute_time if type(message) is PathQuery else times.processing_delay
+                time = compute_time if type(message) is PathQuery else processing_delay
                 if time:
                     yield simpy.Timeout(self._clock, time)
             except simpy.Interrupt:

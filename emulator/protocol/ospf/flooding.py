@@ -111,7 +111,7 @@ class Flooding:
         if not (own.trigger_check_due or own.held_down) and self._is_significant(own, hold_priority):
             own.trigger_check_due = True
             self._context.clock.after(0, self._on_step_over, own)
-        if self._settings.period and not own.periodic_timer_set and own.has_news():
+        if not own.periodic_timer_set and self._settings.period and own.has_news():
             own.periodic_timer_set = True
             if own.next_change:
                 own.next_change.succeed()
