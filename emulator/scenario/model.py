@@ -112,6 +112,8 @@ class SummaryExpectation:
     equals: float | str | None = None
     place: str = field(default="", compare=False)
     """The file and line, for the message."""
+    may_lack_percent: bool = field(default=False, compare=False)
+    """Whether the maximum is a bare number that is absurd for this share, as 80 is for a utilisation."""
 
 
 @dataclass(frozen=True, slots=True)

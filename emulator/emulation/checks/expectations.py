@@ -77,11 +77,19 @@ def summary_differences(
         yield f"{start} {_bound(expected.minimum, 'at least', 'above')}"
     if expected.maximum is not None and not number <= expected.maximum:
         yield f"{start} {_bound(expected.maximum, 'at most', 'below')}"
+    elif expected.maximum and expected.may_lack_percent and not _is_near(number, expected.maximum):
+        typed = expected.maximum
+        yield f"{start} a bound with %, as {typed:g} means {typed:,.0%} and cannot fail; write {typed:g}%"
     if isinstance(expected.equals, str):
         if str(value).lower() != expected.equals.lower():
             yield f"{start} {expected.equals!r}"
     elif expected.equals is not None and not math.isclose(number, expected.equals):
         yield f"{start} {expected.equals:g}"
+
+
+def _is_near(load: float, bound: float) -> bool:
+    """An overload near its bound shows that the bound is a fraction, as `failures --save` wrote it."""
+    return load > max(1, bound / 2)
 
 
 def _with_every_outage(key: str, value: Any, fold: Fold) -> Any:

@@ -13,6 +13,8 @@ from emulator.base.units import parse_bandwidth, parse_time, to_seconds, to_unit
 from emulator.formats.yaml.location import KeyedError, SourceLocation, describe
 from emulator.formats.yaml.section import Section, keys_of
 from emulator.formats.yaml.values import QUANTITY, Many, Name, Names, Time, one_of, read_number, scalar
+from emulator.journal.state.figure import find_figure
+from emulator.journal.state.summary import FIGURES
 from emulator.network.topology import Topology
 from emulator.scenario.model import LspExpectation, SummaryExpectation
 from emulator.scenario.summary_keys import check_lsp, check_summary_key, is_list_item
@@ -21,13 +23,21 @@ State = Literal["up", "down", "rejected", "lost", "ended"]
 
 _COMPARISON = re.compile(r"\s*(<=|>=|==|≤|≥|<|(?<!-)>|=)\s*(.+)", re.S)
 _SIDES = {"<=": "max", "≤": "max", "<": "max", ">=": "min", "≥": "min", ">": "min"}
+_LARGEST_BARE = {"share": 1, "utilisation": 9}
+"""The largest bound with no % that is plausible as a fraction, by the figure's unit."""
+
+
+class _Percent(float):
+    """A bound that was typed with %."""
 
 
 def _read_bound(value: Any) -> float:
     """Read a bound in the summary's units: a share, seconds, or the user's unit of bandwidth."""
+    if isinstance(value, _Percent):
+        return value
     text = scalar(value, "a number").strip()
     if text.endswith("%"):
-        return float(f"{read_number(text[:-1]) / 100:.15g}")
+        return _Percent(f"{read_number(text[:-1]) / 100:.15g}")
     with contextlib.suppress(InputError):
         return read_number(text)
     with contextlib.suppress(InputError):
@@ -51,11 +61,18 @@ def _comparison(value: Any) -> Mapping[str, Any]:
         return {"equals": value}
     sign, bound = found.groups()
     if sign in ("<", ">"):
-        return {_SIDES[sign]: math.nextafter(_read_bound(bound), -math.inf if sign == "<" else math.inf)}
+        limit = _read_bound(bound)
+        strict = math.nextafter(limit, -math.inf if sign == "<" else math.inf)
+        return {_SIDES[sign]: type(limit)(strict)}
     return {_SIDES.get(sign, "equals"): bound}
 
 
-Bound = Annotated[float, PlainValidator(_read_bound), PlainSerializer(float), QUANTITY]
+def _write_bound(bound: float) -> float | str:
+    keeps_sign = isinstance(bound, _Percent) and bound > _LARGEST_BARE["utilisation"]
+    return f"{bound * 100:.15g}%" if keeps_sign else float(bound)
+
+
+Bound = Annotated[float, PlainValidator(_read_bound), PlainSerializer(_write_bound), QUANTITY]
 
 
 class ExpectationSpec(Section):
@@ -95,13 +112,20 @@ class ExpectationSpec(Section):
             raise KeyedError.of("min", "this is above max")
         return self
 
+    def _may_lack_percent(self) -> bool:
+        figure = find_figure(str(self.key), FIGURES)
+        if figure is None or self.max is None or isinstance(self.max, _Percent):
+            return False
+        return self.max > _LARGEST_BARE.get(figure.unit, math.inf)
+
     def expectation(
         self, topology: Topology, lsps: Collection[str] | None, until: int | None, location: SourceLocation
     ) -> SummaryExpectation | LspExpectation:
         if self.lsp is None:
             with location / "key":
                 check_summary_key(str(self.key), lsps, [topology])
-            return SummaryExpectation(str(self.key), self.min, self.max, self.equals, str(location))
+            claims = self.min, self.max, self.equals
+            return SummaryExpectation(str(self.key), *claims, str(location), self._may_lack_percent())
         with location / "lsp":
             check_lsp(self.lsp, lsps)
         if until is not None and (self.at or 0) > until:

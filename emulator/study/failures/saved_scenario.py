@@ -85,4 +85,6 @@ def _expectations(scenario: Scenario) -> Iterator[dict[str, Any]]:
         if goes_on_growing(key, summary, engine.fold, lasting):
             continue  # Nor for a loss that does not end. `undelivered` bounds its rate.
         value = look_up(summary, key)
-        yield {"key": key, "max": value if isinstance(value, int) else float(f"{value * _MARGIN:.4g}")}
+        bound = value if isinstance(value, int) else float(f"{value * _MARGIN:.4g}")
+        is_overload = key.endswith("utilisation") and bound > 1  # A bare 12 would look like a slip for 12%.
+        yield {"key": key, "max": f"{bound * 100:g}%" if is_overload else bound}

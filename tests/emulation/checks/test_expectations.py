@@ -64,3 +64,39 @@ def test_an_lsp_that_retries_in_vain_breaks_a_bound_on_lost_lsps():
 @pytest.mark.parametrize("down", [{"key": "failures.down", "equals": 1}, {"lsp": "x", "state": "down"}])
 def test_it_is_not_lost_for_a_scenario_that_expects_it_to_be_down(down):
     cut_off_for_good({"key": "failures.lost", "equals": 0}, down)
+
+
+def loaded_to(percent, expect):
+    topology = {"links": [{"a": "A", "b": "B", "capacity": 100}], "demands": [["A", "B", percent]]}
+    net = Emulation(load_scenario({"topology": topology, "demands": True, "expect": expect}).document)
+    net.run()
+    net.check_expectations()
+
+
+@pytest.mark.parametrize(
+    ("load", "expect", "fix"),
+    [
+        (90, {"forwarding.utilisation": "<80"}, "80 means 8,000% and cannot fail; write 80%"),
+        (50, {"key": "forwarding.peak_utilisation", "max": 100}, "write 100%"),
+        (900, {"links.A->B.utilisation": "<= 75.5"}, "write 75.5%"),
+        (50, {"requests.rejection_ratio": "<2"}, "write 2%"),
+    ],
+)
+def test_a_bound_on_a_share_that_lacks_its_percent_sign_is_not_met(load, expect, fix):
+    with pytest.raises(ExpectationError, match=fix):
+        loaded_to(load, expect)
+
+
+@pytest.mark.parametrize(
+    ("load", "expect"),
+    [
+        (50, {"forwarding.utilisation": "<0.8"}),
+        (50, {"forwarding.utilisation": "<=3"}),
+        (50, {"forwarding.utilisation": "<1500%"}),
+        (1200, {"key": "forwarding.utilisation", "max": 12.01}),
+        (50, {"requests.rejection_ratio": "<=1"}),
+        (50, {"links.A->B.load": "<80"}),
+    ],
+)
+def test_a_bound_that_can_be_meant_as_typed_holds(load, expect):
+    loaded_to(load, expect)
