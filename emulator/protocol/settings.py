@@ -23,6 +23,7 @@ from emulator.formats.yaml.section import Section
 from emulator.formats.yaml.values import (
     Bandwidth,
     Flag,
+    Groups,
     Interval,
     Maybe,
     Name,
@@ -165,7 +166,7 @@ class RoutersSpec(Section):
     """The time from a link's failure or repair until the routers at its ends notice it."""
     capacity: Maybe[Bandwidth] = Field(default=None, exclude=True)
     """The most that LSPs may reserve through a router, unless the topology gives it a capacity."""
-    default_exclude: Names = Field(default=[])
+    default_exclude: Groups = Field(default=[])
     """The colours that an LSP avoids if it has no key for colours."""
 
     @property

@@ -21,6 +21,7 @@ def doubts(
     if tiny := [link for link in scenario.topology.links if 0 < link.reservable * 10_000 < link.capacity]:
         note = f"less than 0.01% of the link {tiny[0].circuit.id!r} is reservable"
         yield (root / "topology").note(note, "write a share with %, as in 75%")
+    yield from _doubtful_demands(spec, scenario, root / "topology" / "demands")
     # Routers list an LSP's bandwidth in bare kbit/s. With demands, it may be a token amount.
     if not spec.demands:
         from_tables = (
@@ -30,6 +31,18 @@ def doubts(
         )
         if unlike := unlike_scales("LSP", max(from_tables, default=0), scenario.topology.largest_capacity):
             yield (root / "lsps").note(unlike)
+
+
+def _doubtful_demands(spec: ScenarioSpec, scenario: Scenario, location: SourceLocation) -> Iterator[str]:
+    """Demands that are left out, or far too small, let every bound on load pass."""
+    if not scenario.topology.demands:
+        return
+    if not (spec.demands or spec.mesh or spec.traffic or spec.topology.builtin):
+        yield location.note("the demands are not forwarded, so no load counts them", "add demands: true")
+    if spec.demands and isinstance(spec.topology.demands, list):  # A table's are checked as it is read.
+        largest = max(each.bandwidth for each in scenario.topology.demands) * float(spec.demands.scale)
+        if unlike := unlike_scales("demand", largest, scenario.topology.largest_capacity):
+            yield location.note(unlike)
 
 
 def _late_events(spec: ScenarioSpec, root: SourceLocation) -> Iterator[str]:

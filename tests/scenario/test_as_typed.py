@@ -249,3 +249,32 @@ def test_zero_bandwidth_an_exact_fit_and_a_network_in_pieces_are_valid(folder, m
     lsps = run(folder.load(text, overrides=[f"routing.mode={mode}"]), check=True)["lsps"]
     assert [lsp["state"] for lsp in lsps.values()] == ["up", "up", "up", "rejected"]
     assert lsps["across"]["cause"] == "no_capacity"
+
+
+ONE_LINK = "topology:\n  demands: [[A, B, %s]]\n  links:\n  - a: A\n    b: B\n    capacity: 10G\n"
+
+
+@pytest.mark.parametrize(
+    ("typed", "names"), [("d1, d2", {"d1", "d2"}), ("Main Street, north", {"Main Street, north"})]
+)
+def test_srlgs_and_colours_between_commas_need_no_brackets(folder, typed, names):
+    text = ONE_LINK % "1G" + f"    srlg: {typed}\n    colors: {typed}\ndemands: true\n"
+    topology = folder.load(text).topology
+    assert set(topology.srlgs) == set(topology.links[0].colors) == names
+
+
+@pytest.mark.parametrize(("typed", "scale"), [("+20%", 1.2), ("20%", 0.2), ("+2", 2)])
+def test_a_scale_with_a_plus_and_a_percent_sign_is_growth(folder, typed, scale):
+    assert folder.load(ONE_LINK % "1G" + f"demands: {{scale: {typed}}}\n").demands.scale == scale
+
+
+@pytest.mark.parametrize(
+    ("demand", "rest", "note"),
+    [
+        ("9000", "demands: true", "are they in one unit?"),
+        ("9G", "lsps: {name: x, from: A, to: B, bandwidth: 1G}", "add demands: true"),
+    ],
+)
+def test_demands_that_load_no_link_get_a_note(folder, demand, rest, note):
+    assert any(note in each for each in folder.load(ONE_LINK % demand + rest).notes)
+    assert not folder.load(ONE_LINK % "9G" + "demands: true").notes

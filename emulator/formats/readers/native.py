@@ -23,12 +23,12 @@ from emulator.formats.yaml.values import (
     Cost,
     Factor,
     Flag,
+    Groups,
     Many,
     Maybe,
     MeanTime,
     Name,
     NamePair,
-    Names,
     Reservable,
     Share,
     Time,
@@ -78,7 +78,7 @@ class DirectionSpec(Section):
 class InterfaceSpec(DirectionSpec):
     """One direction of a particular link."""
 
-    colors: Names | None = None
+    colors: Groups | None = None
     address: Address | None = None
     """The IPv4 address of the interface that sends in this direction."""
 
@@ -96,7 +96,7 @@ class LinkKeys(InterfaceSpec):
     """What differs from b to a."""
     one_way: Flag | None = None
     """LSPs go from a to b only."""
-    srlg: Names | None = None
+    srlg: Groups | None = None
     loss: Share | None = None
     """The share of control messages that it loses. By default none."""
     mtbf: MeanTime | None = None

@@ -96,10 +96,12 @@ def _within(value: Any, what: str, low: float, high: float) -> Decimal:
 
 
 def read_factor(value: Any) -> Fraction:
-    """`0.5`, `150%` or `1M`."""
+    """`0.5`, `150%` or `1M`. `+20%` is a fifth more, and not a fifth."""
     text = scalar(value, "a factor").strip()
     unit = _FACTORS.get(text[-1:])
     number = _decimal(text[:-1] if unit else text, "a number")
+    if text.startswith("+") and text.endswith("%"):
+        number += 100
     factor = Fraction(str(float(number))) * (unit or 1) if 0 < number <= 1e15 else 0
     if not 1e-15 <= factor <= 1e15:
         raise InputError(f"{describe(value)} is out of range", fix="give a factor above zero, up to 1e15")
@@ -210,6 +212,13 @@ def _as_list(value: Any) -> Any:
     return [] if value is None or value == "" else [value]
 
 
+def _as_groups(value: Any) -> Any:
+    """`red, blue` is a list that lacks its brackets."""
+    if isinstance(value, str) and re.fullmatch(r"[^\s,]++(?:, ?[^\s,]++)+", value):
+        return value.replace(",", " ").split()
+    return _as_list(value)
+
+
 def _read_address(value: Any) -> str:
     if not is_address(text := scalar(value, "an IPv4 address")):
         raise InputError(f"{describe(text)} is not an IPv4 address", fix="write one such as 192.0.2.1")
@@ -224,6 +233,8 @@ def _read_pair(value: Any) -> tuple[str, str]:
 
 Name = Annotated[str, PlainValidator(read_name), QUANTITY]
 Names = Annotated[list[Name], BeforeValidator(_as_list, json_schema_input_type=list[Name] | Name)]
+Groups = Annotated[list[Name], BeforeValidator(_as_groups, json_schema_input_type=list[Name] | Name)]
+"""SRLGs or colours."""
 NamePair = Annotated[
     tuple[str, str], PlainValidator(_read_pair, json_schema_input_type=tuple[Name, Name]), _writes(list)
 ]

@@ -13,6 +13,7 @@ from emulator.formats.yaml.section import Section
 from emulator.formats.yaml.values import (
     Cost,
     Flag,
+    Groups,
     Interval,
     Maybe,
     Names,
@@ -58,11 +59,11 @@ class ServiceSpec(Section):
     """How long it keeps forwarding once it is preempted, while its head end moves it."""
     max_hops: Maybe[Annotated[int, whole(1, 10**6)]] = None
     max_delay: Maybe[Time] = None
-    exclude_any: Names | None = None
+    exclude_any: Groups | None = None
     """Colours, none of which a link may have."""
-    include_any: Names | None = None
+    include_any: Groups | None = None
     """Colours, one of which each link must have."""
-    include_all: Names | None = None
+    include_all: Groups | None = None
     """Colours, all of which each link must have."""
     avoid_nodes: Names | None = None
 
