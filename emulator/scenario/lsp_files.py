@@ -41,6 +41,7 @@ _OTHER_NAMES = {
     "at": "time start starttime",
     "route": "path explicitpath explicitroute ero",
     "max_hops": "hoplimit",
+    "max_delay": "maxlatency maximumdelay maximumlatency delaybudget latencybudget",
     "exclude_any": "exclude excludecolors excludecolours avoidcolors avoidcolours",
     "symmetric": "bidirectional",
     "metric": "manualmetric",

@@ -26,6 +26,7 @@ def from_table(folder, table, lsps="lsps.csv", network=NETWORK, **options):
         ("at,hold", "5,10min", "at: 5, hold: 10min"),
         ("symmetric,protection", "x,Local", "symmetric: true, protection: local"),
         ("max_hops,max delay (ms)", "2,30", "max_hops: 2, max_delay: 30ms"),
+        ("Max latency (ms)", "30", "max_delay: 30ms"),
         ("exclude_any,include_any", "gold,red|blue", "exclude_any: gold, include_any: [red, blue]"),
         ("include_all,avoid_nodes", "red blue,B", "include_all: [red, blue], avoid_nodes: B"),
         ("path,metric", "A > B > C,5", "route: [A, B, C], metric: 5"),

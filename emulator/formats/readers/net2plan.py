@@ -53,8 +53,12 @@ def _add_layer(layer: Element, names: dict[str, str], builder: Builder) -> None:
         values = {"capacity": with_unit(link.needed("capacity"), link_unit)}
         if "lengthInKm" in link.attributes:
             values["length"] = link.needed("lengthInKm")
-        builder.add_link(node(link, "originNodeId"), node(link, "destinationNodeId"), values)
+        added = builder.add_link(node(link, "originNodeId"), node(link, "destinationNodeId"), values)
+        if link.attributes.get("isUp") == "false":
+            added.down = True
+            builder.tally("links that are down were left out")
     builder.pair_directions()
+    builder.draft.links = [link for link in builder.draft.links if not link.down]
     for demand in layer.all("demand"):
         builder.line = demand.line
         bandwidth = builder.bandwidth(demand.needed("offeredTraffic"), demand_unit)

@@ -175,6 +175,11 @@ def names_nothing(text: str) -> bool:
     return text.casefold() in ("-", "–", "—", "none", "<none>", "null", "n/a")
 
 
+def is_placeholder(text: str) -> bool:
+    """Whether a cell stands in for a name that is missing, unknown or as in the row above."""
+    return text.casefold() in ("-", "--", "–", "—", "<none>", "n/a", "tbd", '"', "〃")
+
+
 def parse_flag(text: str) -> bool:
     if text.casefold() in ("true", "t", "yes", "y", "1", "1.0", "x", "on", "enabled"):
         return True
@@ -205,6 +210,7 @@ TARGET = (
     "zendrouter zenddevice bendrouter benddevice"
 )
 AMOUNT = "bandwidth bw demand traffic rate volume size load amount value demandvalue"
+BOTH_WAYS = "symmetric bidirectional bidir bothways twoway"
 TIME = "at time t arrival arrivaltime timestamp start starttime datetime date when"
 
 DEMAND_COLUMNS = Vocabulary(
@@ -213,7 +219,8 @@ DEMAND_COLUMNS = Vocabulary(
     source=SOURCE,
     target=TARGET,
     bandwidth=AMOUNT,
-    symmetric="symmetric bidirectional bidir bothways twoway",
+    symmetric=BOTH_WAYS,
+    direction="direction",
     time=TIME + " day hour minute interval period slot timeslot epoch",
 )
 _OF_A_NODE = {
@@ -258,7 +265,10 @@ _OF_A_LINK = {
     "address": "interfaceaddress",
     "length": "length distance dist km fibrelength fiberlength fibrekm fiberkm routelength routekm",
     "id": "linkid circuitid id circuit link name linkname",
-    "srlgs": "srlg srlgs srlgid srlgids sharedrisk riskgroup riskgroups",
+    "srlgs": (
+        "srlg srlgs srlgid srlgids sharedrisk riskgroup riskgroups sharedriskgroup sharedriskgroups "
+        "sharedrisklinkgroup sharedrisklinkgroups"
+    ),
     "colors": "colors colours color colour affinity affinities admingroup admingroups",
     "loss": "loss",
     "one_way": "oneway directed unidirectional",

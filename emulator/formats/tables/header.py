@@ -21,6 +21,8 @@ _BETWEEN_SPACES = (
     re.compile(r"\S++(?: \S++)*+"),
 )
 """A cell of a table with no separator: a word and its unit, or else all up to the next two spaces."""
+_INVISIBLE = re.compile(r"[\u200b\u200e\u200f\u2060\ufeff]")
+"""Text that is pasted from a page brings these, and they would make a second router of one name."""
 _AMOUNT_OR_BLANK = re.compile(r"|[-–—x]|n/a|\d[\d.,e+ ]*+[a-z/]{0,8}")
 
 
@@ -205,4 +207,6 @@ def _lines(file: TextIO, source: str) -> Iterator[str]:
             raise InputError(cause, source, number)
         if len(line) > MAX_CELL_LENGTH and max(map(len, re.split("[,;\t| ]", line))) > MAX_CELL_LENGTH:
             raise InputError(f"a cell is above the limit of {MAX_CELL_LENGTH:,} characters", source, number)
-        yield unicodedata.normalize("NFC", line.rstrip(" \n")) + "\n"
+        if not line.isascii():
+            line = unicodedata.normalize("NFC", _INVISIBLE.sub("", line))
+        yield line.rstrip(" \n") + "\n"

@@ -39,7 +39,9 @@ def _role(name: str, text: str, source: str) -> Role | Literal["links or demands
         return "nodes" if nodes and (placed or re.search("node|router|site|pop", name, re.I)) else named
     link_fields, demand_fields = table.fields, DEMAND_COLUMNS.match(tuple(table.header))
     if "time" in demand_fields and "bandwidth" in demand_fields and named not in ("links", "LSPs"):
-        return "timed rows"
+        times = {*table.column(table.header.index(demand_fields["time"].label))}
+        is_one_day = len(times) == 1 and squeezed(demand_fields["time"].label) == "date"
+        return "demands" if is_one_day and named == "demands" else "timed rows"
     if named:
         return named
     if any(_LSP_COLUMN.match(squeezed(label)) for label in table.header):

@@ -15,7 +15,9 @@ from emulator.formats.tables.column_names import (
     FIELDS_OF_KIND,
     Vocabulary,
     column_kind,
+    in_words,
     is_bare,
+    is_placeholder,
     rate_unit_in,
     squeezed,
     unit_kind,
@@ -32,11 +34,11 @@ from emulator.formats.tables.numbers import (
 
 BAD_CELL = "\x15"
 """Starts the text of a sheet's cell that has no value. No name or number can hold it."""
-SUMS = ("total", "totals", "sum", "grand total")
+SUMS = ("total", "totals", "sum", "grand total", "subtotal")
 
 _SAMPLE_ROWS = 1000
 _MEND_THE_CELL = "mend it, let the spreadsheet calculate, and save it"
-_SHEET_ERROR = re.compile(r"#(?:N/A|NV|[A-Z/0]{3,8}[!?])")
+_SHEET_ERROR = re.compile(r"#(?:N/[ABD]|NV|[¡¿]?[A-Z/0]{3,8}[!?])")
 _NO_COMMENT = re.compile(rf"{_SHEET_ERROR.pattern}|#\d+")
 _UNIT_LABEL = re.compile("(.*?)(?:units?|uom)")
 
@@ -82,6 +84,9 @@ class Table:
         """The filled cells of a column in the first rows."""
         return [cells[at] for _, cells in self._sample if cells[at]]
 
+    def cells_of(self, field: str) -> list[str]:
+        return self.column(self.header.index(self.fields[field].label)) if field in self.fields else []
+
     def other_labels(self) -> list[str]:
         """Those that stand for no field."""
         taken = {field.label for field in self.fields.values()}
@@ -105,8 +110,11 @@ class Table:
                 raise InputError(cause, self.source, line, "check its quotes") from None
             if not "".join(cells).strip("-=:+"):
                 continue
-            if cells[0].startswith(("#", "//", ";", "!", "-- ")) and not _NO_COMMENT.fullmatch(cells[0]):
+            if self._is_comment(cells):
                 continue
+            if self.header_line + reader.line_num > line and self._holds_a_row(cells):
+                cause = "a quote in this row is closed only in a later one, which would be lost"
+                raise InputError(cause, self.source, line, "remove both quotes")
             if line == self.header_line + 1 and self._continues_header(cells):
                 fix = "join the two into one row, with a name such as Capacity (Gbps) for each column"
                 raise InputError("this looks like the second row of the header", self.source, line, fix)
@@ -115,6 +123,17 @@ class Table:
                 fix = f"put quotes around a value that holds {self.separator!r}"
                 raise InputError(cause, self.source, line, fix)
             yield line, cells + [""] * (width - len(cells))
+
+    def _is_comment(self, cells: list[str]) -> bool:
+        if cells[0].startswith("!"):  # In a column of remarks, it flags a row.
+            is_a_row = len(cells) == len(self.header) and any(cells[1:])
+            return not (is_a_row and self.header[0] in self.other_labels())
+        return cells[0].startswith(("#", "//", ";", "-- ")) and not _NO_COMMENT.fullmatch(cells[0])
+
+    def _holds_a_row(self, cells: list[str]) -> bool:
+        """Whether a line within a cell is as wide as the table. A remark has spaces after its commas."""
+        lines = (line for cell in cells for line in cell.split("\n") if f"{self.separator} " not in line)
+        return any(line.count(self.separator) == len(self.header) - 1 for line in lines)
 
     def _continues_header(self, cells: list[str]) -> bool:
         """As `Router,Port,Router,Port` below `A-End,,Z-End`, it has words, no number, and equal ends."""
@@ -149,7 +168,7 @@ class Table:
         unit_columns = {name: self._unit_column(name) for name in numeric if name in columns}
         extras = {f"_{label}": self.header.index(label) for label in others}
         for cells in self.rows(columns[name] for name in unit_columns):
-            if "target" in columns and not cells[columns["target"]] and cells[0].casefold() in SUMS:
+            if "target" in columns and _is_total(cells, columns):
                 continue
             record = {name: checked_cell(cells[at]) for name, at in columns.items() if cells[at]}
             for name, at in unit_columns.items():
@@ -214,8 +233,22 @@ class Table:
                 cause = f"the column {label!r} is not understood, and could be the {' or the '.join(fits)}"
                 fix = f"give {way_out(fits[0], label)}; the field ignore leaves it out"
                 raise InputError(cause, self.source, self.header_line, fix)
+            self._refuse_way_back(label)
             ignored.append(repr(label))
         return [f"ignored columns: {', '.join(ignored)}"] if ignored else []
+
+    def _refuse_way_back(self, label: str) -> None:
+        """A column such as `Reverse metric` is lost, unless the way there or an opposite row repeats it."""
+        field = self.vocabulary.field_of(re.sub(r"\b(?:reverse|rev|return)\b", "", in_words(label)))
+        if field not in FIELDS_OF_KIND["number"] or not {field, "source"} <= self.fields.keys():
+            return
+        ends = set(zip(self.cells_of("source"), self.cells_of("target"), strict=False))
+        has_opposites = any((target, source) in ends for source, target in ends)
+        back = self.column(self.header.index(label))
+        if back and not has_opposites and (field == "bandwidth" or back != self.cells_of(field)):
+            cause = f"the column {label!r} is the {field} of the other direction, which is not read"
+            fix = f"give each direction a row of its own, or give {way_out('ignore', label)}"
+            raise InputError(cause, self.source, self.header_line, fix)
 
 
 class Cells(dict[str, str]):
@@ -224,6 +257,14 @@ class Cells(dict[str, str]):
     def __init__(self, cells: dict[str, str], table: Table) -> None:
         super().__init__(cells)
         self.table = table
+
+
+def _is_total(cells: list[str], columns: dict[str, int]) -> bool:
+    """A router may be called Total, so the row must also lack an end."""
+    source, target = cells[columns["source"]], cells[columns["target"]]
+    if source and target and not is_placeholder(target):
+        return False
+    return any(cell.casefold().rstrip(" :") in SUMS for cell in (cells[0], source, target))
 
 
 def checked_cell(text: str) -> str:

@@ -94,6 +94,9 @@ def parse_duration(text: str) -> int:
     """Read `90`, `10min` or `1:30:00`."""
     if clock := _CLOCK.fullmatch(text):
         return (int(clock[1]) * 60 + int(clock[2])) * 60 * SECOND + parse_time(clock[3])
+    if re.fullmatch(r"\d+:\d\d", text):
+        fix = f"write {text}:00 for hours and minutes, or 0:{text.zfill(5)} for minutes and seconds"
+        raise InputError(f"the time {text!r} has two readings", fix=fix)
     return parse_time(text)
 
 

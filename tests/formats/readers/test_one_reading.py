@@ -281,3 +281,81 @@ def test_yaml_links_take_their_delays_from_longitudes_and_latitudes(defaults, mi
     text = f"{nodes}links: [{{a: A, b: B}}]\ndefaults: {{capacity: 1G{defaults}}}\n"
     delay = load_topology(table(text, "net.yaml")).links[0].delay
     assert delay / MILLISECOND == pytest.approx(milliseconds, abs=0.01)
+
+
+def ends_of_links(text):
+    return [(link.a, link.b) for link in load_topology(table(text)).circuits]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from,to,capacity\nA,B,10G\nB,C,10G\nTotal,-,20G\n",
+        "id,from,to,capacity\n1,A,B,10G\n2,B,C,10G\n,Total:,,20G\n",
+        "from,to,capacity\nA,B,10G\n\u200bB,C,10G\n",
+        "flag,from,to,capacity\n,A,B,10G\n! check,B,C,10G\n! a comment\n",
+        "from,to,capacity\nA,B,10G\nB,C,10G\n!A,C,10G\n",
+        'from,to,capacity,notes\nA,B,10G,"via\nLyon, Dijon, Metz, Trier"\nB,C,10G,\n',
+        "from,to,capacity,status,protocol\nA,B,10G,up,up\nB,C,10G,,up\nA,TBD,10G,down,down\n",
+        "from,to,capacity,metric,delay_ms,Reverse metric\nA,B,10G,5,1,5\nB,C,10G,7,1,7\n",
+        "a,b,bw,cost,km,Reverse cost\nA,B,1G,5,1,6\nB,A,1G,6,1,5\nB,C,1G,7,1,7\nC,B,1G,7,1,7\n",
+    ],
+)
+def test_no_link_is_lost_or_made_up(text):
+    assert ends_of_links(text) == [("A", "B"), ("B", "C")]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("from,to,capacity\nA,B,10G\nA,-,10G\nB,-,10G\n", ":3: the target '-' names no router"),
+        ("from,to,capacity,active\nA,B,10G,x\nB,C,10G,\n", ":3: the column 'active' leaves it open"),
+        ("from,to,capacity,Status,Protocol\nA,B,10G,up,up\nB,C,10G,up,down\n", ":3: the column 'Protocol'"),
+        ('from,to,capacity,notes\nA,B,10G,"\nB,C,10G,"\n', ":2: a quote in this row"),
+        ("id,from,to,capacity\n1,A,B,10G\n#N/D,B,C,10G\n", ":3: a cell holds the error #N/D"),
+        ("from,to,capacity,metric,delay_ms,Reverse metric\nA,B,10G,5,1,50\n", ":1: .* the other direction"),
+    ],
+)
+def test_a_link_that_is_in_doubt_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        ends_of_links(text)
+
+
+def test_srlgs_may_have_their_name_in_full():
+    assert set(load_topology(table("from,to,capacity,Shared Risk Link Group\nA,B,1G,d1\n")).srlgs) == {"d1"}
+
+
+def test_a_demand_whose_direction_is_both_goes_both_ways():
+    demands = table("from,to,Mbps,Direction\nA,B,5,Both\nA,C,7,one-way\n")
+    found = [
+        (each.src, each.dst, each.bandwidth) for each in load_topology("links.csv", demands=demands).demands
+    ]
+    assert found == [("A", "B", 5 * M), ("B", "A", 5 * M), ("A", "C", 7 * M)]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (",A,B,C\nA,1G,2G\nB,3G,4G\nC,5G,6G\n", ":2: 'A' sends to itself"),
+        ("from,to,Mbps,Return Mbps\nA,B,100,100\n", ":1: .* the other direction"),
+    ],
+)
+def test_demands_that_would_be_lost_are_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        load_topology("links.csv", demands=table(text))
+
+
+def test_a_time_with_one_colon_is_refused_with_both_its_readings():
+    series = table("time,from,to,bandwidth\n1:30,A,B,1G\n")
+    with pytest.raises(InputError, match=r":2: .* 1:30:00 for hours and minutes, or 0:01:30"):
+        load_scenario({"topology": {"file": "links.csv"}, "demands": {"series": series}})
+
+
+def test_a_row_of_a_series_may_go_both_ways():
+    series = table("time,from,to,bandwidth,bidirectional\n0,A,B,1G,yes\n0,A,C,2G,no\n")
+    demands = run({"topology": {"file": "links.csv"}, "demands": {"series": series}})["demands"]
+    assert {each["from"] + each["to"]: each["bandwidth"] for each in demands} == {
+        "AB": 1e9,
+        "BA": 1e9,
+        "AC": 2e9,
+    }

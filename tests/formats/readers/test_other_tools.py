@@ -64,6 +64,18 @@ def test_net2plan_gives_its_links_and_demands_in_the_layers_units(tmp_path):
     assert draft.demands == [Demand("A", "B", 5 * G)]
 
 
+def test_a_net2plan_link_that_is_down_is_left_out(tmp_path):
+    draft = read(
+        tmp_path,
+        '<network><node id="2" name="A"/><node id="3" name="B"/><layer>'
+        '<link originNodeId="2" destinationNodeId="3" capacity="25" isUp="true"/>'
+        '<link originNodeId="2" destinationNodeId="3" capacity="10" isUp="true"/>'
+        '<link originNodeId="3" destinationNodeId="2" capacity="25" isUp="false"/></layer></network>',
+    )
+    assert [link.forward.capacity for link in draft.links] == [10 * UNIT]
+    assert noted(draft, "links that are down")
+
+
 def test_json_keeps_its_demands_and_notes_the_keys_that_it_drops(tmp_path):
     draft = read(
         tmp_path,

@@ -171,3 +171,9 @@ def test_a_second_sheet_with_an_unknown_amount_holds_demands(tmp_path):
     traffic = [["from", "to", "P95 (Gbps)"], ["NO", "010", 2]]
     book = write_xlsx(tmp_path / "net.xlsx", {"links": LINK_ROWS, "Verkehr": traffic})
     assert load_topology(book, columns={"bandwidth": "P95 (Gbps)"}).demands == (Demand("NO", "010", 2 * G),)
+
+
+def test_a_sheet_of_demands_may_say_on_which_day_they_were_measured(tmp_path):
+    demands = [["source", "target", "demand", "date"], ["NO", "010", "2G", datetime(2026, 3, 1)]]
+    book = write_xlsx(tmp_path / "network.xlsx", {"Links": LINK_ROWS, "Demands": demands})
+    assert load_topology(book).demands == (Demand("NO", "010", 2 * G),)

@@ -5,7 +5,14 @@ import re
 from emulator.base.errors import InputError
 from emulator.formats.builder import Builder
 from emulator.formats.tables.calendar_columns import CalendarColumns
-from emulator.formats.tables.column_names import DEMAND_COLUMNS, in_words, parse_flag, rate_unit_in
+from emulator.formats.tables.column_names import (
+    BOTH_WAYS,
+    DEMAND_COLUMNS,
+    in_words,
+    parse_flag,
+    rate_unit_in,
+    squeezed,
+)
 from emulator.formats.tables.header import Head, Layout
 from emulator.formats.tables.numbers import way_out
 from emulator.formats.tables.table import SUMS, Table, checked_cell
@@ -56,8 +63,16 @@ def _add_list(table: Table, builder: Builder) -> None:
         builder.line = table.line
         bandwidth = builder.bandwidth(row["bandwidth"])
         builder.add_demand(row["source"], row["target"], bandwidth)
-        if "symmetric" in row and parse_flag(row["symmetric"]):
+        if goes_both_ways(row):
             builder.add_demand(row["target"], row["source"], bandwidth)
+        elif "direction" in row:
+            builder.tally("demands whose direction is not both were read as from source to target")
+
+
+def goes_both_ways(row: dict[str, str]) -> bool:
+    if "direction" in row and squeezed(row["direction"]) in ("both", *BOTH_WAYS.split()):
+        return True
+    return "symmetric" in row and parse_flag(row["symmetric"])
 
 
 def _add_matrix(table: Table, builder: Builder, spellings: dict[str, str]) -> None:
@@ -87,6 +102,7 @@ def _add_matrix(table: Table, builder: Builder, spellings: dict[str, str]) -> No
     given, written = table.header[corner], table.labels[corner]
     rows_are_sources = _rows_are_sources(given if "/" in given else written)
     unit = rate_unit_in(given) or rate_unit_in(written)
+    is_short = not table.column(max(columns, default=corner))
     for cells in table.rows(columns):
         builder.line = table.line
         row = node(cells[corner], [cells[at] for at in columns], firsts)
@@ -95,6 +111,9 @@ def _add_matrix(table: Table, builder: Builder, spellings: dict[str, str]) -> No
                 continue
             amount = table.amount(checked_cell(cells[at]), "bandwidth", unit, corner)
             if bandwidth := builder.bandwidth(amount):
+                if row == column and is_short:
+                    cause = f"{row!r} sends to itself and the last column is empty, so the cells seem shifted"
+                    raise InputError(cause, fix="give each row a cell for every column, also the empty ones")
                 src, dst = (row, column) if rows_are_sources else (column, row)
                 builder.add_demand(src, dst, bandwidth)
     direction = "each row to each column" if rows_are_sources else "each column to each row"

@@ -7,7 +7,13 @@ from functools import cache
 from emulator.base.errors import InputError
 from emulator.formats.builder import Builder
 from emulator.formats.draft import Draft
-from emulator.formats.tables.column_names import DEMAND_COLUMNS, OUT_OF_USE, names_nothing, squeezed
+from emulator.formats.tables.column_names import (
+    DEMAND_COLUMNS,
+    OUT_OF_USE,
+    is_placeholder,
+    names_nothing,
+    squeezed,
+)
 from emulator.formats.tables.numbers import way_out
 from emulator.formats.tables.table import Table, checked_cell
 
@@ -35,14 +41,17 @@ def read_link_list(table: Table, builder: Builder, rows: str | None) -> None:
     more_srlgs = [label for label in table.header if re.fullmatch(r"srlg(?:id)?\d+", squeezed(label))]
     lacking = _lacking(table)
     builder.note(*table.unused(lacking, more_srlgs))
+    more_states = [label for label in table.other_labels() if _says_up_or_down(table, label)]
+    ticked = [field for field in ("status", "admin_status") if _has_only_ticks(table, field)]
     spaced: dict[str, int] = {}
     of_groups = [*(_GROUPS & table.fields.keys()), *(f"_{label}" for label in more_srlgs)]
     groups = cache(lambda cells: _groups(dict(cells), table.line, spaced))  # Many rows have the same.
     with table.reading():
-        for row in table.records(_NUMERIC.split(), more_srlgs):
+        for row in table.records(_NUMERIC.split(), [*more_srlgs, *more_states]):
             builder.line = table.line
             row |= groups(tuple((field, row[field]) for field in of_groups if field in row))
             if _is_in_use(row, table):
+                _refuse_doubtful_link(row, table, ticked, more_states)
                 link = builder.add_link(row["source"], row["target"], row)
                 if link.forward.cost is None and "cost" not in lacking:
                     builder.tally("links with no metric take the default, 1 unless set")
@@ -76,6 +85,30 @@ def _is_in_use(row: dict[str, str], table: Table) -> bool:
             fix = f"write up or down, or give {way_out('ignore', table.fields[field].label)}"
             raise InputError(f"the status {row[field]!r} does not say whether this link is in use", fix=fix)
     return True
+
+
+def _says_up_or_down(table: Table, label: str) -> bool:
+    """As the line protocol does, beside an interface's status."""
+    cells = {*map(squeezed, table.column(table.header.index(label)))}
+    return "down" in cells and cells <= _STATUSES.keys()
+
+
+def _has_only_ticks(table: Table, field: str) -> bool:
+    cells = table.cells_of(field)
+    return bool(cells) and all(cell.casefold() in _YES for cell in cells)
+
+
+def _refuse_doubtful_link(row: dict[str, str], table: Table, ticked: list[str], states: list[str]) -> None:
+    """A link that does not exist would be a way round a failure."""
+    for end in ("source", "target"):
+        if is_placeholder(row[end]):
+            raise InputError(f"the {end} {row[end]!r} names no router", fix="name one, or remove the row")
+    against = [table.fields[field].label for field in ticked if field not in row]
+    against += (label for label in states if squeezed(row.get(f"_{label}", "")) == "down")
+    if against:
+        cause = f"the column {against[0]!r} leaves it open whether this link is in use"
+        fix = f"write its status as up or down, or give {way_out('ignore', against[0])}"
+        raise InputError(cause, fix=fix)
 
 
 def _groups(row: dict[str, str], line: int, spaced: dict[str, int]) -> dict[str, str]:

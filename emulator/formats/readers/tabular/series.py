@@ -7,16 +7,26 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from emulator.base.errors import InputError
+from emulator.formats.readers.tabular.demand_table import goes_both_ways
 from emulator.formats.readers.tabular.timed_rows import NEEDED, NUMERIC, parse_timed_row, timed_table
 from emulator.formats.tables.calendar_columns import CalendarColumns
-from emulator.formats.tables.column_names import AMOUNT, SOURCE, TARGET, TIME, Vocabulary
+from emulator.formats.tables.column_names import AMOUNT, BOTH_WAYS, SOURCE, TARGET, TIME, Vocabulary
 from emulator.formats.tables.header import AS_FOUND, Layout
 from emulator.formats.tables.table import Table
 from emulator.formats.tables.times import AUTUMN_FIX, Timeline
 from emulator.formats.text.input_file import FileName
 from emulator.network.topology import Topology
 
-_COLUMNS = Vocabulary(NUMERIC, NEEDED, source=SOURCE, target=TARGET, time=TIME, bandwidth=AMOUNT)
+_COLUMNS = Vocabulary(
+    NUMERIC,
+    NEEDED,
+    source=SOURCE,
+    target=TARGET,
+    time=TIME,
+    bandwidth=AMOUNT,
+    symmetric=BOTH_WAYS,
+    direction="direction",
+)
 _ByPair = Counter[tuple[int, int]]
 
 
@@ -61,4 +71,7 @@ def _demands(table: Table, topology: Topology, timeline: Timeline) -> Iterator[T
         if label := calendar.that_varies(row):
             cause = f"the column {label!r} holds a part of the time, which is not read"
             raise InputError(cause, fix="give the whole time in one column, as 2024-03-01 12:00")
-        yield TimedDemand(*parse_timed_row(row, topology, timeline, "demand"))
+        at, src, dst, bandwidth = parse_timed_row(row, topology, timeline, "demand")
+        yield TimedDemand(at, src, dst, bandwidth)
+        if goes_both_ways(row):
+            yield TimedDemand(at, dst, src, bandwidth)

@@ -38,7 +38,7 @@ def timed_table(
 def _settle_dates(table: Table) -> None:
     """Take a column of dates beside the times of day. Refuse a bare number that could be a date."""
     time = table.fields["time"]
-    first = "".join(table.column(table.header.index(time.label))[:1])
+    first = "".join(table.cells_of("time")[:1])
     for at, label in enumerate(table.header):
         is_a_date = squeezed(label) == "date" and label != time.label
         if is_a_date and is_day_and_time("".join(table.column(at)[:1]), first):
