@@ -31,11 +31,15 @@ class Judge:
 
     def unmet(self, schedule: Schedule) -> Unmet:
         """What is unmet at the scenario's end, and still is once the network has settled."""
-        unmet, _ = unmet_in(self.with_faults(schedule, self.scenario.until))
+        scenario = self.with_faults(schedule, self.scenario.until)
+        unmet, _ = unmet_in(scenario)
         at_end = {number: text for number, text in unmet.items() if not self._is_in_repair(number, schedule)}
         if not at_end or (until := self.until(schedule)) == self.scenario.until:
             return at_end
-        settled, _ = unmet_in(self.with_faults(schedule, until))
+        if scenario.until is None:  # An `until` would end the count of a loss that goes on.
+            settled, _ = unmet_in(scenario, not_before=until)
+        else:
+            settled, _ = unmet_in(self.with_faults(schedule, until))
         return {number: text for number, text in settled.items() if number in at_end or number is None}
 
     def failing(self, schedules: Iterable[Schedule]) -> list[bool]:
@@ -81,12 +85,14 @@ class Judge:
         return FaultSpec.model_validate(item).fault(topology, servers, lambda lsp: lsp, location)
 
 
-def unmet_in(scenario: Scenario) -> tuple[Unmet, int]:
+def unmet_in(scenario: Scenario, not_before: int | None = None) -> tuple[Unmet, int]:
     """What a run fails to meet, and when it ends."""
     engine = Engine(scenario, check=True)
     engine.checker.effort = _CHECKING_EFFORT
     unmet: Unmet = {}
     try:
+        if not_before is not None:
+            engine.run_to(not_before)
         engine.run_to_end()
         differences = enumerate(map("; ".join, engine.differences()))
         unmet = {number: text for number, text in differences if text}

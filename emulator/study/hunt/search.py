@@ -94,8 +94,12 @@ class Hunt:
         }
 
     def finding(self) -> Scenario:
-        """The scenario with the faults that were found."""
-        return self._judge.with_faults(self._best, self._judge.until(self._best))
+        """The scenario with the faults that were found. It gets no `until` that would let it pass."""
+        settled = self._judge.with_faults(self._best, self._judge.until(self._best))
+        outcome = attempt(unmet_in, settled)
+        if isinstance(outcome, Failed) or outcome[0]:
+            return settled
+        return self._judge.with_faults(self._best, self.scenario.until)
 
     def subject(self) -> dict[str, Any]:
         """The LSP or the demand of the first unmet expectation that names one."""

@@ -238,3 +238,14 @@ def test_a_deadline_for_the_scenarios_own_fault_still_counts():
     """gold is back within 100 ms by way of C, and not by way of D."""
     keys = {"faults": [{"at": 10, "link_down": "A-B"}], "expect": [UP | {"at": "10.1s"}]}
     assert found(ways(5, 5, 100, **keys), max_faults=1).data["size"] == 1
+
+
+def test_a_slow_loss_that_never_ends_breaks_a_bound_on_its_volume():
+    """The detour drops 0.1 a second, which reaches the bound only long after the timers have run out."""
+    links = [
+        {"a": a, "b": b, "capacity": size} for a, b, size in (("A", "Z", 20), ("A", "B", 10), ("B", "Z", 10))
+    ]
+    topology = {"links": links, "demands": [["A", "Z", 10.1]]}
+    result = found({"topology": topology, "demands": True, "expect": ["forwarding.lost.congestion < 500"]})
+    assert [fault["link_down"] for fault in result] == ["A-Z"]
+    assert fails(result.save("found.yaml"))
