@@ -105,7 +105,8 @@ class LoadedNetwork:
                     crashed[case, self.topology.node(part.name)] = True
                 elif part.kind == "member":
                     bundle = self._links_of(Part("link", part.name))
-                    if share := _share_left(self.topology, part.name, failure.count(part)):
+                    share = _share_left(self.scenario.topology, self.topology, part.name, failure.count(part))
+                    if share:
                         capacity[case, bundle] = [round(present[link].capacity * share) for link in bundle]
                     else:
                         links += bundle
@@ -146,18 +147,29 @@ def changes_of(built: Topology, present: Topology, failure: Failure) -> list[Fau
     for (kind, name), count in Counter(failure).items():
         if kind != "member":
             changes.append(Fault(kind, (name,), False, _OUR_REASON))
-        elif share := _share_left(built, name, count):
-            # A share is one of the capacity as built. A script that changed it gave both directions the same.
-            was, now = (each.links[each.circuit(name)[0]] for each in (built, present))
-            capacity = share if was.capacity == now.capacity else round(now.capacity * share)
+        elif share := _share_left(built, present, name, count):
+            was, now = _capacities(built, name), _capacities(present, name)
+            capacity: int | Fraction = share
+            if now != was and len(set(now)) == 1:
+                capacity = round(now[0] * share)
+            elif now != was:  # Only a share of the capacity as built keeps the directions unequal.
+                capacity = share * Fraction(sum(now), sum(was))
             changes.append(LinkChange((name,), capacity=capacity))
         else:
             changes.append(Fault("link", (name,), False, _OUR_REASON))
     return changes
 
 
-def _share_left(topology: Topology, id: str, failed: int) -> Fraction:
-    """Of a bundle's capacity. With too few members it goes down."""
-    bundle = topology.links[topology.circuit(id)[0]].circuit
-    left = bundle.members - failed
-    return Fraction(left if left >= bundle.min_links else 0, bundle.members)
+def _share_left(built: Topology, present: Topology, id: str, failed: int) -> Fraction:
+    """Of a bundle's present capacity. With too few members it goes down."""
+    bundle = built.links[built.circuit(id)[0]].circuit
+    was, now = _capacities(built, id)[0], _capacities(present, id)[0]
+    members = bundle.members
+    if now < was:  # A maintenance has taken members out.
+        members = max(1, round(members * now / was))
+    left = members - failed
+    return Fraction(left if left >= bundle.min_links else 0, members)
+
+
+def _capacities(topology: Topology, id: str) -> list[int]:
+    return [topology.links[port].capacity for port in topology.circuit(id) if port < len(topology.links)]

@@ -162,6 +162,29 @@ def test_a_member_takes_its_share_of_a_bundle_or_the_whole_bundle(mode):
     assert emulator.run("one.yaml")["forwarding"]["utilisation"] == 36 / 75
 
 
+@pytest.mark.parametrize("mode", ["ideal", "distributed"])
+@pytest.mark.parametrize(
+    ("keys", "capacity", "load"),
+    [
+        ({}, "50%", 36 / 25),
+        ({}, "75G", 36 / 50),
+        ({}, "400G", 36 / 300),
+        ({"min_links": 3}, "75%", 0),
+        ({"a": "B", "b": "A", "capacity": "400G", "reverse": {"capacity": "100G"}}, "75%", 36 / 50),
+    ],
+)
+def test_a_member_fails_among_those_that_a_maintenance_has_left(mode, keys, capacity, load):
+    bundle = {"a": "A", "b": "B", "capacity": "100G", "members": 4} | keys
+    scenario = {
+        "topology": {"links": [bundle], "demands": [["A", "B", "36G"]]},
+        "demands": True,
+        "routing": {"mode": mode},
+        "faults": [{"at": 60, "link_capacity": ["A", "B"], "capacity": capacity}],
+    }
+    [row] = emulator.failures(scenario, each="member", keep_faults=True, at=60, jobs=1).data["failures"]
+    assert row["forwarding"]["utilisation"] == approx(load)
+
+
 def test_junit_has_a_case_for_each_failure_whatever_its_name():
     survive = {"max_load": "80%", "allow": ["B-D"]}
     options = "--set", f"survive={json.dumps(survive)}", "--set", f"topology.links.7.id={json.dumps(HOSTILE)}"
