@@ -228,7 +228,7 @@ def _when(time: float | None) -> str:
 
 
 def _outage(row: Row) -> float:
-    return float(max(row["outage"]["max"], row["forwarding"]["outage"])) if "outage" in row else 0.0
+    return float(max(row["outage"]["max"], row["forwarding"]["outage"]))
 
 
 def _load(traffic: Row) -> tuple[str, str]:

@@ -24,6 +24,7 @@ from emulator.study.failures.loaded_network import LoadedNetwork
 from emulator.study.failures.question import Order, Question
 from emulator.study.failures.rows import Row, rows_of, settled_load
 from emulator.study.failures.spreading import Results, Spread
+from emulator.study.failures.steps import with_outages_of_last_step
 from emulator.study.workers import Failed
 
 MAX_MAPPED = 300
@@ -207,7 +208,9 @@ class _Results:
 def _state(network: LoadedNetwork, survive: Survive) -> Row:
     """The network before any failure of ours."""
     baseline, fold, topology = network.baseline, network.baseline.engine.fold, network.topology
-    row, _ = next(rows_of(survive, network, network.intact))
+    judges_steps = survive.max_outage is not None and network.load.at is None
+    intact = with_outages_of_last_step(network) if judges_steps else network.intact
+    row, _ = next(rows_of(survive, network, intact))
     routers = [topology.names[router] for router in sorted(fold.crashed)]
     circuits = (topology.links[link].circuit for link in np.flatnonzero(network.intact.link_down))
     down = [Part("node", name) for name in routers]
@@ -227,7 +230,10 @@ def _state(network: LoadedNetwork, survive: Survive) -> Row:
         "demands": len(network.demands),
         "carried": to_units(fold.carried),
         "auto_bandwidth_until": adjusted if grows else None,
-        **{key: row[key] for key in ("peak_utilisation", "peak_link", "forwarding", "delay", "breaches")},
+        **{
+            key: row[key]
+            for key in ("peak_utilisation", "peak_link", "forwarding", "outage", "delay", "breaches")
+        },
     }
 
 

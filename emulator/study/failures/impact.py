@@ -17,7 +17,7 @@ from emulator.journal.log.codec import Codec
 from emulator.journal.state.fold import LspRecord
 from emulator.network.request import LOWEST_PRIORITY, Request
 from emulator.network.topology import Topology
-from emulator.scenario.changes import Fault, LinkChange
+from emulator.scenario.changes import Change, Fault, LinkChange
 from emulator.study.failures.settled import Settled
 from emulator.study.sweeps.metrics import peak_utilisation
 
@@ -41,7 +41,7 @@ class Impact:
         if isinstance(engine.network, IdealNetwork) and is_clean:
             self._plain = engine.network.plain_lsps()
 
-    def of(self, changes: Sequence[Fault | LinkChange]) -> Settled:
+    def of(self, changes: Sequence[Change]) -> Settled:
         """With any changes, the run serves no other failure unless they are undone."""
         engine, fold = self.engine, self.engine.fold
         preempted = fold.breaks["preempted"].affected

@@ -185,6 +185,23 @@ def test_a_member_fails_among_those_that_a_maintenance_has_left(mode, keys, capa
     assert row["forwarding"]["utilisation"] == approx(load)
 
 
+@pytest.mark.parametrize(
+    ("load", "outage"),
+    [("", "100 ms"), ("mesh: true", "120 ms")],  # Detection, and SPF or a set-up by C.
+)
+def test_the_outage_of_a_maintenances_own_step_is_judged(load, outage):
+    def verdict(faults):
+        options = "--keep-faults", "--max-outage", "60ms", "--set", "survive.each=[]"
+        return failures(*options, scenario=f"{SQUARE}faults: {faults}\n{load}")
+
+    undrained = verdict("[{at: 5min, node_down: B}, {at: 20min, node_up: B}]")
+    assert undrained.exit_code == 1
+    assert f"Breach: an outage lasts {outage}." in " ".join(undrained.stdout.split())
+    assert verdict("[{at: 1min, drain_node: B}, {at: 5min, node_down: B}]").exit_code == 0
+    assert verdict("[{at: 5min, node_down: A}, {at: 20min, node_up: A}]").exit_code == 0
+    assert verdict("[{at: 0, node_down: B}]").exit_code == 0
+
+
 def test_junit_has_a_case_for_each_failure_whatever_its_name():
     survive = {"max_load": "80%", "allow": ["B-D"]}
     options = "--set", f"survive={json.dumps(survive)}", "--set", f"topology.links.7.id={json.dumps(HOSTILE)}"
