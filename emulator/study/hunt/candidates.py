@@ -65,7 +65,9 @@ class Candidates:
             parts += [("server", name) for name in servers if scenario.routing.mode == "centralized"]
             self._elements.append([part for part in parts if part[0] in kinds])
         present = {kind for parts in self._elements for kind, _ in parts}
-        self.kinds = [kind for kind in kinds if kind in present or (kind == "message" and plain.messages)]
+        if plain.messages or (present and scenario.routing.mode != "ideal"):  # A failure is flooded.
+            present.add("message")
+        self.kinds = [kind for kind in kinds if kind in present]
         """Those of which the scenario has any."""
 
     def further(self, schedule: Schedule, trace: Trace) -> Ranked:

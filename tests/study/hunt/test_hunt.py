@@ -249,3 +249,9 @@ def test_a_slow_loss_that_never_ends_breaks_a_bound_on_its_volume():
     result = found({"topology": topology, "demands": True, "expect": ["forwarding.lost.congestion < 500"]})
     assert [fault["link_down"] for fault in result] == ["A-Z"]
     assert fails(result.save("found.yaml"))
+
+
+def test_the_messages_that_only_a_failure_causes_count_as_a_kind():
+    topology = ways(5, 5)["topology"] | {"demands": [["A", "Z", 1]]}
+    scenario = {"topology": topology, "demands": True, "expect": ["forwarding.undelivered <= 0"]}
+    assert hunt(scenario, faults="link,message", runs=5, jobs=1).data["kinds"] == ["link", "message"]
