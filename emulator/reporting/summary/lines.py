@@ -137,7 +137,7 @@ def _control_plane(summary: Summary) -> Iterator[tuple[str, str]]:
     if changes := _session_changes(summary["sessions"]):
         yield "PCEP sessions", changes
     age, error = (flooding["staleness"][key]["mean"] for key in ("age", "error"))
-    text = f"{flooding['originated']:,} adverts"
+    text = counted(flooding["originated"], "advert")
     if error:
         old = format_time(float(f"{age:.3g}"))
         text += f"; views were off by {error:.2%} of capacity, wrong beliefs {old} old"
