@@ -127,6 +127,8 @@ class Engine:
             if self._demands:
                 clock.run_past(self._demands)
             clock.run_to(max(clock.now, self.last_scripted_input))
+            self.faults.allow_for_time_outs()
+            clock.run_to(max(clock.now, self.last_scripted_input))
             self.network.await_answers()
             self._await_retries()
             self.network.let_messages_land()

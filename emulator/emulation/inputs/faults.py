@@ -19,6 +19,7 @@ from emulator.journal import events as ev
 from emulator.network.elements import circuits_of
 from emulator.network.request import LspId
 from emulator.protocol.headend.head_end import HeadEnd
+from emulator.protocol.rsvp.soft_state import lifetime
 from emulator.scenario.changes import Change, Element
 from emulator.scenario.model import NamedLsp, RandomFaults, Scenario, Scripted
 from emulator.scenario.presets import with_hold_priority
@@ -49,7 +50,7 @@ class Faults:
         self._servers = [scenario.topology.names[host] for host in hosts] if len(hosts) > 1 else [""]
         """The log names a route server only if there are several."""
         self.record = recorder.record
-        self.set_loss, self.intercept = network.set_loss, network.intercept
+        self.intercept = network.intercept
         self.advertise, self.log_details = network.advertise, network.log_details
         self._clock = clock
         self._truth = truth
@@ -58,6 +59,8 @@ class Faults:
         self._requests = requests
         self._scenario = scenario
         truth.configuration.on_change.append(network.on_link_config)
+        self._silent_since: dict[int, int] = {}
+        """The ports that lose every message."""
         self._reasons: dict[tuple[Element, str], set[int]] = defaultdict(set)
         for number, fault in enumerate(scenario.faults):
             if isinstance(fault, RandomFaults):
@@ -92,6 +95,13 @@ class Faults:
             self.last_repair = self.now
         change.apply(self)
 
+    def allow_for_time_outs(self) -> None:
+        """A link that loses every message breaks its LSPs only once their state has timed out."""
+        signaling = self._scenario.signaling
+        if self._silent_since and signaling.refresh and self._scenario.routing.mode != "ideal":
+            timed_out = max(self._silent_since.values()) + lifetime(signaling)
+            self.last_change = max(timed_out, self.last_change or 0)
+
     # What a change may do
 
     @property
@@ -110,6 +120,13 @@ class Faults:
                 reasons.add(reason)
             if bool(reasons) != was_down:
                 self._switch(element, target, up)
+
+    def set_loss(self, port: int, loss: float) -> None:
+        self._network.set_loss(port, loss)
+        if loss == 1:
+            self._silent_since.setdefault(port, self.now)
+        else:
+            self._silent_since.pop(port, None)
 
     def is_drained(self, element: str, target: str, overload: bool) -> bool:
         drained = self._recorder.fold.maintenance.drained[element]

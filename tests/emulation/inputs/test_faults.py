@@ -207,3 +207,10 @@ def test_no_random_fault_begins_after_stop():
     with pytest.raises(TimeoutError):
         net.run_until("fault", up=False)
     assert all(link["up"] for link in net.summary()["links"])
+
+
+def test_a_run_waits_for_the_state_on_a_link_that_loses_every_message():
+    silence = {"at": 60, "link_loss": ["A", "B"], "loss": "100%"}
+    assert finished(scenario(DIAMOND, GOLD, faults=[silence])).summary()["failures"]["affected"] == 1
+    mended = silence | {"at": 70, "loss": 0}
+    assert finished(scenario(DIAMOND, GOLD, faults=[silence, mended])).now == approx(70, abs=1)
