@@ -7,6 +7,7 @@ from emulator.base.units import MAX_TIME, MILLISECOND, SECOND
 from emulator.emulation.engine import Engine
 from emulator.emulation.inputs.arrivals import arrivals
 from emulator.emulation.inputs.demands import demand_changes
+from emulator.journal.events import Event, Moved
 from emulator.scenario.model import RandomFaults, Scenario
 from emulator.study.failures.peaks import peaks
 
@@ -25,7 +26,7 @@ class Load:
     before: int = MAX_TIME
     """The time of the first change that is left out. The load is frozen before that."""
     since: int | None = None
-    """The time of the last change that is not."""
+    """The time of the last change that is not. That may be a move by `reoptimize`."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,21 @@ def starts(scenario: Scenario, load: Load) -> list[Load]:
     if not faults:
         return [*found, last]
     usual = starts(scenario, Load()) if faults[0] else []
-    return [*usual, *(each for each in found if each.before > faults[0]), last]
+    during = [*(each for each in found if each.before > faults[0]), last]
+    return [*usual, *(state for each in during for state in _until_reoptimized(scenario, each))]
+
+
+def _until_reoptimized(scenario: Scenario, load: Load) -> list[Load]:
+    """This state, and the one after it if `reoptimize` moves an LSP before the next change."""
+    if not (scenario.routing.reoptimize and (scenario.lsps or scenario.traffic)):
+        return [load]
+    engine = run_up_to(scenario, load).engine
+    events: list[Event] = []
+    engine.recorder.listen(events.append)
+    stop = min(engine.clock.now + scenario.routing.reoptimize, load.before - 1, _limit(scenario))
+    engine.run_to(max(engine.clock.now, stop))
+    moves = [event.t for event in events if isinstance(event, Moved)]
+    return [load, replace(load, since=moves[-1])] if moves else [load]
 
 
 def run_up_to(scenario: Scenario, load: Load) -> Baseline:
@@ -73,7 +88,7 @@ def run_up_to(scenario: Scenario, load: Load) -> Baseline:
     engine = Engine(
         replace(scenario, until=None, freeze=end, faults=faults, demands=demands, expectations=())
     )
-    engine.run_to(end)
+    engine.run_to(max(end, load.since or 0))
     engine.run_to_end()
     permanent = load.at is None and not scenario.traffic
     if permanent and scenario.lsps and scenario.routing.mode != "ideal":

@@ -202,6 +202,19 @@ def test_the_outage_of_a_maintenances_own_step_is_judged(load, outage):
     assert verdict("[{at: 0, node_down: B}]").exit_code == 0
 
 
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize(("end", "loads"), [("50min", [0.36] * 3), ("270min", [0.36, 0.36, 0.9, 0.9, 0.36])])
+def test_a_maintenance_is_tested_again_once_reoptimization_has_moved_an_lsp(mode, end, loads):
+    """Within the hour, the LSP takes its 36G to the way by C. It returns within an hour of the end."""
+    scenario = f"""{SQUARE}
+lsps: {{name: gold, from: A, to: D, bandwidth: 0}}
+routing: {{mode: {mode}, reoptimize: 1h}}
+faults: [{{at: 1min, link_cost: B-D, cost: 9}}, {{at: {end}, link_cost: B-D, cost: 1}}]
+"""
+    states = found("--keep-faults", scenario=scenario)["states"]
+    assert [state["forwarding"]["utilisation"] for state in states] == loads
+
+
 def test_junit_has_a_case_for_each_failure_whatever_its_name():
     survive = {"max_load": "80%", "allow": ["B-D"]}
     options = "--set", f"survive={json.dumps(survive)}", "--set", f"topology.links.7.id={json.dumps(HOSTILE)}"
