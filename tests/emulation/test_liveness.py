@@ -42,10 +42,13 @@ class BruteForce:
             if link.index not in engine.truth.down:
                 self.graph.add_edge(link.src, link.dst, link.index)
 
-    def paths(self, src, dst, symmetric):
+    def paths(self, src, dst, service):
         for edges in nx.all_simple_edge_paths(self.graph, src, dst):
             path = tuple(link for _, _, link in edges)
-            if not symmetric or all(self.topology.links[link].circuit.backward for link in path):
+            links = [self.topology.links[link] for link in path]
+            if any(color in service.exclude_any for link in links for color in link.colors):
+                continue
+            if not service.symmetric or all(link.circuit.backward for link in links):
                 yield path
 
     def with_room(self, id, as_backup=False):
@@ -56,7 +59,7 @@ class BruteForce:
         size = lsp.bandwidth if lsp.state == "up" else self.wanted_size(id)
         return [
             path
-            for path in self.paths(lsp.request.ingress, lsp.request.egress, service.symmetric)
+            for path in self.paths(lsp.request.ingress, lsp.request.egress, service)
             if len(path) <= (service.max_hops or len(path))
             if as_backup or not service.route or path == service.route
             if all(
@@ -77,7 +80,7 @@ class BruteForce:
         return any(
             not self.circuits(bypass) & self.circuits([link])
             for goal in routers[place + 1 : place + 3]
-            for bypass in self.paths(routers[place], goal, lsp.request.service.symmetric)
+            for bypass in self.paths(routers[place], goal, lsp.request.service)
             if not self.crosses_overload(bypass)
         )
 

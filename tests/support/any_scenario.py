@@ -4,6 +4,7 @@ Everything happens in a few bursts, some tens of milliseconds long, on links a f
 """
 
 from itertools import pairwise
+from random import Random
 
 from hypothesis import strategies as st
 
@@ -177,6 +178,35 @@ def with_sessions(rng, scenario):
     return scenario
 
 
+def with_own_mean_times(scenario):
+    """Some links or routers fail at random by times of their own. The dice are apart from all others."""
+    rng = Random(f"mean times {scenario['topology']}")
+    if chance(rng, 0.15):
+        kind = rng.choice(["links", "nodes"])
+        scenario["faults"].append({"random": kind, "mtbf": "1h", "mttr": "100ms", "stop": "4s"})
+    for element in scenario["topology"]["links"] + scenario["topology"]["nodes"]:
+        if chance(rng, 0.3):
+            element["mtbf"] = rng.choice(["1s", "3s", "1y"])
+        if chance(rng, 0.3):
+            element["mttr"] = rng.choice(["1ms", "50ms", "1s"])
+    return scenario
+
+
+def with_default_exclude(scenario):
+    """Most LSPs keep off some links, by that key or by Cisco's preset. The dice are apart from all others."""
+    rng = Random(f"colours {scenario['topology']}")
+    if not chance(rng, 0.25):
+        return scenario
+    for link in rng.sample(scenario["topology"]["links"], 2):
+        link["colors"] = ["bit0"]
+    if chance(rng, 0.7):
+        scenario["routers"]["default_exclude"] = ["bit0"]
+    for lsp in scenario["lsps"]:
+        if chance(rng, 0.3):
+            lsp["exclude_any"] = []
+    return scenario
+
+
 def with_lost_messages(rng, scenario):
     """Only soft state makes up for a dropped message, and so only RSVP's are dropped, with refreshes on."""
     if scenario["signaling"]["refresh"] == "off" or scenario["routing"]["mode"] == "ideal":
@@ -222,7 +252,7 @@ def any_scenario(rng, modes=("distributed", "centralized") * 3 + ("ideal",), los
         traffic = {"rate": 1, "holding": {"exponential": "1s"}, "bandwidth": {"choice": [1, 2, 4]}}
         scenario["traffic"] = traffic | {"requests": 25} | any_service(rng, chance(rng, 0.5))
     scenario |= {"faults": any_faults(rng, topology)} | any_control_plane(rng, modes, queues)
-    return with_sessions(rng, scenario)
+    return with_default_exclude(with_own_mean_times(with_sessions(rng, scenario)))
 
 
 MEMORYLESS = ["cspf", "cspf", {"name": "min-hop", "ties": "random"}, "wsp", "swp", "s-mira", "mi-bla", "pbr"]
