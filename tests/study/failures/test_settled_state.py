@@ -53,13 +53,17 @@ def whole_run(network, failure):
     at = (network.baseline.settled_at // SECOND + 1) * SECOND
     faults = [document["faults"][index] for index in baseline.kept_faults]
     for (kind, name), count in Counter(failure).items():
-        link = topology.links[topology.circuit(name)[0]] if kind == "member" else None
-        if link is None or 4 - count < link.circuit.min_links:
-            faults.append({"at": f"{at}ns", f"{kind.replace('member', 'link')}_down": name})
+        down = {"at": f"{at}ns", f"{kind.replace('member', 'link')}_down": name}
+        if kind != "member":
+            faults.append(down)
             continue
-        was_changed = link.capacity != network.scenario.topology.links[link.index].capacity
-        capacity = link.capacity / UNIT * (4 - count) / 4 if was_changed else f"{25 * (4 - count)}%"
-        faults.append({"at": f"{at}ns", "link_capacity": name, "capacity": capacity})
+        link = topology.links[topology.circuit(name)[0]]
+        share = link.capacity / network.scenario.topology.links[link.index].capacity
+        members = min(4, max(1, round(4 * share)))  # A lowered capacity has fewer.
+        left = members - count
+        capacity = f"{25 * left}%" if share == 1 else round(link.capacity * left / members) / UNIT
+        lowered = {"at": f"{at}ns", "link_capacity": name, "capacity": capacity}
+        faults.append(down if left < link.circuit.min_links else lowered)
     changes = {"faults": faults, "freeze": f"{baseline.frozen_at}ns"}
     if baseline.adjusted_at:
         changes["demands.adjust_at"] = [f"{time}ns" for time in baseline.adjusted_at]
