@@ -5,6 +5,7 @@ package, and imports the package only when the fixture is used.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,14 +27,14 @@ def emulate(request: pytest.FixtureRequest) -> Iterator[Callable[..., "Emulation
     except ImportError as error:
         pytest.fail(f"`emulate` cannot import mpls-te-emulator; does another `emulator` hide it? ({error})")
 
-    started: list[Emulation] = []
+    started = ExitStack()
 
     def start(scenario: Any, *overrides: Any, **options: Any) -> Emulation:
         if isinstance(scenario, str | Path) and (beside := request.path.parent / scenario).is_file():
             scenario = beside
-        started.append(Emulation(scenario, *overrides, **{"check": True, **options}))
-        return started[-1]
+        net = Emulation(scenario, *overrides, **{"check": True, **options})
+        started.callback(net.close)
+        return net
 
-    yield start
-    for net in started:
-        net.close()
+    with started:
+        yield start

@@ -19,6 +19,7 @@ from emulator.base.units import (
     to_units,
 )
 from emulator.emulation.checks.expectations import ExpectationError
+from emulator.emulation.checks.unreached import unreached_assert
 from emulator.emulation.engine import Engine
 from emulator.emulation.rerun import open_log
 from emulator.emulation.shortfalls import shortfalls, unmatched_interceptions
@@ -71,12 +72,17 @@ class Emulation(Operating):
         self._engine.close(complete=False)
 
     def close(self) -> None:
-        """Complete the log, and warn of each `drop_next` or `delay_next` that matched no message."""
+        """Complete the log, and warn of each `drop_next` or `delay_next` that matched no message.
+
+        With `check`, raise `ExpectationError` if a process has yet to reach an `assert`. Without it, warn.
+        """
         self._script.finish()
         self._engine.close()
-        if not self._is_closed:
-            self._is_closed = True
-            warn(unmatched_interceptions(self._engine))
+        if self._is_closed:
+            return
+        self._is_closed = True
+        warn(unmatched_interceptions(self._engine))
+        self._check_processes()
 
     def fail_link(self, a: Name, b: Name | None = None) -> None:
         """Cut the link between two routers, or the link with one id, in both directions."""
@@ -231,6 +237,15 @@ class Emulation(Operating):
         """Raise `ExpectationError` with all that differs from the scenario's `expect` section."""
         if unmet := self._engine.unmet_expectations():
             raise ExpectationError("\n".join(map(printable, unmet)))
+
+    def _check_processes(self) -> None:
+        engine = self._engine
+        if engine.users is None or engine.was_stopped:
+            return
+        unreached = sorted(set(filter(None, map(unreached_assert, engine.users.tests.values()))))
+        if unreached and engine.is_checked:
+            raise ExpectationError("\n".join(map(printable, unreached)))
+        warn(unreached)
 
     def _tap(self, kind: str | None, link: Way | None, lsp: LspId | None, delay: int | None) -> None:
         if kind is not None:

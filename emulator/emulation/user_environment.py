@@ -42,9 +42,11 @@ class UserEnvironment(simpy.Environment):
         self.has_turn = False
         self.run_network: Callable[[int | None, Callable[[], object] | None], None]
         """Runs up to a time or to the end, and while a condition holds."""
+        self.tests: dict[simpy.Event, Generator[simpy.Event, Any, Any]] = {}
+        """The generator of each process that has not ended, unless it may be an agent's."""
         self._clock = clock
         self._last_input = last_input
-        self._raised_as_is = AssertionError if is_test else InvariantError
+        self._is_test = is_test
         self._is_stepping = self._turn_is_set = self._has_called = False
         self._turns_with_calls = self._steps = self._last_timeout = 0
         self._awaited: simpy.Event | None = None
@@ -71,6 +73,8 @@ class UserEnvironment(simpy.Environment):
     def process(self, generator: Generator[simpy.Event, Any, Any]) -> simpy.Process:
         process = simpy.Process(self, generator)
         process.callbacks.append(self._note_end)
+        if self._is_test or not self.has_turn:
+            self.tests[process] = generator
         return process
 
     def run(self, until: float | simpy.Event | None = None) -> Any:
@@ -188,13 +192,14 @@ class UserEnvironment(simpy.Environment):
 
     def _note_end(self, process: simpy.Event) -> None:
         self._ended = process
+        self.tests.pop(process, None)
 
     def _blame(self, process: Any) -> NoReturn:
         error = process.value
         # SimPy hands a copy to each process that waits for it. An interrupt's original was never raised.
         while type(error.__cause__) is type(error) and error.__cause__.__traceback__:
             error = error.__cause__
-        if isinstance(error, self._raised_as_is):
+        if isinstance(error, AssertionError if self._is_test else InvariantError):
             raise error from None
         file = traceback.extract_tb(error.__traceback__)[0].filename
         with user_errors(f"the process {process.name!r}", file):
