@@ -36,6 +36,7 @@ CASES ?= 10000
 fuzz: .venv/.dev
 	FUZZ_CASES=$(CASES) $(BIN)/pytest --numprocesses auto --quiet tests/emulation/test_any_fault.py \
 		tests/emulation/test_liveness.py tests/emulation/test_modes_agree.py \
+		tests/emulation/test_shortcuts.py tests/emulation/test_stale_state.py tests/api/test_log.py \
 		tests/study/failures/test_settled_state.py $(ARGS)
 
 bench: .venv/.dev
@@ -64,6 +65,7 @@ $(BIN)/python:
 	$(INSTALL) --editable .
 	@touch $@
 
+# Most of the tools' modules are never imported, and compiling them would double the time.
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --editable '.[dev]'
+	$(INSTALL) --no-compile --editable '.[dev]'
 	@touch $@ .venv/.run

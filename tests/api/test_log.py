@@ -15,6 +15,7 @@ from emulator.journal.log.integrity import LINES_PER_CHECK
 from emulator.journal.log.reader import LogReader
 from emulator.reporting.replay.whatif import what_if
 from tests.support.any_scenario import any_scenario, dice
+from tests.support.at_length import cases
 from tests.support.scenarios import DIAMOND, links, lsp, scenario, start
 
 BUSY = scenario(
@@ -45,7 +46,7 @@ def test_the_same_seed_gives_the_same_bytes_under_any_hash_seed(mode, tmp_path):
 
 
 def test_any_run_ends_with_every_request_answered_and_is_the_same_with_any_log(log):
-    @settings(max_examples=60)
+    @settings(max_examples=cases(25, share=1 / 10))
     @given(dice)
     def check(rng):
         loaded = load_scenario(any_scenario(rng))

@@ -1,7 +1,6 @@
 """Users' processes and agents: what they hear, what they can do, and that their runs repeat without them."""
 
 import json
-import os
 
 import numpy as np
 import pytest
@@ -18,6 +17,7 @@ from emulator.routing.registry import AGENTS
 from tests.support.any_agent import meddler
 from tests.support.any_demands import with_demands
 from tests.support.any_scenario import any_scenario, dice
+from tests.support.at_length import cases
 
 MODES = ["ideal", "distributed", "centralized"]
 LINKS = [{"a": a, "b": b, "cost": cost} for a, b, cost in ("AB1", "BD1", "AC2", "CD1")]
@@ -179,7 +179,7 @@ def test_an_agent_that_polls_for_ever_changes_nothing(mode):
     assert {**watched, "recorded": {}} == alone
 
 
-@settings(max_examples=int(os.environ.get("FUZZ_CASES", 300)) // 12)
+@settings(max_examples=cases(15, share=1 / 12))
 @seed(1)
 @given(dice)
 def test_any_agents_run_repeats_from_its_log_without_the_agent(rng):

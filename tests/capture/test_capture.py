@@ -1,6 +1,5 @@
 """What can be said of a capture without tshark."""
 
-import os
 import struct
 from itertools import accumulate
 from pathlib import Path
@@ -11,6 +10,7 @@ from hypothesis import given, settings
 from emulator.capture.ospf import with_fletcher_checksum
 from emulator.emulation.engine import Engine
 from tests.support.any_scenario import any_scenario, dice
+from tests.support.at_length import cases
 from tests.support.captures import captured
 from tests.support.logs import command, json_of
 from tests.support.scenarios import Events
@@ -32,7 +32,7 @@ def packets_of(name):
     return found
 
 
-@settings(max_examples=int(os.environ.get("FUZZ_CASES", "15")))
+@settings(max_examples=cases(15))
 @given(dice)
 def test_a_capture_changes_no_event_and_no_result(tmp_path_factory, rng):
     document = any_scenario(rng, modes=("distributed", "centralized"))

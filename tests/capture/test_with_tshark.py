@@ -1,6 +1,5 @@
 """tshark decodes whole runs, and what it reads is compared with the log and the summary."""
 
-import os
 from collections import Counter
 from random import Random
 from typing import NamedTuple
@@ -10,6 +9,7 @@ from pytest import approx
 
 from emulator.base.units import SECOND, UNIT
 from tests.support.any_scenario import any_scenario, crowded_scenario
+from tests.support.at_length import cases
 from tests.support.captures import captured, decoded, tshark
 from tests.support.logs import BUSY, HOSTILE
 from tests.support.scenarios import links, lsp, scenario
@@ -63,7 +63,7 @@ RUNS = {
     "moves": (MOVES,),
     "faults and loss": (BUSY, "traffic.requests=20", "traffic.protection=local"),
 }
-for seed in range(int(os.environ.get("FUZZ_CASES", "0"))):
+for seed in range(cases(0)):
     make = (
         crowded_scenario if seed % 5 == 0 else lambda rng: any_scenario(rng, ("distributed", "centralized"))
     )

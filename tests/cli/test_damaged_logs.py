@@ -1,11 +1,11 @@
 import json
-import os
 import re
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.support.at_length import cases
 from tests.support.logs import STALE, command, write_log
 
 ODD_VALUES = [
@@ -86,7 +86,7 @@ def damage(lines, data):
         lines[number] = json.dumps(line)
 
 
-@settings(max_examples=int(os.environ.get("FUZZ_CASES", "25")))
+@settings(max_examples=cases(25))
 @given(st.data())
 def test_a_damaged_log_gives_a_result_or_a_message_with_its_line(log, data):
     lines, damaged = log.read_text().splitlines(), log.with_name("damaged.jsonl")

@@ -4,7 +4,6 @@
 """
 
 import json
-import os
 
 import pytest
 from hypothesis import given, note, seed, settings
@@ -14,9 +13,10 @@ from emulator.emulation.networks.live import LiveNetwork
 from tests.support.any_agent import meddler
 from tests.support.any_demands import with_demands
 from tests.support.any_scenario import any_scenario, dice, with_lost_messages
+from tests.support.at_length import cases
 
 SHARES = 4
-CASES = int(os.environ.get("FUZZ_CASES", 300))
+CASES = cases(120)
 PLANNED = {"drain_link", "undrain_link", "drain_node", "undrain_node", "link_cost", "link_capacity"}
 
 

@@ -4,7 +4,6 @@
 """
 
 import json
-import os
 from random import Random
 
 import networkx as nx
@@ -14,9 +13,10 @@ from emulator import Emulation
 from emulator.protocol.headend.head_end import HeadEnd
 from emulator.protocol.rsvp.plr import Plr
 from tests.support.any_scenario import any_scenario, chance
+from tests.support.at_length import cases
 
 SHARES = 2
-CASES = int(os.environ.get("FUZZ_CASES", 100))
+CASES = cases(100)
 
 
 def eager_scenario(rng):

@@ -4,7 +4,6 @@ docs/model.md lists the differences that remain. `make fuzz` runs this test at l
 """
 
 import json
-import os
 from random import Random
 
 import pytest
@@ -14,10 +13,11 @@ from emulator.emulation.engine import Engine
 from emulator.journal import events as ev
 from tests.support.any_demands import with_demands
 from tests.support.any_scenario import instant_scenario
+from tests.support.at_length import cases
 from tests.support.scenarios import Events
 
 SHARES = 2
-CASES = int(os.environ.get("FUZZ_CASES", 120))
+CASES = cases(40)
 MODES = {
     "distributed": ["routing.mode=distributed"],
     "feedback": ["routing.mode=distributed", "signaling.feedback=true"],

@@ -6,6 +6,7 @@ from functools import cache
 import pytest
 
 from emulator import load_scenario, run
+from tests.support.at_length import only_at_length
 
 HOLDING = 250
 
@@ -27,7 +28,14 @@ def percent_rejected(*overrides):
 
 @pytest.mark.parametrize(
     "period, retries, reference",
-    [(0.01, 0, 11.8), (0.1, 0, 22.7), (1, 0, 31.7), (0.01, 2, 2.5), (0.1, 2, 3.1), (1, 2, 7.5)],
+    [
+        (0.1, 0, 22.7),
+        (1, 2, 7.5),
+        pytest.param(0.01, 0, 11.8, marks=only_at_length),
+        pytest.param(1, 0, 31.7, marks=only_at_length),
+        pytest.param(0.01, 2, 2.5, marks=only_at_length),
+        pytest.param(0.1, 2, 3.1, marks=only_at_length),
+    ],
 )
 def test_rejection_grows_with_the_flooding_period_as_in_the_reference(period, retries, reference):
     measured = percent_rejected(f"flooding.period={period * HOLDING}", f"signaling.retries={retries}")

@@ -1,6 +1,5 @@
 """The meter against a plain forwarder, while views, LSPs, faults and demands change at random."""
 
-import os
 from collections import Counter
 from random import Random
 
@@ -12,9 +11,10 @@ from emulator.base.units import SECOND, UNIT
 from emulator.forwarding.meter import TrafficMeter
 from emulator.forwarding.settings import ForwardingSettings, Tunnel
 from emulator.network.topology import Circuit, Demand, Direction, Node, Topology
+from tests.support.at_length import cases
 from tests.support.plain_forwarder import PlainForwarder, carry
 
-CASES = int(os.environ.get("FUZZ_CASES", 40))
+CASES = cases(40)
 
 
 def any_topology(rng):

@@ -1,6 +1,5 @@
 """Whatever happens in a run, its log gives the routers' views, and a story that ends as the summary says."""
 
-import os
 from collections import deque
 
 from hypothesis import given, settings
@@ -13,10 +12,11 @@ from emulator.reporting.page.contents import read_run
 from emulator.reporting.replay.moment import moment
 from emulator.reporting.replay.views import RouterView, all_viewers
 from tests.support.any_scenario import any_scenario, dice
+from tests.support.at_length import cases
 from tests.support.logs import write_log
 
 
-@settings(max_examples=int(os.environ.get("FUZZ_CASES", "30")))
+@settings(max_examples=cases(30))
 @given(dice)
 def test_views_and_stories_agree_with_the_run(tmp_path_factory, rng):
     path, views = tmp_path_factory.mktemp("any") / "run.jsonl", {}
@@ -51,7 +51,7 @@ def views_at(log, events, viewer, times):
         yield time, view.beside(fold)
 
 
-@settings(max_examples=int(os.environ.get("FUZZ_CASES", "30")))
+@settings(max_examples=cases(30))
 @given(dice)
 def test_views_that_are_derived_from_adverts_equal_those_that_are_logged(tmp_path_factory, rng):
     folder, scenario = tmp_path_factory.mktemp("any"), any_scenario(rng)

@@ -1,6 +1,5 @@
 """`explain --demand` and `explain --link`."""
 
-import os
 from itertools import permutations
 from unittest.mock import patch
 
@@ -14,6 +13,7 @@ from emulator.reporting.explain.demand import DemandStory
 from emulator.reporting.explain.explanation import explain_log
 from tests.support.any_demands import with_demands
 from tests.support.any_scenario import any_scenario, dice
+from tests.support.at_length import cases
 from tests.support.logs import CORE, STALE, command, json_of, words_of, write_log
 from tests.support.scenarios import lsp, scenario
 
@@ -98,7 +98,7 @@ def test_a_slip_is_named_with_its_fix(tmp_path, options, message):
     assert (result.exit_code, message in result.stderr) == (2, True)
 
 
-@settings(max_examples=int(os.environ.get("FUZZ_CASES", "10")))
+@settings(max_examples=cases(10))
 @given(dice)
 def test_the_stories_of_all_pairs_add_up_to_the_summary(tmp_path_factory, rng):
     log = write_log(tmp_path_factory.mktemp("any"), any_scenario(rng))
@@ -150,7 +150,7 @@ def test_a_links_title_gives_a_change_of_its_capacity(tmp_path):
     assert told["title"] == "A->B, with a capacity of 10 at first and 100 at the end"
 
 
-@settings(max_examples=15)
+@settings(max_examples=cases(8, share=1 / 50))
 @given(dice)
 def test_a_demand_that_is_traced_at_every_instant_has_the_same_story(tmp_path_factory, rng):
     scenario = any_scenario(rng)

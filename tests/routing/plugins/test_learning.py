@@ -1,7 +1,5 @@
 """An algorithm hears what became of its paths, and `RoutingEnv` makes each path decision a step."""
 
-import os
-
 import pytest
 from gymnasium.utils.env_checker import check_env
 from hypothesis import given, seed, settings
@@ -9,6 +7,7 @@ from hypothesis import given, seed, settings
 import emulator
 from emulator import Emulation, InputError, RoutingEnv, run
 from tests.support.any_scenario import any_scenario, dice
+from tests.support.at_length import cases
 
 MODES = ["ideal", "distributed", "centralized"]
 LINKS = [{"a": a, "b": b, "cost": cost} for a, b, cost in ("AB1", "BD1", "AC2", "CD1")]
@@ -196,7 +195,7 @@ def test_the_observation_and_the_mask_show_the_stale_view():
         assert env.action_masks().tolist() == [free == 1, True, True]
 
 
-@settings(max_examples=int(os.environ.get("FUZZ_CASES", 300)) // 15)
+@settings(max_examples=cases(20, share=1 / 15))
 @seed(2)
 @given(dice)
 def test_any_actions_leave_any_network_sound(rng):

@@ -18,8 +18,9 @@ from emulator.study.failures.baseline import Load
 from emulator.study.failures.loaded_network import LoadedNetwork
 from tests.support.any_demands import with_demands
 from tests.support.any_scenario import any_scenario
+from tests.support.at_length import cases
 
-CASES = int(os.environ.get("FUZZ_CASES", 12))
+CASES = cases(12)
 
 
 def any_document(rng, kind):
