@@ -1,4 +1,8 @@
+from functools import cache
+
 import pytest
+import typer.main
+import typer.testing
 from hypothesis import HealthCheck, settings
 
 from emulator.routing import registry
@@ -7,6 +11,9 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# `CliRunner` would build all commands anew for each call, which takes longer than most of them run.
+typer.testing._get_command = cache(typer.main.get_command)
 
 
 @pytest.fixture(autouse=True)

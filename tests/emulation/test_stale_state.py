@@ -42,6 +42,7 @@ def test_rejection_grows_with_the_flooding_period_as_in_the_reference(period, re
     assert measured == pytest.approx(reference, rel=0.1, abs=0.6)
 
 
+@only_at_length
 def test_feedback_with_two_retries_comes_within_15_percent_of_ideal():
     ideal = percent_rejected("routing.mode=ideal")
     assert ideal == pytest.approx(2.6, abs=0.6)
