@@ -14,6 +14,14 @@ import pytest
 if TYPE_CHECKING:
     from emulator import Emulation
 
+_PASSED = pytest.StashKey[bool]()
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_runtest_call(item: pytest.Item) -> None:
+    """pytest gets here only if the test has neither failed nor skipped."""
+    item.stash[_PASSED] = True
+
 
 @pytest.fixture
 def emulate(request: pytest.FixtureRequest) -> Iterator[Callable[..., "Emulation"]]:
@@ -23,7 +31,7 @@ def emulate(request: pytest.FixtureRequest) -> Iterator[Callable[..., "Emulation
     are those of `Emulation`.
     """
     try:
-        from emulator import Emulation
+        from emulator import Emulation, ExpectationError
     except ImportError as error:
         pytest.fail(f"`emulate` cannot import mpls-te-emulator; does another `emulator` hide it? ({error})")
 
@@ -36,5 +44,9 @@ def emulate(request: pytest.FixtureRequest) -> Iterator[Callable[..., "Emulation
         started.callback(net.close)
         return net
 
-    with started:
-        yield start
+    yield start
+    try:
+        started.close()
+    except ExpectationError:
+        if _PASSED in request.node.stash:  # A test that stopped early has left its processes waiting.
+            raise

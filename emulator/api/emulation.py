@@ -19,7 +19,6 @@ from emulator.base.units import (
     to_units,
 )
 from emulator.emulation.checks.expectations import ExpectationError
-from emulator.emulation.checks.unreached import unreached_assert
 from emulator.emulation.engine import Engine
 from emulator.emulation.rerun import open_log
 from emulator.emulation.shortfalls import shortfalls, unmatched_interceptions
@@ -242,7 +241,7 @@ class Emulation(Operating):
         engine = self._engine
         if engine.users is None or engine.was_stopped:
             return
-        unreached = sorted(set(filter(None, map(unreached_assert, engine.users.tests.values()))))
+        unreached = engine.users.unreached_asserts()
         if unreached and engine.is_checked:
             raise ExpectationError("\n".join(map(printable, unreached)))
         warn(unreached)

@@ -9,6 +9,7 @@ call at its exact place.
 import traceback
 from collections.abc import Callable, Generator
 from typing import Any, NoReturn
+from weakref import WeakKeyDictionary
 
 import simpy
 from simpy.core import EmptySchedule, Infinity
@@ -17,6 +18,7 @@ from emulator.agents.clock import FIRST, USERS, Action, Clock, Timer, act
 from emulator.base.errors import InputError
 from emulator.base.units import MAX_TIME, SECOND, format_time, to_seconds
 from emulator.emulation.checks.invariants import InvariantError
+from emulator.emulation.checks.unreached import unreached_assert
 from emulator.emulation.observation.recorder import Recorder
 from emulator.journal.events import Called, Event
 from emulator.network.request import LspId
@@ -42,13 +44,17 @@ class UserEnvironment(simpy.Environment):
         self.has_turn = False
         self.run_network: Callable[[int | None, Callable[[], object] | None], None]
         """Runs up to a time or to the end, and while a condition holds."""
-        self.tests: dict[simpy.Event, Generator[simpy.Event, Any, Any]] = {}
-        """The generator of each process that has not ended, unless it may be an agent's."""
+        self.last_timeout = 0
+        """The latest time for which a timeout has been set."""
+        self._tests: WeakKeyDictionary[simpy.Event, object] = WeakKeyDictionary()
+        """The generator of each process that is no agent's."""
+        self._started: list[simpy.Process] = []
+        """The processes that the program itself started."""
         self._clock = clock
         self._last_input = last_input
         self._is_test = is_test
         self._is_stepping = self._turn_is_set = self._has_called = False
-        self._turns_with_calls = self._steps = self._last_timeout = 0
+        self._turns_with_calls = self._steps = 0
         self._awaited: simpy.Event | None = None
         self._ended: simpy.Event | None = None
         self._kinds_awaited: set[str] = set()
@@ -67,14 +73,16 @@ class UserEnvironment(simpy.Environment):
         if delay == Infinity:
             return
         if delay:
-            self._last_timeout = max(self._last_timeout, self._clock.now + round(delay))
+            self.last_timeout = max(self.last_timeout, self._clock.now + round(delay))
         super().schedule(event, priority, round(delay) + self._clock.now - super().now)
 
     def process(self, generator: Generator[simpy.Event, Any, Any]) -> simpy.Process:
         process = simpy.Process(self, generator)
         process.callbacks.append(self._note_end)
-        if self._is_test or not self.has_turn:
-            self.tests[process] = generator
+        if not self.has_turn:
+            self._started.append(process)
+        if self._is_test or not self.has_turn or self.active_process in self._tests:
+            self._tests[process] = generator
         return process
 
     def run(self, until: float | simpy.Event | None = None) -> Any:
@@ -83,7 +91,7 @@ class UserEnvironment(simpy.Environment):
             return self.run_network(None if until is None or until == Infinity else round(until), None)
         self._awaited, start = until, self.now
         while not until.processed:
-            limit = min(max(start, self._last_input(), self._last_timeout) + _PATIENCE, MAX_TIME)
+            limit = min(max(start, self._last_input(), self.last_timeout) + _PATIENCE, MAX_TIME)
             if self.now >= limit:
                 raise RuntimeError(f"nothing is left to do, and {until} has not happened")
             self.run_network(limit, lambda: not until.processed)
@@ -122,6 +130,10 @@ class UserEnvironment(simpy.Environment):
             self._has_called = True
             self._turns_with_calls += 1
         return self._turns_with_calls
+
+    def unreached_asserts(self) -> list[str]:
+        found = (unreached_assert(process, self._tests) for process in self._started)
+        return list(dict.fromkeys(filter(None, found)))
 
     def tell_soon(self, event: Event) -> None:
         self.after(0, self._tell, event, order=_NEWS)
@@ -192,14 +204,13 @@ class UserEnvironment(simpy.Environment):
 
     def _note_end(self, process: simpy.Event) -> None:
         self._ended = process
-        self.tests.pop(process, None)
 
     def _blame(self, process: Any) -> NoReturn:
         error = process.value
         # SimPy hands a copy to each process that waits for it. An interrupt's original was never raised.
         while type(error.__cause__) is type(error) and error.__cause__.__traceback__:
             error = error.__cause__
-        if isinstance(error, AssertionError if self._is_test else InvariantError):
+        if isinstance(error, AssertionError if process in self._tests else InvariantError):
             raise error from None
         file = traceback.extract_tb(error.__traceback__)[0].filename
         with user_errors(f"the process {process.name!r}", file):

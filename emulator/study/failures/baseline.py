@@ -7,12 +7,13 @@ from emulator.base.units import MAX_TIME, MILLISECOND, SECOND
 from emulator.emulation.engine import Engine
 from emulator.emulation.inputs.arrivals import arrivals
 from emulator.emulation.inputs.demands import demand_changes
-from emulator.journal.events import Event, Moved
+from emulator.journal.events import Called, Event, Moved
 from emulator.scenario.model import RandomFaults, Scenario
 from emulator.study.failures.peaks import peaks
 
 _ADJUST_AFTER = (SECOND, 30 * SECOND)
 """Auto-bandwidth reaches the traffic before a failure. Some LSPs find room only after others have shrunk."""
+_CHANGES_OF_LOAD = ("request", "resize", "release", "reroute", "set_demand")
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Load:
     before: int = MAX_TIME
     """The time of the first change that is left out. The load is frozen before that."""
     since: int | None = None
-    """The time of the last change that is not. That may be a move by `reoptimize`."""
+    """The time of the last change that is not. That may be a move by `reoptimize`, or an agent's call."""
 
 
 @dataclass(frozen=True)
@@ -51,10 +52,34 @@ def starts(scenario: Scenario, load: Load) -> list[Load]:
     spans = peaks(scenario, faults, max([_end_of_load(scenario), *faults]))
     found = [replace(last, since=since, before=before) for since, before in spans]
     if not faults:
-        return [*found, last]
+        return [*found, *_with_agents(scenario, last)]
     usual = starts(scenario, Load()) if faults[0] else []
     during = [*(each for each in found if each.before > faults[0]), last]
-    return [*usual, *(state for each in during for state in _until_reoptimized(scenario, each))]
+    during = [state for each in during for state in _until_reoptimized(scenario, each)]
+    return [*usual, *dict.fromkeys(state for each in during for state in _with_agents(scenario, each))]
+
+
+def _with_agents(scenario: Scenario, load: Load) -> list[Load]:
+    """This state, and those to which agents bring it by `until`: the one that carries most, and the last."""
+    if not scenario.agents or scenario.until is None:
+        return [load]
+    engine = run_up_to(scenario, load).engine
+    times: list[int] = []
+    carried: dict[int, int] = {}
+
+    def note(event: Event) -> None:
+        if isinstance(event, Called) and event.method in _CHANGES_OF_LOAD:
+            if times:
+                carried[times[-1]] = engine.fold.carried
+            times.append(event.t)
+
+    engine.recorder.listen(note)
+    engine.run_to(min(load.before - 1, scenario.until))
+    if not times:
+        return [load]
+    carried[times[-1]] = engine.fold.carried
+    chosen = {max(carried, key=carried.__getitem__), times[-1]}
+    return [load, *(replace(load, since=time) for time in sorted(chosen))]
 
 
 def _until_reoptimized(scenario: Scenario, load: Load) -> list[Load]:

@@ -49,16 +49,26 @@ class Impact:
         events: list[ev.Event] = []
         if engine.scenario.igp.frr and engine.scenario.routing.mode != "ideal":
             engine.recorder.listen(events.append)
-        for change in changes:
-            engine.faults.apply(change)
         if changes:
-            engine.run_to_end()
+            self._play(changes)
         lsps, figures = self._lsps()
         figures["preempted"] = fold.breaks["preempted"].affected - preempted
         if repairs := _ip_repairs(fold.topology, events):
             figures["ip_repairs"] = repairs
         columns = {name: np.array([value]) for name, value in (self._traffic() | lsps).items()}
         return Settled(**columns, lsp_figures=[figures | peak_utilisation(fold)])
+
+    def _play(self, changes: Sequence[Change]) -> None:
+        """An agent may wait before it reacts. It gets one such wait, because some never stop."""
+        engine, users = self.engine, self.engine.users
+        if users:
+            users.last_timeout = 0
+        for change in changes:
+            engine.faults.apply(change)
+        engine.run_to_end()
+        if users and users.last_timeout > engine.clock.now:
+            engine.run_to(users.last_timeout)
+            engine.run_to_end()
 
     def can_undo(self, changes: Sequence[Fault | LinkChange]) -> bool:
         """Whom a smaller capacity preempts depends on the order of set-ups, which undoing does not keep."""

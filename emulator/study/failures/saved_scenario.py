@@ -14,6 +14,7 @@ from emulator.scenario.changes import Fault, LinkChange
 from emulator.scenario.model import RandomTraffic, Scenario
 from emulator.study.failures.analysis import worst_start
 from emulator.study.failures.baseline import run_up_to
+from emulator.study.failures.impact import Impact
 from emulator.study.failures.loaded_network import changes_of
 from emulator.study.failures.question import Question
 
@@ -53,6 +54,9 @@ def saved_scenario(scenario: Scenario, question: Question, typed: str, path: Pat
     if any(block.requests is None and block.stop is None for block in blocks):
         # Such traffic needs an end.
         own["until"] = to_seconds(max(scenario.until or 0, at + _TIME_TO_SETTLE))
+    if scenario.agents and own["until"] == "off":  # Without it, no run waits for an agent.
+        Impact(baseline.engine).of(changes)
+        own["until"] = to_seconds(baseline.engine.clock.now)
     own["expect"] = list(_expectations(load_scenario(document, own)))
     return scenario_text(scenario, own, path)
 
