@@ -17,7 +17,8 @@ def availability_blocks(found: Found, top: int, with_causes: bool) -> Iterator[B
     if found["partial"]:
         yield "Interrupted, so this is partial: the bounds are wider, and convergence is left out."
     elif found["passed"]:
-        yield f"Passed: everything is available at least {target * 100:.10g}% of the time."
+        what = "this pair" if with_causes else "everything"
+        yield f"Passed: {what} is available at least {target * 100:.10g}% of the time."
     elif target is not None:
         below = sum(row["net"] < target for row in rows)
         yield f"Failed: {below:,} of {len(rows):,} are not shown to reach {target * 100:.10g}%."
@@ -27,6 +28,12 @@ def availability_blocks(found: Found, top: int, with_causes: bool) -> Iterator[B
     yield _table([*map(_service_cells, rows[: top or None])], (*headings, "largest cause"), (0, 5))
     if 0 < top < len(rows):
         yield f"These are the worst {top:,} of {len(rows):,}."
+    if waiting := [row for row in rows if row["retrying"]]:
+        most = max(waiting, key=lambda row: row["retrying"])
+        yield (
+            f"After a repair, an LSP stays down until its `retry_timer`. The nines count that: up to "
+            f"{_minutes(most['retrying'] * SECOND / YEAR)} minutes a year, for {_service(most)}."
+        )
     if not with_causes:
         return
     for row in rows:
@@ -75,7 +82,7 @@ def _table(rows: Sequence[Sequence[Any]], headings: Sequence[str], left: Sequenc
 
 def _upgrade_cells(row: Row) -> tuple[str, ...]:
     capacity, price = format_bandwidth(row["capacity"]), f"{row['price']:,.12g}"
-    return row["label"], str(row["modules"]), capacity, price, row["failure"] or "-"
+    return row["label"], str(row["modules"]), capacity, price, row["failure_label"] or "-"
 
 
 def _service_cells(row: Row) -> tuple[str, ...]:

@@ -11,6 +11,8 @@ import numpy as np
 from emulator.base.units import UNIT, to_seconds, to_units
 from emulator.emulation.engine import Engine
 from emulator.emulation.networks.ideal.network import IdealNetwork
+from emulator.forwarding.figures import OVERLOAD
+from emulator.graph.compiled import Bools
 from emulator.graph.traffic import fluid
 from emulator.journal import events as ev
 from emulator.journal.log.codec import Codec
@@ -55,7 +57,9 @@ class Impact:
         figures["preempted"] = fold.breaks["preempted"].affected - preempted
         if repairs := _ip_repairs(fold.topology, events):
             figures["ip_repairs"] = repairs
-        columns = {name: np.array([value]) for name, value in (self._traffic() | lsps).items()}
+        traffic = self._traffic()
+        lsps["lsp_congested"] = self._congested(traffic["load"] > traffic["capacity"] * OVERLOAD)
+        columns = {name: np.array([value]) for name, value in (traffic | lsps).items()}
         return Settled(**columns, lsp_figures=[figures | peak_utilisation(fold)])
 
     def _play(self, changes: Sequence[Change]) -> None:
@@ -154,6 +158,13 @@ class Impact:
             "lsp_terminated": terminated,
             "lsp_outage": outages,
         }, figures
+
+    def _congested(self, is_overloaded: Bools) -> Bools:
+        overloaded, topology = set(np.flatnonzero(is_overloaded).tolist()), self.engine.fold.topology
+        if not overloaded:
+            return np.zeros(len(self.lsps), np.bool_)
+        crossed = (topology.resources(lsp.path, lsp.request.service.symmetric) for lsp in self.lsps)
+        return np.array([not overloaded.isdisjoint(links) for links in crossed], np.bool_)
 
     def _why_lost(self, lsp: LspRecord) -> str | None:
         if self.is_cut_off(lsp):

@@ -129,6 +129,7 @@ class LoadedNetwork:
             lsp_up=np.zeros((count, 0), np.bool_),
             lsp_delay=np.zeros((count, 0)),
             lsp_terminated=np.zeros((count, 0), np.bool_),
+            lsp_congested=np.zeros((count, 0), np.bool_),
             lsp_outage=np.zeros((count, 0)),
             peak_utilisation=np.broadcast_to(0.0, load.shape),
             lost=np.zeros(count),

@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from heapq import merge
-from itertools import groupby, takewhile
+from itertools import groupby, pairwise, takewhile
 from operator import itemgetter
 from typing import Any
 
+from emulator.base.units import SECOND
 from emulator.emulation.inputs.demands import demand_changes
 from emulator.journal.events import DemandsScaled
 from emulator.scenario.model import Scenario
@@ -14,13 +15,18 @@ from emulator.scenario.model import Scenario
 Change = tuple[int, Any, Any]
 """From this time on, a demand, the scale or an LSP has this size."""
 
+_BRING_UP = 60 * SECOND
+"""LSPs that start closer together than this only say in which order they are signalled."""
+
 
 def peaks(scenario: Scenario, faults: Sequence[int], end: int) -> list[tuple[int, int]]:
     """From when until when each peak before `end` lasts. The times of `faults` divide the run into windows.
 
     A peak is left out if, at another time of its window, every demand and LSP is at least as large.
     """
-    listed = sorted([*_lsp_changes(scenario), *_windows(faults)], key=itemgetter(0))
+    listed = sorted(
+        [*_lsp_changes(scenario), *_waits_for_lsps(scenario), *_windows(faults)], key=itemgetter(0)
+    )
     changes = takewhile(lambda each: each[0] <= end, merge(demand_sizes(scenario), listed, key=itemgetter(0)))
     sizes: Counter[Hashable] = Counter()
     found: dict[tuple[int, int], Counter[Hashable]] = {}
@@ -62,6 +68,16 @@ def _lsp_changes(scenario: Scenario) -> Iterator[Change]:
             yield at, number, 1 + bandwidth  # One that reserves nothing can be lost too.
         if lsp.hold is not None:
             yield lsp.at + lsp.hold, number, 0
+
+
+def _waits_for_lsps(scenario: Scenario) -> Iterator[Change]:
+    """Until its LSP starts, a demand follows the IGP. That may be worse, so it is a load of its own."""
+    if scenario.demands is None:
+        return
+    for earlier, at in pairwise(sorted({0, *(lsp.at for lsp in scenario.lsps)})):
+        if at - earlier >= _BRING_UP:
+            yield earlier, f"before {at}", 1
+            yield at, f"before {at}", 0
 
 
 def _windows(faults: Sequence[int]) -> Iterator[Change]:

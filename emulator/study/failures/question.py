@@ -60,7 +60,22 @@ def grown(scenario: Scenario, growth: Quantity | None) -> Scenario:
     overrides = {key: float(f"{scale * factor:.12g}") for key, scale in scales.items()}
     larger = load_scenario(scenario, overrides)
     # A network that is provisioned for its mesh must not grow with it.
-    return larger if larger.topology == scenario.topology else load_scenario(document, overrides)
+    if larger.topology != scenario.topology:
+        larger = load_scenario(document, overrides)
+    if factor != 1 and not scenario.demands:
+        _check_growth(scenario, larger)
+    return larger
+
+
+def _check_growth(scenario: Scenario, larger: Scenario) -> None:
+    """Without `demands`, each LSP carries its own bandwidth, and only those of the mesh grow."""
+    sizes = {lsp.name: lsp.bandwidth for lsp in scenario.lsps}
+    same = sum(sizes.get(lsp.name) == lsp.bandwidth for lsp in larger.lsps)
+    fix = "`demands: true` makes LSPs carry the demands, which grow"
+    if same == len(larger.lsps):
+        raise InputError("nothing would grow, since the mesh has no LSP to resize", "--growth", fix=fix)
+    if same:
+        warn([f"--growth leaves {same:,} of {len(larger.lsps):,} LSPs as they are; {fix}"])
 
 
 def notes_on(scenario: Scenario, load: Load) -> list[str]:

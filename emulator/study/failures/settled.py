@@ -36,6 +36,8 @@ class Settled:
     lsp_delay: Floats
     """In nanoseconds, and 0 for an LSP that is down."""
     lsp_terminated: Bools
+    lsp_congested: Bools
+    """Whether it crosses a link that is offered more than its capacity."""
 
     # What happened on the way. For plain IP, this is known only if the network was loaded with `repairs`.
 

@@ -31,7 +31,7 @@ def breaches(network: LoadedNetwork, settled: Settled, survive: Survive) -> dict
 def longest_delay(network: LoadedNetwork, settled: Settled) -> Floats:
     """In nanoseconds, over the demands and the LSPs that carry traffic of their own."""
     demands = settled.demand_delay[:, network.rates > 0].max(axis=1, initial=0)
-    lsps = settled.lsp_delay[:, _has_own_traffic(network)].max(axis=1, initial=0)
+    lsps = settled.lsp_delay[:, has_own_traffic(network)].max(axis=1, initial=0)
     longest: Floats = np.maximum(demands, lsps)
     return longest
 
@@ -41,9 +41,9 @@ def slow_lsps(network: LoadedNetwork, settled: Settled, survive: Survive) -> Boo
     own_limits = [np.inf if lsp.service.max_delay is None else lsp.service.max_delay for lsp in network.lsps]
     too_slow: Bools = settled.lsp_delay > own_limits
     if survive.max_delay is not None:
-        too_slow |= (settled.lsp_delay > survive.max_delay) & _has_own_traffic(network)
+        too_slow |= (settled.lsp_delay > survive.max_delay) & has_own_traffic(network)
     return too_slow
 
 
-def _has_own_traffic(network: LoadedNetwork) -> Bools:
+def has_own_traffic(network: LoadedNetwork) -> Bools:
     return np.array([not (network.scenario.demands and is_named(lsp.lsp)) for lsp in network.lsps], np.bool_)

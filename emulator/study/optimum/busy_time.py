@@ -49,13 +49,19 @@ def busy_time(scenario: Scenario) -> BusyTime:
     return BusyTime(_pairs(standing, Topology(nodes, circuits, pairs=names), until), at)
 
 
+def peak_of_demands(scenario: Scenario) -> int:
+    """The first time at which their sum is largest."""
+    time, _ = max(_total_demands(scenario), key=itemgetter(1))
+    return time
+
+
 def _standing_loads(scenario: Scenario) -> Iterator[NamedLsp]:
     """The named LSPs. If they only carry demands, an LSP in place of each demand at the demands' peak."""
     if scenario.demands is None:
         for lsp in scenario.lsps:
             yield from _sizes(lsp)
         return
-    peak, _ = max(_total_demands(scenario), key=itemgetter(1))
+    peak = peak_of_demands(scenario)
     sizes = {what: size for _, what, size in takewhile(lambda each: each[0] <= peak, demand_sizes(scenario))}
     scale = sizes.pop("scale")
     for (src, dst), bandwidth in sizes.items():

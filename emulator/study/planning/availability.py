@@ -1,14 +1,13 @@
 """Bounds on the share of time for which each demand and LSP is served, under the scenario's random faults."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import islice
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,19 +15,34 @@ from emulator.base.errors import InputError, errors_at, warn
 from emulator.base.garbage import seldom_collecting
 from emulator.base.progress import counting
 from emulator.base.units import SECOND, YEAR, Quantity, parse_share
-from emulator.graph.compiled import Floats
+from emulator.graph.compiled import Bools, Floats
+from emulator.journal.events import Requested
 from emulator.network.elements import Failure, Part, label_of
+from emulator.network.request import is_named
 from emulator.scenario.model import RandomFaults, Scenario, Survive
 from emulator.study.failures.baseline import Load, starts
 from emulator.study.failures.loaded_network import LoadedNetwork
 from emulator.study.failures.question import survive_of, warn_of_unused
 from emulator.study.failures.settled import WHOLE, Settled
 from emulator.study.failures.spreading import Spread
-from emulator.study.failures.verdict import slow_lsps
+from emulator.study.failures.verdict import has_own_traffic, slow_lsps
 from emulator.study.planning.states import Outages, likeliest_states
 from emulator.study.planning.trials import digested
 
+Row = dict[str, Any]
+
 _SECONDS_A_YEAR = YEAR / SECOND
+
+
+class _Life(NamedTuple):
+    """The share of time for which a part is down, and its failures a year."""
+
+    down: float
+    rate: float
+
+    @property
+    def mttr(self) -> float:
+        return self.down * _SECONDS_A_YEAR / self.rate
 
 
 def study_availability(
@@ -46,7 +60,8 @@ def study_availability(
     with errors_at("--target"):
         target = None if target is None else parse_share(target)
     survive, _ = survive_of(scenario, max_delay=max_delay)
-    down, rates = _failure_model(scenario)
+    lives = _failure_model(scenario)
+    down = {part: life.down for part, life in lives.items()}
     warn_of_unused(scenario)
     peaks = [_Peak(LoadedNetwork(scenario, load), pair) for load in starts(scenario, Load())]
     if not any(peak.rows for peak in peaks):
@@ -55,11 +70,12 @@ def study_availability(
         states = _states(down, precision, max_states)
         with suppress(KeyboardInterrupt), counting("states") as progress:
             for peak in peaks:
-                peak.settle(states, rates, survive, replace(spread, progress=progress))
+                peak.settle(states, lives, survive, replace(spread, progress=progress))
     worst: dict[object, dict[str, Any]] = {}
-    for row in sorted((row for peak in peaks for row in peak.bounds(states, down)), key=itemgetter("net")):
+    found = [(n in peak.idle, row) for peak in peaks for n, row in peak.bounds(states, down)]
+    for _, row in sorted(found, key=lambda each: (each[0], each[1]["net"])):
         worst.setdefault((row.get("lsp"), row["from"], row["to"]), row)
-    rows, last = list(worst.values()), peaks[-1]
+    rows, last = sorted(worst.values(), key=itemgetter("net")), peaks[-1]
     return {
         "passed": None if target is None else last.convergence is not None and rows[0]["net"] >= target,
         "target": target,
@@ -80,12 +96,15 @@ class _Peak:
         rows += ({"lsp": x.lsp, "from": names[x.ingress], "to": names[x.egress]} for x in network.lsps)
         ends = list(map(str, pair or ()))
         self.rows = {n: row for n, row in enumerate(rows) if not pair or [row["from"], row["to"]] == ends}
+        self.idle = set(np.flatnonzero(network.rates == 0).tolist())
+        """The demands that offer nothing at this peak. It counts for them only if no other does."""
         self.convergence: Floats | None = None
         self.done, self.covered = 0, 0.0
         self._network, self._outages, self._count = network, Outages(), len(rows)
+        self._retrying = np.zeros(len(rows))
 
     def settle(
-        self, states: dict[Failure, float], rates: dict[Part, float], survive: Survive, spread: Spread
+        self, states: dict[Failure, float], lives: dict[Part, _Life], survive: Survive, spread: Spread
     ) -> None:
         network, seconds = self._network, np.zeros(self._count)
         stops = digested(spread.settle(network, states, partial(_stopped, survive), len(states)))
@@ -93,32 +112,40 @@ class _Peak:
             if stopped:
                 self._outages.add(state, probability, stopped)
             self.done += 1
-        if network.scenario.routing.mode != "ideal":
+        is_ideal = network.scenario.routing.mode == "ideal"
+        if network.lsps or not is_ideal:
             network = network if network.lsps else LoadedNetwork(network.scenario, network.load, repairs=True)
-            outages = digested(spread.settle(network, [(part,) for part in rates], _outages, len(rates)))
-            for rate, outage in zip(rates.values(), outages, strict=True):
-                seconds += rate * outage
+            singles = digested(spread.settle(network, [(part,) for part in lives], _outages, len(lives)))
+            for (part, life), (outage, broken) in zip(lives.items(), singles, strict=True):
+                if not is_ideal:
+                    seconds += life.rate * outage
+                for number in np.flatnonzero(broken).tolist():
+                    wait = _wait_after_repair(network.scenario, network.lsps[number], part, life.mttr)
+                    self._retrying[len(network.demands) + number] += life.rate * wait
         self.convergence = seconds
 
-    def bounds(self, states: dict[Failure, float], down: dict[Part, float]) -> Iterator[dict[str, Any]]:
+    def bounds(self, states: dict[Failure, float], down: dict[Part, float]) -> Iterator[tuple[int, Row]]:
         has_all = self.done == 2 ** len(down)
         self.covered = 1.0 if has_all else min(math.fsum(islice(states.values(), self.done)), 1.0)
         out, causes = self._outages.totals(self._count)
         for number, row in self.rows.items():
             low = max(self.covered - out[number], 0.0)
             convergence = None if self.convergence is None else float(self.convergence[number])
-            yield row | {
+            retrying = min(float(self._retrying[number]), low * _SECONDS_A_YEAR)
+            figures = {
                 "low": low,
                 "high": max(1 - out[number], 0.0),
                 "downtime": (1 - low) * _SECONDS_A_YEAR,
                 "convergence": convergence,
-                "net": max(low - (convergence or 0) / _SECONDS_A_YEAR, 0.0),
+                "retrying": retrying,
+                "net": max(low - ((convergence or 0) + retrying) / _SECONDS_A_YEAR, 0.0),
                 "causes": [_cause(self._network.scenario, *cause) for cause in causes[number]],
             }
+            yield number, row | figures
 
 
-def _failure_model(scenario: Scenario) -> tuple[dict[Part, float], dict[Part, float]]:
-    """The share of time that each part is down, and its failures a year. Several blocks may strike it."""
+def _failure_model(scenario: Scenario) -> dict[Part, _Life]:
+    """Several blocks may strike one part."""
     blocks = [block for block in scenario.faults if isinstance(block, RandomFaults)]
     if not blocks:
         fix = "add some, as in faults: {random: links, mtbf: 1y, mttr: 12h}"
@@ -129,14 +156,15 @@ def _failure_model(scenario: Scenario) -> tuple[dict[Part, float], dict[Part, fl
         if any(each.mtbf for each in elements) and all(block.element != kind for block in blocks):
             fix = f"add {{random: {kind}s}} to faults"
             raise InputError(f"some {kind}s have an mtbf, but no random faults strike them", fix=fix)
-    down: dict[Part, float] = defaultdict(float)
-    rates: dict[Part, float] = defaultdict(float)
+    if any(circuit.members > 1 for circuit in scenario.topology.circuits):
+        warn(["a bundle fails as a whole here; `mplsemu failures --each member` tries its members"])
+    lives: dict[Part, _Life] = {}
     for block in blocks:
         for name, mtbf, mttr in block.lives:
             part = Part(block.element, name)
-            down[part] += (1 - down[part]) * mttr / (mtbf + mttr)
-            rates[part] += YEAR / (mtbf + mttr)
-    return down, rates
+            down, rate = lives.get(part, (0, 0))
+            lives[part] = _Life(down + (1 - down) * mttr / (mtbf + mttr), rate + YEAR / (mtbf + mttr))
+    return lives
 
 
 def _states(down: dict[Part, float], precision: float, most: int) -> dict[Failure, float]:
@@ -155,12 +183,27 @@ def _stopped(survive: Survive, network: LoadedNetwork, settled: Settled) -> list
     if survive.max_delay is not None:
         delivered &= settled.demand_delay <= survive.max_delay
     serving = settled.lsp_up & ~settled.lsp_terminated & ~slow_lsps(network, settled, survive)
+    serving &= ~(settled.lsp_congested & has_own_traffic(network))
     available = np.hstack([delivered, serving])
     return [int.from_bytes(row, "little") for row in np.packbits(~available, axis=1, bitorder="little")]
 
 
-def _outages(network: LoadedNetwork, settled: Settled) -> Floats:
-    return np.hstack([settled.demand_outage, settled.lsp_outage])
+def _outages(network: LoadedNetwork, settled: Settled) -> list[tuple[Floats, Bools]]:
+    """For each failure, the outages that end before its repair, and the LSPs that have to wait for that."""
+    outages = np.hstack([settled.demand_outage, settled.lsp_outage])
+    return list(zip(outages, network.intact.lsp_up & ~settled.lsp_up, strict=True))
+
+
+def _wait_after_repair(scenario: Scenario, lsp: Requested, part: Part, mttr: float) -> float:
+    """The mean seconds until its next retry, when a repair of exponential length has ended."""
+    if part == Part("node", scenario.topology.names[lsp.ingress]):
+        return 0  # A router signals its LSPs as soon as it has restarted.
+    if not is_named(lsp.lsp):
+        return 0  # A random request is not meant to outlast a repair.
+    if not (timer := scenario.signaling.retry_period(configured=True)):
+        return math.inf
+    period = timer / SECOND
+    return period / -math.expm1(-period / mttr) - mttr if mttr else period
 
 
 def _cause(scenario: Scenario, parts: Failure, probability: float) -> dict[str, Any]:

@@ -134,6 +134,7 @@ def _values(link: Link) -> dict[str, Any]:
 
 def _upgrades(trials: Trials, sizing: Sizing, wanted: Topology) -> list[dict[str, Any]]:
     columns = (each.tolist() for each in (sizing.modules, sizing.prices, sizing.causes))
+    with_kind = len(trials.survive.each) > 1
     return [
         {
             "link": circuit.id,
@@ -142,6 +143,8 @@ def _upgrades(trials: Trials, sizing: Sizing, wanted: Topology) -> list[dict[str
             "capacity": to_units(circuit.forward.capacity),
             "price": modules * price,
             "failure": name_of(trials.failures[cause]) or None,
+            "failure_label": " + ".join(label_of(wanted, part, with_kind) for part in trials.failures[cause])
+            or None,
         }
         for circuit, modules, price, cause in zip(wanted.circuits, *columns, strict=True)
         if modules

@@ -20,7 +20,7 @@ def resizes(net, sizes=()):
         net.resize("gold", size)
 
 
-def reacts(net, wait=0):
+def reacts(net, wait="0s"):
     yield net.next_event("restored", lsp="gold")
     yield net.timeout(wait)
     net.resize("gold", "9G")
@@ -61,7 +61,7 @@ def test_failures_start_from_the_most_that_an_agent_carries_and_from_its_last_st
     assert found.passed == (max(loads) <= 0.8)
 
 
-@pytest.mark.parametrize("wait", [0, "5s", "20min"])
+@pytest.mark.parametrize("wait", ["0s", "5s", "20min"])
 def test_an_agent_that_waits_before_it_reacts_is_waited_for(failures, wait, tmp_path):
     found = failures({"name": "reacts", "wait": wait})
     assert {row["element"] for row in found.data["failures"] if row["breaches"]} == {"A-B", "B-D"}
