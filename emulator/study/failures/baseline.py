@@ -52,34 +52,44 @@ def starts(scenario: Scenario, load: Load) -> list[Load]:
     spans = peaks(scenario, faults, max([_end_of_load(scenario), *faults]))
     found = [replace(last, since=since, before=before) for since, before in spans]
     if not faults:
-        return [*found, *_with_agents(scenario, last)]
+        return _with_agents(scenario, [*found, last])
     usual = starts(scenario, Load()) if faults[0] else []
     during = [*(each for each in found if each.before > faults[0]), last]
     during = [state for each in during for state in _until_reoptimized(scenario, each)]
-    return [*usual, *dict.fromkeys(state for each in during for state in _with_agents(scenario, each))]
+    return [*usual, *_with_agents(scenario, during)]
 
 
-def _with_agents(scenario: Scenario, load: Load) -> list[Load]:
-    """This state, and those to which agents bring it by `until`: the one that carries most, and the last."""
-    if not scenario.agents or scenario.until is None:
-        return [load]
-    engine = run_up_to(scenario, load).engine
+def _with_agents(scenario: Scenario, loads: list[Load]) -> list[Load]:
+    """These states, and two that agents bring about: the one with the most load, and their last."""
+    if not scenario.agents:
+        return loads
+    last = loads[-1]
+    faults = tuple(scenario.faults[index] for index in _kept_faults(scenario, last))
+    engine = Engine(replace(scenario, faults=faults, expectations=()))
     times: list[int] = []
-    carried: dict[int, int] = {}
+    loaded: dict[int, float] = {}
+
+    def weigh_last_call() -> None:
+        loaded[times[-1]] = sum(engine.fold.traffic.rates(engine.clock.now).load)
 
     def note(event: Event) -> None:
-        if isinstance(event, Called) and event.method in _CHANGES_OF_LOAD:
+        if isinstance(event, Called) and event.method in _CHANGES_OF_LOAD and [event.t] != times[-1:]:
             if times:
-                carried[times[-1]] = engine.fold.carried
+                weigh_last_call()
             times.append(event.t)
 
     engine.recorder.listen(note)
-    engine.run_to(min(load.before - 1, scenario.until))
+    engine.run_to_end()
     if not times:
-        return [load]
-    carried[times[-1]] = engine.fold.carried
-    chosen = {max(carried, key=carried.__getitem__), times[-1]}
-    return [load, *(replace(load, since=time) for time in sorted(chosen))]
+        return loads
+    weigh_last_call()
+    end = max(_end_of_load(scenario), last.since or 0)
+    chosen = {max(loaded, key=loaded.__getitem__), times[-1]}
+    if times[-1] <= end:
+        chosen.discard(times[-1])  # The last state has that call already.
+    added = [Load(time, last.keep_faults, since=time) for time in sorted(chosen)]
+    early = sum(time <= end for time in chosen)
+    return [*loads[:-1], *added[:early], last, *added[early:]]
 
 
 def _until_reoptimized(scenario: Scenario, load: Load) -> list[Load]:

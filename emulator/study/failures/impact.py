@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from emulator.base.units import UNIT, to_seconds, to_units
+from emulator.base.units import SECOND, UNIT, to_seconds, to_units
 from emulator.emulation.engine import Engine
 from emulator.emulation.networks.ideal.network import IdealNetwork
 from emulator.forwarding.figures import OVERLOAD
@@ -23,6 +23,8 @@ from emulator.scenario.changes import Change, Fault, LinkChange
 from emulator.study.failures.settled import Settled
 from emulator.study.sweeps.metrics import peak_utilisation
 
+_LONGEST_WAIT = 3600 * SECOND
+
 _codec = lru_cache(1)(Codec)
 
 
@@ -31,6 +33,8 @@ class Impact:
 
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
+        self.settled_at = engine.clock.now
+        """The time of the state that `of` gave last."""
         self.lsps = [lsp for lsp in engine.fold.lsps.values() if lsp.state != "ended"]
         self._before = [(lsp.path, lsp.times_broken, lsp.outage) for lsp in self.lsps]
         self._up = np.array([lsp.state == "up" for lsp in self.lsps], np.bool_)
@@ -45,34 +49,38 @@ class Impact:
 
     def of(self, changes: Sequence[Change]) -> Settled:
         """With any changes, the run serves no other failure unless they are undone."""
-        engine, fold = self.engine, self.engine.fold
+        engine, fold, users = self.engine, self.engine.fold, self.engine.users
         preempted = fold.breaks["preempted"].affected
         fold.traffic.begin_transient(engine.clock.now)
         events: list[ev.Event] = []
         if engine.scenario.igp.frr and engine.scenario.routing.mode != "ideal":
             engine.recorder.listen(events.append)
+        if users:
+            users.last_timeout = 0
+        for change in changes:
+            engine.faults.apply(change)
         if changes:
-            self._play(changes)
+            engine.run_to_end()
+        settled, self.settled_at = self._settled(preempted, events), engine.clock.now
+        if users and users.last_timeout > engine.clock.now:
+            # An agent may wait before it reacts. It gets one such wait, because some never stop.
+            engine.run_to(min(users.last_timeout, engine.clock.now + _LONGEST_WAIT))
+            engine.run_to_end()
+            later = self._settled(preempted, events)
+            if _harm(later) > _harm(settled):
+                settled, self.settled_at = later, engine.clock.now
+        return settled
+
+    def _settled(self, preempted_before: int, events: Sequence[ev.Event]) -> Settled:
+        fold = self.engine.fold
         lsps, figures = self._lsps()
-        figures["preempted"] = fold.breaks["preempted"].affected - preempted
+        figures["preempted"] = fold.breaks["preempted"].affected - preempted_before
         if repairs := _ip_repairs(fold.topology, events):
             figures["ip_repairs"] = repairs
         traffic = self._traffic()
         lsps["lsp_congested"] = self._congested(traffic["load"] > traffic["capacity"] * OVERLOAD)
         columns = {name: np.array([value]) for name, value in (traffic | lsps).items()}
         return Settled(**columns, lsp_figures=[figures | peak_utilisation(fold)])
-
-    def _play(self, changes: Sequence[Change]) -> None:
-        """An agent may wait before it reacts. It gets one such wait, because some never stop."""
-        engine, users = self.engine, self.engine.users
-        if users:
-            users.last_timeout = 0
-        for change in changes:
-            engine.faults.apply(change)
-        engine.run_to_end()
-        if users and users.last_timeout > engine.clock.now:
-            engine.run_to(users.last_timeout)
-            engine.run_to_end()
 
     def can_undo(self, changes: Sequence[Fault | LinkChange]) -> bool:
         """Whom a smaller capacity preempts depends on the order of set-ups, which undoing does not keep."""
@@ -177,6 +185,10 @@ class Impact:
         weightless = Request(asked.lsp, lsp.ordinal, asked.ingress, asked.egress, 0, asked.service)
         residual = truth.usable(LOWEST_PRIORITY, asked.ingress, asked.egress)
         return not truth.finder.feasible(residual, weightless)
+
+
+def _harm(settled: Settled) -> tuple[float, ...]:
+    return settled.lsp_lost.sum(), settled.undelivered[0], np.nanmax(settled.utilisation, initial=0)
 
 
 def _delay(topology: Topology, lsp: LspRecord) -> int:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from heapq import merge
-from itertools import groupby, pairwise, takewhile
+from itertools import groupby, takewhile
 from operator import itemgetter
 from typing import Any
 
@@ -16,7 +16,7 @@ Change = tuple[int, Any, Any]
 """From this time on, a demand, the scale or an LSP has this size."""
 
 _BRING_UP = 60 * SECOND
-"""LSPs that start closer together than this only say in which order they are signalled."""
+"""An LSP that starts sooner than this only says in which order the network is brought up."""
 
 
 def peaks(scenario: Scenario, faults: Sequence[int], end: int) -> list[tuple[int, int]]:
@@ -71,13 +71,18 @@ def _lsp_changes(scenario: Scenario) -> Iterator[Change]:
 
 
 def _waits_for_lsps(scenario: Scenario) -> Iterator[Change]:
-    """Until its LSP starts, a demand follows the IGP. That may be worse, so it is a load of its own."""
-    if scenario.demands is None:
+    """Until its LSP starts, a demand follows the IGP. That may be worse, so it is a load of its own.
+
+    The fewest LSPs are up before the first late start, and the demands have changed most before the last.
+    """
+    starts = [lsp.at for lsp in scenario.lsps if not lsp.in_mesh]
+    starts.append(min((lsp.at for lsp in scenario.lsps if lsp.in_mesh), default=0))
+    late = [at for at in starts if at >= _BRING_UP]
+    if scenario.demands is None or not late:
         return
-    for earlier, at in pairwise(sorted({0, *(lsp.at for lsp in scenario.lsps)})):
-        if at - earlier >= _BRING_UP:
-            yield earlier, f"before {at}", 1
-            yield at, f"before {at}", 0
+    for at in {min(late), max(late)}:
+        yield 0, f"before {at}", 1
+        yield at, f"before {at}", 0
 
 
 def _windows(faults: Sequence[int]) -> Iterator[Change]:

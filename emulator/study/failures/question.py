@@ -69,12 +69,10 @@ def grown(scenario: Scenario, growth: Quantity | None) -> Scenario:
 
 def _check_growth(scenario: Scenario, larger: Scenario) -> None:
     """Without `demands`, each LSP carries its own bandwidth, and only those of the mesh grow."""
-    sizes = {lsp.name: lsp.bandwidth for lsp in scenario.lsps}
-    same = sum(sizes.get(lsp.name) == lsp.bandwidth for lsp in larger.lsps)
     fix = "`demands: true` makes LSPs carry the demands, which grow"
-    if same == len(larger.lsps):
+    if larger.lsps == scenario.lsps:
         raise InputError("nothing would grow, since the mesh has no LSP to resize", "--growth", fix=fix)
-    if same:
+    if same := sum(not lsp.in_mesh for lsp in larger.lsps):
         warn([f"--growth leaves {same:,} of {len(larger.lsps):,} LSPs as they are; {fix}"])
 
 

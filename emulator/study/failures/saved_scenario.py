@@ -55,8 +55,9 @@ def saved_scenario(scenario: Scenario, question: Question, typed: str, path: Pat
         # Such traffic needs an end.
         own["until"] = to_seconds(max(scenario.until or 0, at + _TIME_TO_SETTLE))
     if scenario.agents and own["until"] == "off":  # Without it, no run waits for an agent.
-        Impact(baseline.engine).of(changes)
-        own["until"] = to_seconds(baseline.engine.clock.now)
+        impact = Impact(baseline.engine)
+        impact.of(changes)
+        own["until"] = to_seconds(impact.settled_at)
     own["expect"] = list(_expectations(load_scenario(document, own)))
     return scenario_text(scenario, own, path)
 

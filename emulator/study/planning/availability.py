@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import islice
+from itertools import compress, islice
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -16,7 +16,6 @@ from emulator.base.garbage import seldom_collecting
 from emulator.base.progress import counting
 from emulator.base.units import SECOND, YEAR, Quantity, parse_share
 from emulator.graph.compiled import Bools, Floats
-from emulator.journal.events import Requested
 from emulator.network.elements import Failure, Part, label_of
 from emulator.network.request import is_named
 from emulator.scenario.model import RandomFaults, Scenario, Survive
@@ -116,12 +115,10 @@ class _Peak:
         if network.lsps or not is_ideal:
             network = network if network.lsps else LoadedNetwork(network.scenario, network.load, repairs=True)
             singles = digested(spread.settle(network, [(part,) for part in lives], _outages, len(lives)))
-            for (part, life), (outage, broken) in zip(lives.items(), singles, strict=True):
+            for life, (outage, waiting) in zip(lives.values(), singles, strict=True):
                 if not is_ideal:
                     seconds += life.rate * outage
-                for number in np.flatnonzero(broken).tolist():
-                    wait = _wait_after_repair(network.scenario, network.lsps[number], part, life.mttr)
-                    self._retrying[len(network.demands) + number] += life.rate * wait
+                self._retrying[waiting] += life.rate * _wait_after_repair(network.scenario, life.mttr)
         self.convergence = seconds
 
     def bounds(self, states: dict[Failure, float], down: dict[Part, float]) -> Iterator[tuple[int, Row]]:
@@ -189,17 +186,24 @@ def _stopped(survive: Survive, network: LoadedNetwork, settled: Settled) -> list
 
 
 def _outages(network: LoadedNetwork, settled: Settled) -> list[tuple[Floats, Bools]]:
-    """For each failure, the outages that end before its repair, and the LSPs that have to wait for that."""
+    """For each failure, the outages that end before its repair, and the services that wait for a retry."""
     outages = np.hstack([settled.demand_outage, settled.lsp_outage])
-    return list(zip(outages, network.intact.lsp_up & ~settled.lsp_up, strict=True))
+    return list(zip(outages, (_waiting(network, up) for up in settled.lsp_up), strict=True))
 
 
-def _wait_after_repair(scenario: Scenario, lsp: Requested, part: Part, mttr: float) -> float:
-    """The mean seconds until its next retry, when a repair of exponential length has ended."""
-    if part == Part("node", scenario.topology.names[lsp.ingress]):
-        return 0  # A router signals its LSPs as soon as it has restarted.
-    if not is_named(lsp.lsp):
-        return 0  # A random request is not meant to outlast a repair.
+def _waiting(network: LoadedNetwork, lsp_up: Bools) -> Bools:
+    """A random request is not meant to outlast a repair. A demand waits if it has only its LSPs."""
+    named = np.array([is_named(lsp.lsp) for lsp in network.lsps], np.bool_)
+    broken = named & network.intact.lsp_up[0] & ~lsp_up
+    stranded: set[tuple[int, int]] = set()
+    if network.scenario.demands and network.scenario.demands.settings.fallback == "drop":
+        pairs = [(lsp.ingress, lsp.egress) for lsp in network.lsps]
+        stranded = set(compress(pairs, broken)) - set(compress(pairs, named & lsp_up))
+    return np.hstack([np.array([pair in stranded for pair in network.demands], np.bool_), broken])
+
+
+def _wait_after_repair(scenario: Scenario, mttr: float) -> float:
+    """The mean seconds until an LSP's next retry, when a repair of exponential length has ended."""
     if not (timer := scenario.signaling.retry_period(configured=True)):
         return math.inf
     period = timer / SECOND

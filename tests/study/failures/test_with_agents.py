@@ -14,10 +14,20 @@ RING = {
 }
 
 
-def resizes(net, sizes=()):
+def resizes(net, sizes=(), every="10min"):
     for size in sizes:
-        yield net.timeout("10min")
-        net.resize("gold", size)
+        yield net.timeout(every)
+        if net.scenario.demands:
+            net.set_demand("A", "D", size)
+        else:
+            net.resize("gold", size)
+
+
+def overshoots(net):
+    yield net.next_event("restored", lsp="gold")
+    net.resize("gold", "9G")
+    yield net.timeout("30min")
+    net.resize("gold", "2G")
 
 
 def reacts(net, wait="0s"):
@@ -35,14 +45,16 @@ def samples(net):
 @pytest.fixture(autouse=True)
 def agents(monkeypatch):
     monkeypatch.setattr(AGENTS, "known", {})
-    for agent in (resizes, reacts, samples):
+    for agent in (resizes, overshoots, reacts, samples):
         emulator.register_agent(agent.__name__)(agent)
 
 
 @pytest.fixture(params=["ideal", "distributed", "centralized"])
 def failures(request):
-    def study(agent):
-        return emulator.failures(RING | {"agents": [agent], "routing": {"mode": request.param}}, jobs=1)
+    def study(agent, **more):
+        return emulator.failures(
+            RING | more | {"agents": [agent], "routing": {"mode": request.param}}, jobs=1
+        )
 
     return study
 
@@ -67,6 +79,26 @@ def test_an_agent_that_waits_before_it_reacts_is_waited_for(failures, wait, tmp_
     assert {row["element"] for row in found.data["failures"] if row["breaches"]} == {"A-B", "B-D"}
     found.save("B-D", tmp_path / "cut.yaml")
     assert emulator.run(tmp_path / "cut.yaml")["forwarding"]["utilisation"] == 0.9
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {},
+        {"lsps": [*RING["lsps"], {"name": "late", "from": "D", "to": "A", "bandwidth": "1M", "at": "30min"}]},
+        {"topology": RING["topology"] | {"demands": [["A", "D", "2G"]]}, "demands": True, "lsps": []},
+    ],
+)
+def test_an_agents_brief_peak_is_found_before_later_requests_and_in_demands(failures, more):
+    found = failures({"name": "resizes", "sizes": ["3G", "9G", "1G"], "every": "1min"}, **more)
+    loads = {state["when"]: state["forwarding"]["utilisation"] for state in found.data["states"]}
+    assert loads[120] == 0.9
+    assert not found.passed
+
+
+def test_what_an_agent_mends_only_later_is_still_a_breach(failures):
+    found = failures({"name": "overshoots"})
+    assert {row["element"] for row in found.data["failures"] if row["breaches"]} == {"A-B", "B-D"}
 
 
 def test_an_agent_that_only_looks_adds_no_state(failures):

@@ -36,6 +36,16 @@ def test_the_wait_for_a_retry_after_each_repair_is_that_of_a_long_run(mode, mttr
     assert row["downtime"] + row["retrying"] == approx(YEAR / (3600 + mttr) * 30 * tries)
 
 
+@pytest.mark.parametrize("element", ["links", "nodes"])
+def test_a_demand_with_no_fallback_waits_as_long_as_its_lsp_whichever_end_failed(element):
+    scenario = flapping(5) | {"demands": {"fallback": "drop"}}
+    changes = {"topology.demands": [["A", "B", 1]], "faults.random": element}
+    demand, lsp = emulator.availability(scenario, changes, jobs=1)
+    summary = emulator.run(scenario, changes | {"until": 20 * DAY})
+    assert demand["net"] == approx(lsp["net"])
+    assert 1 - lsp["net"] == approx(summary["lsps"]["x"]["outage"] / (20 * DAY), rel=0.15)
+
+
 def test_an_lsp_that_never_retries_is_gone_after_the_first_cut():
     found = emulator.availability(flapping(5), "signaling.retry_timer=off", target="50%", jobs=1)
     assert not found.passed
@@ -76,6 +86,17 @@ def test_the_hours_before_an_lsp_takes_a_demand_off_its_shortest_path_are_judged
     found = emulator.failures(scenario, {"routing.mode": mode}, jobs=1)
     assert [state["forwarding"]["utilisation"] for state in found.data["states"]] == loads
     assert found.passed == (len(loads) == 1)
+
+
+def test_many_late_lsps_hide_no_overload_and_add_two_starts():
+    others = [{"name": f"n{n}", "from": "C", "to": "A", "bandwidth": 0.01, "at": 30 * n} for n in range(120)]
+    scenario = {
+        "topology": network(("AB", 10), ("AC", 100), ("CB", 100), demands=[["A", "B", 30]]),
+        "demands": True,
+        "lsps": [*others, {"name": "x", "from": "A", "to": "B", "bandwidth": 30, "at": "1h"}],
+    }
+    states = emulator.failures(scenario, "survive.each=[]", jobs=1).data["states"]
+    assert [state["forwarding"]["utilisation"] for state in states] == [3, 3, 0.3]
 
 
 def test_growth_says_what_it_leaves_alone_and_refuses_to_grow_nothing():
