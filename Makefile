@@ -37,6 +37,7 @@ fuzz: .venv/.dev
 	FUZZ_CASES=$(CASES) $(BIN)/pytest --numprocesses auto --quiet tests/emulation/test_any_fault.py \
 		tests/emulation/test_liveness.py tests/emulation/test_modes_agree.py \
 		tests/emulation/test_shortcuts.py tests/emulation/test_stale_state.py tests/api/test_log.py \
+		tests/formats/test_reading.py tests/scenario/test_damaged.py tests/reporting/test_any_run.py \
 		tests/study/failures/test_settled_state.py $(ARGS)
 
 bench: .venv/.dev

@@ -1,3 +1,4 @@
+import gc
 from functools import cache
 
 import pytest
@@ -14,6 +15,12 @@ settings.load_profile("seeded")
 
 # `CliRunner` would build all commands anew for each call, which takes longer than most of them run.
 typer.testing._get_command = cache(typer.main.get_command)
+
+
+def pytest_collection_finish():
+    """The libraries and the tests stay to the end, so the collector need not walk through them."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)

@@ -32,7 +32,7 @@ def shortcut_case(rng):
     assert runs[0][2]
 
 
-@settings(max_examples=cases(80, share=1 / 10))
+@settings(max_examples=cases(50, share=1 / 10))
 @given(dice)
 def test_flooding_in_bulk_gives_the_events_and_counts_of_flooding_hop_by_hop(rng):
     shortcut_case(rng)
@@ -67,7 +67,7 @@ def fast_lane_case(rng):
     assert runs[0] == runs[1]
 
 
-@settings(max_examples=cases(80, share=1 / 10))
+@settings(max_examples=cases(50, share=1 / 10))
 @given(dice)
 def test_the_fast_lane_gives_the_events_of_the_head_end(rng):
     fast_lane_case(rng)

@@ -30,7 +30,7 @@ def percent_rejected(*overrides):
     "period, retries, reference",
     [
         (0.1, 0, 22.7),
-        (1, 2, 7.5),
+        pytest.param(1, 2, 7.5, marks=only_at_length),
         pytest.param(0.01, 0, 11.8, marks=only_at_length),
         pytest.param(1, 0, 31.7, marks=only_at_length),
         pytest.param(0.01, 2, 2.5, marks=only_at_length),

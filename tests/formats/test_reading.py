@@ -10,6 +10,7 @@ from emulator.formats.dispatch import read_topology
 from emulator.formats.readers import graphml
 from emulator.formats.readers.tabular.trace import read_trace
 from emulator.network.topology import Circuit, Direction, Node, Topology
+from tests.support.at_length import cases
 from tests.support.damage import damaged
 from tests.support.network_files import FILES, IDS, LINKS, NAMES, ROCKETFUEL, G, completed, read, write
 
@@ -161,7 +162,7 @@ DAMAGEABLE = {name: (text, open_network) for name, text in FILES.items() if name
 
 
 @pytest.mark.parametrize("kind", DAMAGEABLE)
-@settings(max_examples=120)
+@settings(max_examples=cases(60, share=1 / 50))
 @given(data=st.data())
 def test_a_damaged_file_gives_a_result_or_a_message_with_its_line(tmp_path, kind, data):
     text, use = DAMAGEABLE[kind]

@@ -16,7 +16,7 @@ from tests.support.at_length import cases
 from tests.support.logs import write_log
 
 
-@settings(max_examples=cases(30))
+@settings(max_examples=cases(20))
 @given(dice)
 def test_views_and_stories_agree_with_the_run(tmp_path_factory, rng):
     path, views = tmp_path_factory.mktemp("any") / "run.jsonl", {}
@@ -51,7 +51,7 @@ def views_at(log, events, viewer, times):
         yield time, view.beside(fold)
 
 
-@settings(max_examples=cases(30))
+@settings(max_examples=cases(20))
 @given(dice)
 def test_views_that_are_derived_from_adverts_equal_those_that_are_logged(tmp_path_factory, rng):
     folder, scenario = tmp_path_factory.mktemp("any"), any_scenario(rng)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from emulator.base.errors import InputError
 from emulator.formats.yaml.tree import parse_yaml
 from emulator.scenario import ScenarioSource, load_scenario
+from tests.support.at_length import cases
 from tests.support.scenario_files import EVERYTHING
 
 TOKENS = re.findall(r"[\w.%/-]+|\s+|.", EVERYTHING)
@@ -68,14 +69,14 @@ def check(file, overrides=()):
         assert load_scenario(json.loads(json.dumps(scenario.document, allow_nan=False))) == scenario
 
 
-@settings(max_examples=300)
+@settings(max_examples=cases(150))
 @given(st.dictionaries(st.sampled_from(WORDS), VALUES, min_size=1, max_size=2))
 def test_words_replaced(file, changes):
     file.write_text("".join(changes.get(index, token) for index, token in enumerate(TOKENS)), "utf-8")
     check(file)
 
 
-@settings(max_examples=300)
+@settings(max_examples=cases(150))
 @given(st.integers(0, len(EVERYTHING)), st.sampled_from([0, 1, 2, 30, 300, 9000]), st.binary(max_size=3))
 def test_bytes_cut_out_or_put_in(file, at, cut, new):
     data = EVERYTHING.encode()
@@ -90,7 +91,7 @@ def keys(tree, above=""):
         yield from keys(value, f"{above}{key}.")
 
 
-@settings(max_examples=250)
+@settings(max_examples=cases(150))
 @given(st.sampled_from([*keys(parse_yaml(EVERYTHING, ""))]), st.sampled_from(["", ".0", ".name"]), VALUES)
 def test_any_value_set_at_any_key(file, key, below, value):
     file.write_text(EVERYTHING, "utf-8")
