@@ -38,6 +38,7 @@ fuzz: .venv/.dev
 		tests/emulation/test_liveness.py tests/emulation/test_modes_agree.py \
 		tests/emulation/test_shortcuts.py tests/emulation/test_stale_state.py tests/api/test_log.py \
 		tests/formats/test_reading.py tests/scenario/test_damaged.py tests/reporting/test_any_run.py \
+		tests/api/test_processes.py tests/reporting/explain/test_traffic_stories.py \
 		tests/study/failures/test_settled_state.py $(ARGS)
 
 bench: .venv/.dev

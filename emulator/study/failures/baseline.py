@@ -9,7 +9,7 @@ from emulator.emulation.inputs.arrivals import arrivals
 from emulator.emulation.inputs.demands import demand_changes
 from emulator.journal.events import Called, Event, Moved
 from emulator.scenario.model import RandomFaults, Scenario
-from emulator.study.failures.peaks import peaks
+from emulator.study.failures.peaks import peaks, time_limit
 
 _ADJUST_AFTER = (SECOND, 30 * SECOND)
 """Auto-bandwidth reaches the traffic before a failure. Some LSPs find room only after others have shrunk."""
@@ -99,7 +99,7 @@ def _until_reoptimized(scenario: Scenario, load: Load) -> list[Load]:
     engine = run_up_to(scenario, load).engine
     events: list[Event] = []
     engine.recorder.listen(events.append)
-    stop = min(engine.clock.now + scenario.routing.reoptimize, load.before - 1, _limit(scenario))
+    stop = min(engine.clock.now + scenario.routing.reoptimize, load.before - 1, time_limit(scenario))
     engine.run_to(max(engine.clock.now, stop))
     moves = [event.t for event in events if isinstance(event, Moved)]
     return [load, replace(load, since=moves[-1])] if moves else [load]
@@ -141,7 +141,7 @@ def run_up_to(scenario: Scenario, load: Load) -> Baseline:
 
 
 def _kept_faults(scenario: Scenario, load: Load) -> dict[int, int]:
-    last = _limit(scenario) if load.at is None else load.at
+    last = time_limit(scenario) if load.at is None else load.at
     return {
         index: fault.at
         for index, fault in enumerate(scenario.faults)
@@ -149,12 +149,8 @@ def _kept_faults(scenario: Scenario, load: Load) -> dict[int, int]:
     }
 
 
-def _limit(scenario: Scenario) -> int:
-    return MAX_TIME if scenario.until is None else scenario.until
-
-
 def _end_of_load(scenario: Scenario) -> int:
-    limit = _limit(scenario)
+    limit = time_limit(scenario)
     has_an_end = any(lsp.hold is not None and lsp.at + lsp.hold < limit for lsp in scenario.lsps)
     if has_an_end and scenario.demands and scenario.until is not None:
         return limit  # The demands that an LSP carried go on without it.

@@ -7,7 +7,7 @@ from itertools import groupby, takewhile
 from operator import itemgetter
 from typing import Any
 
-from emulator.base.units import SECOND
+from emulator.base.units import MAX_TIME, SECOND
 from emulator.emulation.inputs.demands import demand_changes
 from emulator.journal.events import DemandsScaled
 from emulator.scenario.model import Scenario
@@ -43,6 +43,10 @@ def peaks(scenario: Scenario, faults: Sequence[int], end: int) -> list[tuple[int
             sizes[what] = size
         since = time
     return [span for span, other in found.items() if not other <= sizes]
+
+
+def time_limit(scenario: Scenario) -> int:
+    return MAX_TIME if scenario.until is None else scenario.until
 
 
 def demand_sizes(scenario: Scenario) -> Iterator[Change]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from emulator.base.errors import InputError
-from emulator.base.units import MAX_TIME, SECOND, format_time, to_units
+from emulator.base.units import SECOND, format_time, to_units
 from emulator.graph.compiled import Floats, Ints
 from emulator.network.configuration import Configuration
 from emulator.network.request import PLAIN, Pair, Service
@@ -17,7 +17,7 @@ from emulator.protocol.reservations import without_drains
 from emulator.routing.flows import pair_flow
 from emulator.scenario.changes import LinkChange
 from emulator.scenario.model import Scenario, Scripted
-from emulator.study.failures.peaks import peaks
+from emulator.study.failures.peaks import peaks, time_limit
 from emulator.study.optimum.busy_time import busy_time, peak_of_demands
 
 
@@ -130,7 +130,6 @@ def _ignored_changes(scenario: Scenario) -> Iterator[str]:
     changes = (fault.change for fault in scenario.faults if isinstance(fault, Scripted))
     if any(isinstance(change, LinkChange) and change.capacity is not None for change in changes):
         yield "link_capacity is ignored: the bounds are for the capacities that the links have at the start"
-    end = MAX_TIME if scenario.until is None else scenario.until
-    if scenario.demands and peaks(replace(scenario, lsps=()), [], end):
+    if scenario.demands and peaks(replace(scenario, lsps=()), [], time_limit(scenario)):
         since = format_time(peak_of_demands(scenario) / SECOND)
         yield f"these bounds are for the demands' largest sum, from {since}; no other time is checked"

@@ -22,13 +22,12 @@ from emulator.scenario.model import RandomFaults, Scenario, Survive
 from emulator.study.failures.baseline import Load, starts
 from emulator.study.failures.loaded_network import LoadedNetwork
 from emulator.study.failures.question import survive_of, warn_of_unused
+from emulator.study.failures.rows import Row
 from emulator.study.failures.settled import WHOLE, Settled
 from emulator.study.failures.spreading import Spread
 from emulator.study.failures.verdict import has_own_traffic, slow_lsps
 from emulator.study.planning.states import Outages, likeliest_states
 from emulator.study.planning.trials import digested
-
-Row = dict[str, Any]
 
 _SECONDS_A_YEAR = YEAR / SECOND
 
@@ -188,18 +187,20 @@ def _stopped(survive: Survive, network: LoadedNetwork, settled: Settled) -> list
 def _outages(network: LoadedNetwork, settled: Settled) -> list[tuple[Floats, Bools]]:
     """For each failure, the outages that end before its repair, and the services that wait for a retry."""
     outages = np.hstack([settled.demand_outage, settled.lsp_outage])
-    return list(zip(outages, (_waiting(network, up) for up in settled.lsp_up), strict=True))
+    return list(zip(outages, _waiting(network, settled), strict=True))
 
 
-def _waiting(network: LoadedNetwork, lsp_up: Bools) -> Bools:
+def _waiting(network: LoadedNetwork, settled: Settled) -> Bools:
     """A random request is not meant to outlast a repair. A demand waits if it has only its LSPs."""
     named = np.array([is_named(lsp.lsp) for lsp in network.lsps], np.bool_)
-    broken = named & network.intact.lsp_up[0] & ~lsp_up
-    stranded: set[tuple[int, int]] = set()
+    broken = named & network.intact.lsp_up & ~settled.lsp_up
+    demands = np.zeros_like(settled.demand_terminated)
     if network.scenario.demands and network.scenario.demands.settings.fallback == "drop":
         pairs = [(lsp.ingress, lsp.egress) for lsp in network.lsps]
-        stranded = set(compress(pairs, broken)) - set(compress(pairs, named & lsp_up))
-    return np.hstack([np.array([pair in stranded for pair in network.demands], np.bool_), broken])
+        for case, up in enumerate(named & settled.lsp_up):
+            stranded = set(compress(pairs, broken[case])) - set(compress(pairs, up))
+            demands[case] = [pair in stranded for pair in network.demands]
+    return np.hstack([demands, broken])
 
 
 def _wait_after_repair(scenario: Scenario, mttr: float) -> float:
@@ -207,7 +208,7 @@ def _wait_after_repair(scenario: Scenario, mttr: float) -> float:
     if not (timer := scenario.signaling.retry_period(configured=True)):
         return math.inf
     period = timer / SECOND
-    return period / -math.expm1(-period / mttr) - mttr if mttr else period
+    return period / -math.expm1(-period / mttr) - mttr
 
 
 def _cause(scenario: Scenario, parts: Failure, probability: float) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from emulator.base.units import Quantity, to_seconds, to_units
 from emulator.formats.writing import exact_bandwidth
 from emulator.formats.yaml.values import read_bandwidth, read_interval
 from emulator.network.document import topology_to_data
-from emulator.network.elements import Part, label_of, name_of
+from emulator.network.elements import Failure, Part, label_of, name_of
 from emulator.network.topology import Link, Topology
 from emulator.scenario import load_scenario
 from emulator.scenario.model import Scenario
@@ -134,7 +134,6 @@ def _values(link: Link) -> dict[str, Any]:
 
 def _upgrades(trials: Trials, sizing: Sizing, wanted: Topology) -> list[dict[str, Any]]:
     columns = (each.tolist() for each in (sizing.modules, sizing.prices, sizing.causes))
-    with_kind = len(trials.survive.each) > 1
     return [
         {
             "link": circuit.id,
@@ -143,12 +142,16 @@ def _upgrades(trials: Trials, sizing: Sizing, wanted: Topology) -> list[dict[str
             "capacity": to_units(circuit.forward.capacity),
             "price": modules * price,
             "failure": name_of(trials.failures[cause]) or None,
-            "failure_label": " + ".join(label_of(wanted, part, with_kind) for part in trials.failures[cause])
-            or None,
+            "failure_label": _label(trials, trials.failures[cause]) or None,
         }
         for circuit, modules, price, cause in zip(wanted.circuits, *columns, strict=True)
         if modules
     ]
+
+
+def _label(trials: Trials, failure: Failure) -> str:
+    with_kind = len(trials.survive.each) > 1
+    return " + ".join(label_of(trials.scenario.topology, part, with_kind) for part in failure)
 
 
 def _metrics(given: Topology, wanted: Topology, asymmetric: bool) -> list[dict[str, Any]]:
